@@ -1,0 +1,179 @@
+/* msstab: mean-square stability of numerical schemes for stochastic differential equations.
+ *
+ * A study holds the equation  dX = (A0 X + g0(t, X)) dt + sum of (Am X + gm(t, X)) dWm  and what
+ * to do with it. A job takes a study and returns a table.
+ *
+ * No function prints, exits or aborts. Any number of threads may run jobs at once, also on one
+ * study, as long as none changes that study meanwhile. Arguments are copied, never kept. */
+#ifndef MSSTAB_MSSTAB_H
+#define MSSTAB_MSSTAB_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MSS_VERSION "1.0.0"
+
+#if defined(__GNUC__)
+#define MSS_API __attribute__((visibility("default")))
+#else
+#define MSS_API
+#endif
+
+/* The version of the library that is running, as "major.minor.patch". */
+MSS_API const char *mss_version(void);
+
+/* Errors */
+
+/* Later releases may add values: treat anything but MSS_OK as a failure. */
+typedef enum mss_status {
+    MSS_OK = 0,
+    MSS_BAD_INPUT = 1,
+    MSS_NO_CONVERGENCE = 2,
+    MSS_OVERFLOW = 3,
+    MSS_NO_MEMORY = 4,
+    MSS_WRITE_FAILED = 5,
+    MSS_NO_GNUPLOT = 6,
+    MSS_CANCELLED = 7
+} mss_status;
+
+/* Receives the cause of a failure, in UTF-8. Every function accepts NULL in its place. */
+typedef struct mss_error {
+    char message[1024];
+} mss_error;
+
+/* Studies */
+
+typedef struct mss_study mss_study;
+
+typedef enum mss_part { MSS_LINEAR = 0, MSS_REST = 1 } mss_part;
+
+/* Writes g(t, x) to `out` (d values), or its Jacobian (d rows of d). It is called from several
+ * threads at once. A value that is not finite counts as a path that blew up. */
+typedef void mss_function(double t, const double *x, double *out, void *context);
+
+/* These three hand over a study that the caller frees; after a failure it is NULL.
+ * A created study is the Ito equation dX = 0. Parsed text is that of a study file. */
+MSS_API mss_status mss_study_create(size_t dimension, size_t noises, mss_study **study,
+                                    mss_error *error);
+MSS_API mss_status mss_study_load(const char *path, mss_study **study, mss_error *error);
+MSS_API mss_status mss_study_parse(const char *text, mss_study **study, mss_error *error);
+
+/* Accepts NULL. */
+MSS_API void mss_study_free(mss_study *study);
+
+/* Adds or replaces top-level keys, as in "calculus: stratonovich". This and the next two leave
+ * the study as it was when they fail. */
+MSS_API mss_status mss_study_update(mss_study *study, const char *text, mss_error *error);
+
+/* Replaces one matrix of a term: 0 is the drift, 1 the first noise. The arrays hold d rows of d,
+ * and `imaginary` may be NULL. */
+MSS_API mss_status mss_study_set_matrix(mss_study *study, size_t term, mss_part part,
+                                        const double *real, const double *imaginary,
+                                        mss_error *error);
+
+/* Replaces the function of a term. Stability, implicit schemes and a change of calculus need the
+ * `jacobian`; otherwise it may be NULL. `context` must live as long as the study. */
+MSS_API mss_status mss_study_set_function(mss_study *study, size_t term, mss_function *function,
+                                          mss_function *jacobian, void *context, mss_error *error);
+
+/* Options */
+
+typedef enum mss_estimator { MSS_RESAMPLED = 1, MSS_PLAIN = 2 } mss_estimator;
+typedef enum mss_error_kind { MSS_STRONG = 1, MSS_WEAK = 2 } mss_error_kind;
+
+/* Told the fraction done, on the thread that started the job. Nonzero cancels the job. */
+typedef int mss_progress(double fraction, void *context);
+
+/* Start from MSS_OPTIONS, or from zeros with `size` set. Zero and NULL mean the study's value or
+ * the default, and a job ignores what does not concern it. Lists end with NULL. Later releases
+ * add fields at the end. */
+typedef struct mss_options {
+    size_t size;                     /* sizeof(mss_options) */
+    const char *const *schemes;      /* such as "platen-dsl" or "theta-maruyama:theta=0.5" */
+    const char *const *scheme_files; /* besides the study's own */
+    const char *const *settings;     /* "NAME=EXPRESSION", for parameters and `step` */
+    size_t threads;                  /* default: every core */
+    mss_progress *progress;
+    void *progress_context;
+
+    size_t grid_x, grid_y;     /* grid: points along each axis */
+    size_t resolution;         /* boundary, steps: how fine the search is */
+    double step_from, step_to; /* steps: the range to search */
+    double rate_error;         /* steps: the fraction by which the rate may be off */
+
+    uint64_t paths;
+    const uint64_t *seed;
+    double time;
+    uint64_t every;         /* moments, simulate: keep every so many steps */
+    size_t sample;          /* verify: points on either side of each boundary */
+    int with_region;        /* verify: nonzero to find the region too, for a figure */
+    int estimator;          /* moments: an mss_estimator */
+    int kind;               /* converge: an mss_error_kind */
+    const char *checkpoint; /* moments, verify, converge: the file to resume from and save to */
+} mss_options;
+
+#define MSS_OPTIONS ((mss_options){.size = sizeof(mss_options)})
+
+/* Jobs: the commands of the same names, with the same columns. `options` may be NULL. Each hands
+ * over a table that the caller frees; after a failure it is NULL. An unstable scheme is a result,
+ * not a failure. */
+
+typedef struct mss_table mss_table;
+
+typedef mss_status mss_job(const mss_study *study, const mss_options *options, mss_table **table,
+                           mss_error *error);
+
+MSS_API mss_job mss_radius;
+MSS_API mss_job mss_matrix;
+MSS_API mss_job mss_grid;
+MSS_API mss_job mss_boundary;
+MSS_API mss_job mss_steps;
+MSS_API mss_job mss_moments;
+MSS_API mss_job mss_verify;
+MSS_API mss_job mss_simulate;
+MSS_API mss_job mss_converge;
+
+/* Tables */
+
+typedef enum mss_format { MSS_CSV = 0, MSS_JSON = 1, MSS_TEXT = 2, MSS_NPY = 3 } mss_format;
+typedef enum mss_note { MSS_WARNING = 0, MSS_FINDING = 1 } mss_note;
+
+/* Accepts NULL. Strings from a table live as long as it does. */
+MSS_API void mss_table_free(mss_table *table);
+
+MSS_API size_t mss_table_rows(const mss_table *table);
+MSS_API size_t mss_table_columns(const mss_table *table);
+
+/* NULL past the last column. */
+MSS_API const char *mss_table_heading(const mss_table *table, size_t column);
+
+/* NaN for a cell that is empty, holds text or is not in the table. Of a complex cell, the first
+ * gives the real part. */
+MSS_API double mss_table_number(const mss_table *table, size_t row, size_t column);
+MSS_API double mss_table_imaginary(const mss_table *table, size_t row, size_t column);
+
+/* NULL for a cell that holds no text. */
+MSS_API const char *mss_table_text(const mss_table *table, size_t row, size_t column);
+
+/* Warnings qualify the numbers and should be shown; findings sum them up. NULL past the last. */
+MSS_API const char *mss_table_note(const mss_table *table, mss_note kind, size_t index);
+
+MSS_API mss_status mss_table_write(const mss_table *table, mss_format format, FILE *stream,
+                                   mss_error *error);
+
+/* These two replace `path` whole or not at all. A figure is drawn by gnuplot, as svg, png, pdf or
+ * tex by the ending of `path`; the ending gp gives its script. */
+MSS_API mss_status mss_table_save(const mss_table *table, mss_format format, const char *path,
+                                  mss_error *error);
+MSS_API mss_status mss_table_plot(const mss_table *table, const char *path, mss_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,22 @@
+#ifndef MSS_EXPR_DERIVE_H
+#define MSS_EXPR_DERIVE_H
+
+#include "expr/graph.h"
+
+typedef struct Partial {
+    size_t row, column;
+    Node node;
+} Partial;
+
+/* The entries that are not zero, column after column. */
+typedef struct Jacobian {
+    Partial *partials;
+    size_t count;
+} Jacobian;
+
+/* Of n functions by the n states. The derivative of a C function is its VAR_SLOPE, whose own
+ * derivative is taken as zero. abs, real and imag are differentiated along the real axis. */
+mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian,
+                          mss_error *error);
+
+#endif

@@ -1,0 +1,160 @@
+/* Expressions in complex numbers and square matrices, as a graph in which equal parts are shared
+ * and constant parts are folded. Operands always precede their users, so every pass is a loop. */
+#ifndef MSS_EXPR_GRAPH_H
+#define MSS_EXPR_GRAPH_H
+
+#include "linalg/matrix.h"
+
+#include <complex.h>
+
+typedef double _Complex Complex;
+
+static inline Complex complex_from(double real, double imaginary) {
+    return (union {
+               double parts[2];
+               Complex value;
+           }){.parts = {real, imaginary}}
+        .value;
+}
+
+typedef uint32_t Node;
+
+/* Every graph starts with these. */
+enum { ZERO, ONE, ZERO_MATRIX, IDENTITY };
+
+typedef enum Op {
+    OP_CONSTANT,
+    OP_VARIABLE,
+    OP_PARAMETER, /* stands for its operand, unless an import replaces it */
+    OP_ADD,
+    OP_SUBTRACT,
+    OP_MULTIPLY,
+    OP_DIVIDE,
+    OP_POWER,
+    OP_SELECT, /* a > 0 ? b : c */
+    OP_NEGATE,
+    OP_SQRT,
+    OP_EXP,
+    OP_LOG,
+    OP_SIN,
+    OP_COS,
+    OP_TAN,
+    OP_SINH,
+    OP_COSH,
+    OP_TANH,
+    OP_ASIN,
+    OP_ACOS,
+    OP_ATAN,
+    OP_ABS,
+    OP_FLOOR,
+    OP_REAL,
+    OP_IMAGINARY,
+    OP_ZERO_MATRIX, /* matrices from here on */
+    OP_IDENTITY,
+    OP_DATA,
+    OP_ENTRIES,
+    OP_SCALE, /* matrix a times scalar b */
+    OP_SUM,
+    OP_PRODUCT,
+    OP_EXPONENTIAL, /* exp(matrix a times scalar b) */
+    OP_INVERSE
+} Op;
+
+typedef enum VariableKind {
+    VAR_AXIS,
+    VAR_TIME,
+    VAR_STATE,
+    VAR_DW,
+    VAR_DZ,
+    VAR_CALL,  /* component term * d + i of the terms' C functions */
+    VAR_SLOPE, /* its derivative by state j: (term * d + i) * d + j */
+    VARIABLE_KINDS
+} VariableKind;
+
+/* What a node depends on: a bit for each kind of variable, and one for a complex constant. */
+enum {
+    USES_AXIS = 1 << VAR_AXIS,
+    USES_TIME = 1 << VAR_TIME,
+    USES_STATE = 1 << VAR_STATE,
+    USES_INCREMENTS = 1 << VAR_DW | 1 << VAR_DZ,
+    USES_CALL = 1 << VAR_CALL,
+    USES_SLOPE = 1 << VAR_SLOPE,
+    USES_COMPLEX = 1 << VARIABLE_KINDS
+};
+
+typedef struct Cell {
+    Complex value; /* with the parameters as defined; NaN if there is a variable in it */
+    const DataMatrix *data;
+    const Node *entries; /* `index` of them, row after row */
+    size_t index;        /* of a variable or a parameter */
+    Node operand[3];
+    Op op;
+    VariableKind kind;
+    unsigned uses;
+} Cell;
+
+/* Running out of memory only sets `failed`; check it before using the nodes. */
+typedef struct Graph {
+    Arena *arena;
+    Cell *cells;
+    Node *table;
+    size_t count, table_size;
+    bool failed;
+} Graph;
+
+mss_status graph_create(Arena *arena, Graph **graph, mss_error *error);
+mss_status graph_status(const Graph *graph, mss_error *error);
+
+Node graph_constant(Graph *graph, Complex value);
+Node graph_variable(Graph *graph, VariableKind kind, size_t index);
+Node graph_parameter(Graph *graph, size_t index, Node definition);
+
+/* The graph keeps these pointers. */
+Node graph_data(Graph *graph, const DataMatrix *data);
+Node graph_entries(Graph *graph, const Node *entries, size_t count);
+
+/* Operands that the operation does not have are ZERO. */
+Node graph_apply(Graph *graph, Op op, Node a, Node b, Node c);
+
+/* For scalars and matrices alike. Only a product may mix the two. */
+Node graph_add(Graph *graph, Node a, Node b);
+Node graph_subtract(Graph *graph, Node a, Node b);
+Node graph_multiply(Graph *graph, Node a, Node b);
+Node graph_times(Graph *graph, double factor, Node a);
+
+static inline Node graph_divide(Graph *graph, Node a, Node b) {
+    return graph_apply(graph, OP_DIVIDE, a, b, ZERO);
+}
+static inline Node graph_function(Graph *graph, Op op, Node a) {
+    return graph_apply(graph, op, a, ZERO, ZERO);
+}
+static inline bool is_matrix(const Graph *graph, Node node) {
+    return graph->cells[node].op >= OP_ZERO_MATRIX;
+}
+static inline bool is_constant(const Graph *graph, Node node) {
+    return graph->cells[node].op == OP_CONSTANT;
+}
+static inline bool is_zero(Node node) {
+    return node == ZERO || node == ZERO_MATRIX;
+}
+static inline bool node_uses(const Graph *graph, Node node, unsigned what) {
+    return (graph->cells[node].uses & what) != 0;
+}
+static inline Complex node_value(const Graph *graph, Node node) {
+    return graph->cells[node].value;
+}
+
+size_t cell_operands(const Cell *cell, const Node **operands);
+
+/* Marks the nodes that the outputs are made of. NULL if memory ran out. */
+bool *graph_needed(const Graph *graph, Arena *arena, const Node *outputs, size_t count);
+
+/* Says which node of the target, if any, takes the place of a variable or a parameter. */
+typedef bool Replacer(const void *context, Graph *target, const Cell *cell, Node *replacement);
+
+/* Copies `source` into `target`, which may be the same graph, folding again on the way. `*map`
+ * then gives each node's copy. */
+mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, const void *context,
+                        const Node **map, mss_error *error);
+
+#endif

@@ -1,0 +1,20 @@
+/* Gives each compilation of the kernels its own names. */
+#ifndef MSS_KERNELS_VARIANT_H
+#define MSS_KERNELS_VARIANT_H
+
+#include "kernels/kernels.h"
+
+#ifdef KERNELS_FOR_AVX2
+#define VARIANT(name) name##_avx2
+#else
+#define VARIANT(name) name##_portable
+#endif
+
+#define SIMD _Pragma("omp simd")
+
+RowFunction VARIANT(row_exp), VARIANT(row_log), VARIANT(row_sin), VARIANT(row_cos);
+void VARIANT(row_normals)(double *out, const RandomRow *name);
+void VARIANT(row_solve)(size_t n, double *matrix, double *right);
+void VARIANT(row_rightmost)(const double *matrix, double *root, double *doubt);
+
+#endif

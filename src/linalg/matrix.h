@@ -1,0 +1,78 @@
+/* Dense real matrices, stored by rows. */
+#ifndef MSS_LINALG_MATRIX_H
+#define MSS_LINALG_MATRIX_H
+
+#include "base/arena.h"
+
+/* A complex matrix as users give it; `imaginary` is NULL for a real one. */
+typedef struct DataMatrix {
+    size_t rows, columns;
+    double *real, *imaginary;
+} DataMatrix;
+
+/* entries * 2^exponent: growth over one step can pass the range of a double. */
+typedef struct ScaledMatrix {
+    double *entries;
+    double exponent;
+} ScaledMatrix;
+
+/* A part of a matrix, or its transpose. */
+typedef struct MatrixView {
+    const double *entries;
+    size_t stride;
+    bool transposed;
+} MatrixView;
+
+static inline MatrixView view(const double *entries, size_t stride) {
+    return (MatrixView){.entries = entries, .stride = stride};
+}
+
+static inline MatrixView transposed(const double *entries, size_t stride) {
+    return (MatrixView){.entries = entries, .stride = stride, .transposed = true};
+}
+
+/* out = scale * a b + keep * out, with a of rows x inner and b of inner x columns. Large products
+ * use the allowed threads, with the same result for any number of them. */
+void matrix_product(size_t rows, size_t inner, size_t columns, double scale, MatrixView a,
+                    MatrixView b, double keep, double *out, size_t stride);
+
+/* out = a b, all of order n. A sparse factor is noticed and used. */
+void matrix_multiply(size_t n, const double *a, const double *b, double *out);
+
+/* out = keep * out + a x a', with `work` of the same size. */
+void matrix_sandwich(size_t n, const double *a, const double *x, double keep, double *out,
+                     double *work);
+
+void matrix_identity(size_t n, double *out);
+void matrix_transpose(size_t n, double *a);
+double matrix_trace(size_t n, const double *a);
+
+/* The largest sum of a row's magnitudes. */
+double matrix_norm(size_t n, const double *a);
+
+/* The largest magnitude; not finite if any value is not. */
+double vector_largest(size_t count, const double *values);
+double vector_distance(size_t count, const double *a, const double *b); /* largest difference */
+double vector_dot(size_t count, const double *a, const double *b);
+void vector_scale(size_t count, double factor, double *values);
+void vector_add(size_t count, double factor, const double *values, double *sum);
+void vector_copy(size_t count, const double *values, double *out);
+
+/* Multiplies by 2^exponent. */
+void vector_shift(size_t count, double exponent, double *values);
+
+/* Brings the largest magnitude near 1 if it has strayed, and returns the power of two taken out. */
+double vector_normalise(size_t count, double *values);
+
+/* Symmetric matrices as their upper triangles, row after row. */
+static inline size_t packed_size(size_t n) {
+    return n * (n + 1) / 2;
+}
+void matrix_pack(size_t n, const double *full, double *packed);
+void matrix_unpack(size_t n, const double *packed, double *full);
+
+/* Between these two OpenBLAS keeps to one thread: its own would fight ours and change last bits. */
+void blas_enter(void);
+void blas_leave(void);
+
+#endif
