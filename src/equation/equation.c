@@ -1,0 +1,101 @@
+#include "equation/equation.h"
+
+static bool replace_parameter(const void *context, Graph *target, const Cell *cell,
+                              Node *replacement) {
+    const Place *place = context;
+    if (cell->op != OP_PARAMETER)
+        return false;
+    for (size_t i = 0; i < place->axis_count; i++) {
+        if (place->axes[i] == cell->index) {
+            *replacement = graph_variable(target, VAR_AXIS, i);
+            return true;
+        }
+    }
+    for (size_t i = place->setting_count; i-- > 0;) {
+        if (place->settings[i].parameter == cell->index) {
+            *replacement = graph_constant(target, place->settings[i].value);
+            return true;
+        }
+    }
+    return false;
+}
+
+static mss_status map_vector(Arena *arena, const Equation *copy, const Node **vector,
+                             mss_error *error) {
+    if (!*vector)
+        return MSS_OK;
+    Node *mapped = NEW(arena, Node, copy->dimension);
+    if (!mapped)
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < copy->dimension; i++)
+        mapped[i] = copy->map[(*vector)[i]];
+    *vector = mapped;
+    return MSS_OK;
+}
+
+static bool all_zero(const Node *nodes, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (nodes[i] != ZERO)
+            return false;
+    return true;
+}
+
+mss_status equation_at(Arena *arena, const Equation *source, const Place *place, Equation *copy,
+                       mss_error *error) {
+    *copy = *source;
+    TRY(graph_create(arena, &copy->graph, error));
+    TRY(graph_import(copy->graph, source->graph, replace_parameter, place, &copy->map, error));
+    copy->terms = arena_copy(arena, source->terms, source->term_count, sizeof(Term));
+    if (!copy->terms)
+        return NO_MEMORY(error);
+    for (size_t m = 0; m < copy->term_count; m++) {
+        Term *term = &copy->terms[m];
+        term->linear = copy->map[term->linear];
+        term->rest = copy->map[term->rest];
+        TRY(map_vector(arena, copy, &term->function, error));
+        if (term->function && all_zero(term->function, copy->dimension))
+            term->function = NULL;
+    }
+    copy->step = copy->map[source->step];
+    return map_vector(arena, copy, &copy->equilibrium, error);
+}
+
+bool equation_has_functions(const Equation *equation) {
+    for (size_t m = 0; m < equation->term_count; m++)
+        if (equation->terms[m].function)
+            return true;
+    return false;
+}
+
+bool functions_use(const Equation *equation, unsigned what) {
+    for (size_t m = 0; m < equation->term_count; m++)
+        for (size_t i = 0; equation->terms[m].function && i < equation->dimension; i++)
+            if (node_uses(equation->graph, equation->terms[m].function[i], what))
+                return true;
+    return false;
+}
+
+Node term_matrix(Graph *graph, const Term *term) {
+    return graph_add(graph, term->linear, term->rest);
+}
+
+double conversion_factor(Calculus from, Calculus to) {
+    return from == to ? 0 : to == ITO ? 0.5 : -0.5;
+}
+
+Term drift_in_calculus(const Equation *equation, Calculus calculus) {
+    Graph *g = equation->graph;
+    Term drift = equation->terms[0];
+    const double factor = conversion_factor(equation->calculus, calculus);
+    for (size_t m = 1; factor != 0 && m < equation->term_count; m++) {
+        const Term *noise = &equation->terms[m];
+        /* (A + R)^2 = A^2 + (A R + R (A + R)) */
+        const Node remainder = graph_add(g, graph_multiply(g, noise->linear, noise->rest),
+                                         graph_multiply(g, noise->rest, term_matrix(g, noise)));
+        drift.linear =
+            graph_add(g, drift.linear,
+                      graph_times(g, factor, graph_multiply(g, noise->linear, noise->linear)));
+        drift.rest = graph_add(g, drift.rest, graph_times(g, factor, remainder));
+    }
+    return drift;
+}

@@ -1,0 +1,63 @@
+/* dX = sum over m of (linear X + rest X + function(t, X)) dWm, where W0 is the time. */
+#ifndef MSS_EQUATION_EQUATION_H
+#define MSS_EQUATION_EQUATION_H
+
+#include "expr/graph.h"
+
+typedef enum Calculus { ITO, STRATONOVICH } Calculus;
+
+typedef struct Callback {
+    mss_function *function, *jacobian;
+    void *context;
+} Callback;
+
+typedef struct Term {
+    Node linear, rest;
+    const Node *function; /* d of them, or NULL; VAR_CALL variables if there is a callback */
+    Callback callback;
+} Term;
+
+typedef struct Equation {
+    Graph *graph;
+    size_t dimension, term_count; /* the drift and then the noises */
+    Term *terms;
+    Calculus calculus;
+    Node step;
+    const Node *equilibrium; /* d of them */
+    const Node *map;         /* in a copy: the nodes of the study's graph as they are here */
+} Equation;
+
+/* The step is parameter 0. */
+enum { STEP_PARAMETER = 0 };
+
+typedef struct Setting {
+    size_t parameter;
+    double value;
+} Setting;
+
+/* Where in the space of parameters: some are set, and up to two become the variables VAR_AXIS. */
+typedef struct Place {
+    const Setting *settings;
+    size_t setting_count, axis_count;
+    size_t axes[2];
+} Place;
+
+/* Copies the study's equation into a graph of its own, with no parameters left. */
+mss_status equation_at(Arena *arena, const Equation *source, const Place *place, Equation *copy,
+                       mss_error *error);
+
+bool equation_has_functions(const Equation *equation);
+
+/* Whether any function depends on one of `what`, a set of USES_ bits. */
+bool functions_use(const Equation *equation, unsigned what);
+
+Node term_matrix(Graph *graph, const Term *term);
+
+/* A change of calculus adds this times the sum of g' g over the noises to the drift. */
+double conversion_factor(Calculus from, Calculus to);
+
+/* The drift's matrices in the given calculus. What comes from the noises' linear parts alone joins
+ * the linear part. */
+Term drift_in_calculus(const Equation *equation, Calculus calculus);
+
+#endif
