@@ -1,0 +1,39 @@
+/* The curves on which a field on the unit square is zero. */
+#ifndef MSS_STABILITY_CONTOUR_H
+#define MSS_STABILITY_CONTOUR_H
+
+#include "stability/roots.h"
+
+/* The inside lies to its left. A closed curve repeats its first vertex; an open one starts and ends
+ * on the square's edge. */
+typedef struct Curve {
+    Point *vertices;
+    size_t count;
+    bool closed;
+} Curve;
+
+typedef struct Contour {
+    Curve *curves;
+    size_t count;
+    bool edge_inside; /* if no curve is open: whether the square's edge is inside */
+} Contour;
+
+/* Scans `cells` x `cells` squares, and puts a root on each side where the sign changes. Values
+ * smaller than `negligible` count as zero in the scan. */
+mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
+                         Contour *contour, mss_error *error);
+
+/* Adds vertices until every chord lies close to the curve. */
+mss_status contour_refine(Arena *arena, const Field *field, size_t cells, Contour *contour,
+                          mss_error *error);
+
+/* The inside as one polygon. Its rings are tied to the first by edges that are walked both ways,
+ * so that holes stay empty when it is filled. */
+mss_status contour_polygon(Arena *arena, const Contour *contour, Curve *polygon, mss_error *error);
+
+/* Vertices are found to this distance. */
+#define VERTEX_TOLERANCE 1e-13
+
+mss_status curve_append(Arena *arena, Curve *curve, Point vertex, mss_error *error);
+
+#endif

@@ -1,0 +1,15 @@
+#ifndef MSS_STABILITY_DENSE_H
+#define MSS_STABILITY_DENSE_H
+
+#include "linalg/factor.h"
+#include "stability/spectrum.h"
+
+/* By LAPACK on the packed matrix. With `bounded`, the bounds allow for the errors of the factors
+ * and for rounding; without, they are the value. Spoils the operator. */
+mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue *found,
+                            mss_error *error);
+
+/* The dominant eigenvalue of the mean part alone, from the eigenvalues of K_0. */
+double mean_eigenvalue(const Operator *op, const Spectrum *spectrum);
+
+#endif

@@ -1,0 +1,16 @@
+/* A scheme's second moments E[Y Y'], exactly, from its operator. */
+#ifndef MSS_STABILITY_PREDICTION_H
+#define MSS_STABILITY_PREDICTION_H
+
+#include "stability/operator.h"
+
+/* The diagonal at step 0 and after every `every` steps, `times` of them in all: times x n values.
+ */
+mss_status predict_moments(Arena *arena, const Operator *op, const double *initial, uint64_t every,
+                           size_t times, Wide *diagonals, mss_error *error);
+
+/* The diagonal that they tend to, for the operator of a homogenised equation that is stable. The
+ * last state, which stays 1, is left out. */
+mss_status stationary_moments(Arena *arena, const Operator *op, double *diagonal, mss_error *error);
+
+#endif

@@ -1,0 +1,24 @@
+/* Ever finer rules for the mean over one standard normal variable. */
+#ifndef MSS_STABILITY_RULES_H
+#define MSS_STABILITY_RULES_H
+
+#include "base/arena.h"
+
+enum { RULE_LEVELS = 19 };
+
+typedef struct Rule {
+    size_t count;
+    double *nodes, *log2_weights;
+} Rule;
+
+typedef struct RuleCache {
+    Arena *arena;
+    Rule gauss[2][RULE_LEVELS]; /* Hermite's and Legendre's */
+} RuleCache;
+
+/* The integrand is negligible beyond `reach`. If `clip` is finite, the variable is clipped to it.
+ */
+mss_status rule_at(RuleCache *cache, Arena *scratch, size_t level, double reach, double clip,
+                   Rule *rule, mss_error *error);
+
+#endif

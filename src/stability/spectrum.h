@@ -1,0 +1,35 @@
+/* The dominant eigenvalue of a moment operator. The operator keeps positive semidefinite matrices
+ * so, which makes that eigenvalue real and the rightmost, with a semidefinite eigenvector. */
+#ifndef MSS_STABILITY_SPECTRUM_H
+#define MSS_STABILITY_SPECTRUM_H
+
+#include "stability/operator.h"
+
+typedef enum Verdict { STABLE, MARGINAL, UNSTABLE } Verdict;
+
+typedef struct Growth {
+    double radius;     /* per step; 0 or infinite beyond the range of a double */
+    double log_radius; /* infinite only if the second moment is, or vanishes in one step */
+    double rate;
+    Verdict verdict; /* these two only if asked for */
+    double doubt;    /* how far log_radius may be off */
+} Growth;
+
+typedef enum Solver { AUTOMATIC_SOLVER, DENSE_SOLVER, KRYLOV_SOLVER, SPLITTING_SOLVER } Solver;
+
+/* Spoils the operator, and leaves its working memory in the arena. */
+mss_status operator_growth(Arena *arena, Operator *op, Solver solver, bool with_verdict,
+                           Growth *growth, mss_error *error);
+
+const char *verdict_name(Verdict verdict);
+
+/* Up to this order LAPACK is the faster. Up to the second it is tried when ARPACK fails. */
+enum { DENSE_ORDER = 14, LARGEST_DENSE_ORDER = 64 };
+
+/* What the solvers return: the eigenvalue, without the operator's power of 4. */
+typedef struct Eigenvalue {
+    double value, low, high;
+    double doubt; /* the likely error, which may be well inside the bounds */
+} Eigenvalue;
+
+#endif

@@ -1,0 +1,204 @@
+#include "stability/steps.h"
+
+#include "stability/roots.h"
+
+#include <stdlib.h>
+
+typedef struct Scanner {
+    const StepSearch *search;
+    const Farm *farm;
+    Sweeper scheme, exact;
+    Arena scratch;
+    /* Of the last evaluation: the logarithms of the radii. */
+    double *logs, *exact_logs;
+} Scanner;
+
+/* Negative where the step will do. A growing equation asks only for its rate. */
+static double shortfall(double log_radius, double exact_log, double rate_error) {
+    if (rate_error == 0 || isnan(log_radius))
+        return log_radius;
+    const double miss = fabs(log_radius - exact_log) - rate_error * fabs(exact_log);
+    return exact_log < 0 ? fmax(miss, log_radius) : miss;
+}
+
+static mss_status evaluate(void *context, size_t count, const Point *points, double *values,
+                           mss_error *error) {
+    Scanner *s = context;
+    const StepSearch *search = s->search;
+    arena_release(&s->scratch, NULL);
+    double *h = NEW(&s->scratch, double, count);
+    s->logs = NEW(&s->scratch, double, count);
+    s->exact_logs = NEW(&s->scratch, double, count);
+    if (!h || !s->logs || !s->exact_logs)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < count; k++) {
+        h[k] = points[k].u;
+        s->logs[k] = s->exact_logs[k] = search->exact_rate * h[k];
+    }
+    if (search->scheme != search->exact || isnan(search->exact_rate))
+        TRY(sweeper_share(&s->scheme, s->farm, count, h, h, true, s->logs, error));
+    if (search->rate_error > 0 && isnan(search->exact_rate))
+        TRY(sweeper_share(&s->exact, NULL, count, h, h, true, s->exact_logs, error));
+    for (size_t k = 0; k < count; k++)
+        values[k] = shortfall(s->logs[k], s->exact_logs[k], search->rate_error);
+    s->farm = NULL;
+    return MSS_OK;
+}
+
+typedef struct Sample {
+    double h, value;
+} Sample;
+
+static int by_step(const void *a, const void *b) {
+    const double first = ((const Sample *)a)->h, second = ((const Sample *)b)->h;
+    return (first > second) - (first < second);
+}
+
+/* Three samples of one sign, of which the middle one is nearest to zero. */
+typedef struct Dip {
+    Sample left, middle, right;
+} Dip;
+
+static bool is_dip(const Dip *dip, bool cheap) {
+    const double sign = dip->middle.value < 0 ? -1 : 1, depth = sign * dip->middle.value;
+    const double left = sign * dip->left.value - depth, right = sign * dip->right.value - depth;
+    return left >= 0 && right >= 0 && left + right > 1e-11 * (1 + depth) && isfinite(depth) &&
+           dip->right.h - dip->left.h > 1e-9 * dip->middle.h &&
+           (cheap || depth < 10 * (left + right));
+}
+
+/* A gap or an island narrower than the scan shows as a dip towards zero. Golden sections follow
+ * each dip to its bottom, and add a sample wherever the sign turns. */
+static mss_status search_dips(Scanner *s, Arena *arena, Sample *samples, size_t *count,
+                              mss_error *error) {
+    const bool cheap = s->search->scheme->analysis.equation.dimension <= DENSE_ORDER;
+    Dip *dips = NEW(arena, Dip, *count);
+    Point *points = NEW(arena, Point, *count);
+    double *values = NEW(arena, double, *count);
+    if (!dips || !points || !values)
+        return NO_MEMORY(error);
+    size_t active = 0;
+    for (size_t k = 1; k + 1 < *count; k++) {
+        dips[active] = (Dip){.left = samples[k - 1], .middle = samples[k], .right = samples[k + 1]};
+        active += is_dip(&dips[active], cheap);
+    }
+    while (active > 0) {
+        for (size_t k = 0; k < active; k++) {
+            const double h = dips[k].middle.h, left = dips[k].left.h - h,
+                         right = dips[k].right.h - h;
+            points[k].u = h + 0.381966 * (right > -left ? right : left);
+        }
+        TRY(evaluate(s, active, points, values, error));
+        size_t kept = 0;
+        for (size_t k = 0; k < active; k++) {
+            Dip dip = dips[k];
+            const Sample trial = {.h = points[k].u, .value = values[k]};
+            if ((trial.value < 0) != (dip.middle.value < 0)) {
+                samples[(*count)++] = trial;
+                continue;
+            }
+            const bool better = fabs(trial.value) < fabs(dip.middle.value);
+            *((trial.h > dip.middle.h) == better ? &dip.left : &dip.right) =
+                better ? dip.middle : trial;
+            dip.middle = better ? trial : dip.middle;
+            if (is_dip(&dip, cheap))
+                dips[kept++] = dip;
+        }
+        active = kept;
+    }
+    qsort(samples, *count, sizeof *samples, by_step);
+    return MSS_OK;
+}
+
+/* Drops the samples whose sign is lost in rounding. */
+static size_t keep_decided(Sample *samples, size_t count) {
+    size_t kept = 0;
+    for (size_t k = 0; k < count; k++)
+        if (!(fabs(samples[k].value) < MARGINAL_LOG))
+            samples[kept++] = samples[k];
+    return kept;
+}
+
+static mss_status limit_at(Scanner *s, Point end, Limit *limit, mss_error *error) {
+    double value = 0;
+    *limit = BY_STABILITY;
+    if (s->search->rate_error == 0)
+        return MSS_OK;
+    TRY(evaluate(s, 1, &end, &value, error));
+    if (s->exact_logs[0] > 0 || value > s->logs[0])
+        *limit = BY_ACCURACY;
+    return MSS_OK;
+}
+
+static mss_status find_ends(Scanner *s, Arena *arena, const Sample *samples, size_t count,
+                            StepFindings *findings, mss_error *error) {
+    const StepSearch *search = s->search;
+    Bracket *brackets = NEW(arena, Bracket, count);
+    findings->intervals = NEW(arena, Interval, count);
+    if (!brackets || !findings->intervals)
+        return NO_MEMORY(error);
+    size_t crossings = 0;
+    for (size_t k = 1; k < count; k++) {
+        const Sample inside = samples[samples[k].value < 0 ? k : k - 1],
+                     outside = samples[samples[k].value < 0 ? k - 1 : k];
+        if (inside.value < 0 && !(outside.value < 0))
+            brackets[crossings++] = (Bracket){.inside.u = inside.h,
+                                              .outside.u = outside.h,
+                                              .inside_value = inside.value,
+                                              .outside_value = outside.value,
+                                              .tolerance = 1e-13 * inside.h};
+    }
+    TRY(find_roots(arena, &(Field){.evaluate = evaluate, .context = s}, brackets, crossings,
+                   error));
+    bool inside = count > 0 && samples[0].value < 0;
+    double from = search->samples[0];
+    for (size_t k = 0; k <= crossings; k++, inside = !inside) {
+        Interval interval = {.from = from,
+                             .to = k < crossings ? brackets[k].root.u
+                                                 : search->samples[search->sample_count - 1],
+                             .limit = BY_RANGE};
+        from = interval.to;
+        if (inside && k < crossings)
+            TRY(limit_at(s, brackets[k].root, &interval.limit, error));
+        if (inside)
+            findings->intervals[findings->count++] = interval;
+    }
+    return MSS_OK;
+}
+
+static mss_status scan(Scanner *s, Arena *arena, StepFindings *findings, mss_error *error) {
+    size_t count = s->search->sample_count;
+    Point *points = NEW(arena, Point, count);
+    double *values = NEW(arena, double, count);
+    Sample *samples = NEW(arena, Sample, 2 * count);
+    *findings = (StepFindings){.rates = NEW(arena, double, count)};
+    if (!points || !values || !samples || !findings->rates)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < count; k++)
+        points[k].u = s->search->samples[k];
+    TRY(evaluate(s, count, points, values, error));
+    for (size_t k = 0; k < count; k++) {
+        samples[k] = (Sample){.h = points[k].u, .value = values[k]};
+        findings->rates[k] = fabs(s->logs[k]) < 1e3 * MARGINAL_LOG && s->logs[k] != 0
+                                 ? NAN
+                                 : s->logs[k] / points[k].u;
+        if (isnan(values[k]))
+            gaps_add(&findings->gaps, points[k].u, 0);
+    }
+    count = keep_decided(samples, count);
+    TRY(search_dips(s, arena, samples, &count, error));
+    return find_ends(s, arena, samples, keep_decided(samples, count), findings, error);
+}
+
+mss_status find_steps(Arena *arena, const Farm *farm, const StepSearch *search,
+                      StepFindings *findings, mss_error *error) {
+    Scanner scanner = {.search = search,
+                       .farm = farm,
+                       .scheme = {.sweep = search->scheme},
+                       .exact = {.sweep = search->exact}};
+    const mss_status status = scan(&scanner, arena, findings, error);
+    sweeper_free(&scanner.scheme);
+    sweeper_free(&scanner.exact);
+    arena_free(&scanner.scratch);
+    return status;
+}
