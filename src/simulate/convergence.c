@@ -1,0 +1,259 @@
+#include "simulate/convergence.h"
+
+#include "base/threads.h"
+#include "scheme/catalogue.h"
+#include "simulate/ensemble.h"
+#include "simulate/stepper.h"
+
+/* The increments over one stride, gathered from those of a finer level. */
+typedef struct Level {
+    uint64_t stride, due; /* it is complete when this many fine steps are done */
+    const struct Level *finer;
+    double *dw, *dz;
+    bool empty;
+} Level;
+
+typedef struct Runner {
+    Stepper *stepper;
+    const Level *level;
+    double exponent;
+} Runner;
+
+/* One thread's. */
+typedef struct Track {
+    const Experiment *experiment;
+    size_t noises, level_count;
+    bool uses_dz;
+    Level *levels; /* from fine to coarse */
+    Runner *runners;
+    Tape functional; /* from `argument` to `value` */
+    double *argument, *value;
+} Track;
+
+static mss_status add_level(Arena *arena, Track *track, uint64_t stride, mss_error *error) {
+    Level *level = &track->levels[track->level_count++];
+    *level = (Level){.stride = stride,
+                     .dw = NEW(arena, double, track->noises *LANES),
+                     .dz = NEW(arena, double, track->noises *LANES)};
+    for (const Level *finer = track->levels; finer < level; finer++)
+        if (stride % finer->stride == 0)
+            level->finer = finer;
+    for (size_t k = 0; k < track->experiment->count; k++)
+        if (track->experiment->contenders[k].stride == stride)
+            track->runners[k].level = level;
+    return level->dw && level->dz ? MSS_OK : NO_MEMORY(error);
+}
+
+static mss_status create_track(Arena *arena, const Experiment *e, Track *track, mss_error *error) {
+    const StepPlan *reference = &e->contenders[0].plan;
+    *track = (Track){.experiment = e,
+                     .noises = reference->noises,
+                     .levels = NEW(arena, Level, e->count + 1),
+                     .runners = NEW(arena, Runner, e->count),
+                     .functional = {.arena = arena},
+                     .argument = NEW(arena, double, (reference->order + 1) * LANES),
+                     .value = NEW(arena, double, LANES)};
+    if (!track->levels || !track->runners || !track->argument || !track->value)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < e->count; k++) {
+        TRY(stepper_create(arena, &e->contenders[k].plan, &track->runners[k].stepper, error));
+        track->uses_dz |= e->contenders[k].plan.uses_dz;
+    }
+    for (uint64_t stride = 1; stride < UINT64_MAX;) {
+        TRY(add_level(arena, track, stride, error));
+        const uint64_t last = stride;
+        stride = UINT64_MAX;
+        for (size_t k = 0; k < e->count; k++)
+            if (e->contenders[k].stride > last && e->contenders[k].stride < stride)
+                stride = e->contenders[k].stride;
+    }
+    double *time = track->argument + reference->order * LANES;
+    kernels()->combine(time, e->h * (double)e->steps, NULL, 0);
+    tape_compile(&track->functional, reference->method.graph,
+                 &(TapeInputs){.rows = {[VAR_STATE] = track->argument, [VAR_TIME] = time}},
+                 &e->functional, 1, track->value);
+    return track->functional.failed ? NO_MEMORY(error) : MSS_OK;
+}
+
+/* dZ is the integral of W - W(start), so each later part adds its length times the dW so far. */
+static void gather(const Track *track, Level *level) {
+    const Level *finer = level->finer;
+    const double length = track->experiment->h * (double)finer->stride;
+    for (size_t at = 0; at < track->noises * LANES; at += LANES) {
+        const Product area[] = {{.scale = 1, .first = finer->dz + at},
+                                {.scale = length, .first = level->dw + at},
+                                {.scale = 1, .first = level->dz + at}};
+        const Product rise[] = {{.scale = 1, .first = finer->dw + at},
+                                {.scale = 1, .first = level->dw + at}};
+        if (track->uses_dz)
+            kernels()->combine(level->dz + at, 0, area, level->empty ? 1 : 3);
+        kernels()->combine(level->dw + at, 0, rise, level->empty ? 1 : 2);
+    }
+    level->empty = false;
+}
+
+static mss_status step_runners(const Track *track, const Level *level, Score *scores,
+                               mss_error *error) {
+    const Experiment *e = track->experiment;
+    for (size_t k = 0; k < e->count; k++) {
+        Runner *runner = &track->runners[k];
+        if (runner->level != level)
+            continue;
+        const StepPlan *plan = runner->stepper->plan;
+        vector_copy(track->noises * LANES, level->dw, runner->stepper->dw);
+        if (plan->uses_dz)
+            vector_copy(track->noises * LANES, level->dz, runner->stepper->dz);
+        const double start = k > 0 ? clock_seconds() : 0;
+        TRY_AT(stepper_step(runner->stepper, e->h * (double)(level->due - level->stride), error),
+               error, "%s", plan->name);
+        scores[k].seconds += k > 0 ? clock_seconds() - start : 0;
+        runner->exponent += plan->log2_growth;
+    }
+    return MSS_OK;
+}
+
+static mss_status advance(const Track *track, RandomRow name, Score *scores, mss_error *error) {
+    const uint64_t done = name.step + 1;
+    draw_increments(name, track->experiment->h, track->noises, track->levels->dw,
+                    track->uses_dz ? track->levels->dz : NULL);
+    for (Level *level = track->levels; level < track->levels + track->level_count; level++) {
+        if (level->finer && level->finer->due == done + level->finer->stride)
+            gather(track, level);
+        if (level->due == done) {
+            TRY(step_runners(track, level, scores, error));
+            level->due += level->stride;
+            level->empty = true;
+        }
+    }
+    return MSS_OK;
+}
+
+static void score_block(const Track *track, size_t used, Score *scores) {
+    const Experiment *e = track->experiment;
+    const size_t n = e->contenders[0].plan.order;
+    double reference_value[LANES];
+    for (size_t k = 0; k < e->count; k++) {
+        double *y = track->runners[k].stepper->state;
+        const double *x = track->runners[0].stepper->state;
+        vector_shift(n * LANES, track->runners[k].exponent, y);
+        vector_copy(n * LANES, y, track->argument);
+        tape_run(&track->functional);
+        if (k == 0)
+            vector_copy(LANES, track->value, reference_value);
+        for (size_t lane = 0; lane < used; lane++) {
+            double distance = 0, size = 0;
+            for (size_t at = lane; at < n * LANES; at += LANES) {
+                distance += (y[at] - x[at]) * (y[at] - x[at]);
+                size += y[at] * y[at];
+            }
+            tally_add(&scores[k].errors,
+                      (Wide){.mantissa = e->weak ? track->value[lane] - reference_value[lane]
+                                                 : sqrt(distance)});
+            tally_add(&scores[k].sizes,
+                      (Wide){.mantissa = e->weak ? fabs(track->value[lane]) : sqrt(size)});
+        }
+    }
+}
+
+static mss_status run_blocks(const void *context, Worker *worker, size_t task, double *result) {
+    const Experiment *e = context;
+    if (!worker->scratch) {
+        worker->scratch = NEW(&worker->arena, Track, 1);
+        TRY(worker->scratch ? create_track(&worker->arena, e, worker->scratch, &worker->error)
+                            : NO_MEMORY(&worker->error));
+    }
+    const Track *track = worker->scratch;
+    const size_t count = blocks_per_task(e->paths);
+    for (size_t block = task * count; block < (task + 1) * count && block * LANES < e->paths;
+         block++) {
+        const size_t used = smaller(LANES, e->paths - block * LANES);
+        for (size_t k = 0; k < e->count; k++) {
+            stepper_start(track->runners[k].stepper, e->initial);
+            track->runners[k].stepper->active = used;
+            track->runners[k].exponent = 0;
+        }
+        for (size_t k = 0; k < track->level_count; k++) {
+            track->levels[k].due = track->levels[k].stride;
+            track->levels[k].empty = true;
+        }
+        for (RandomRow name = {.seed = e->seed, .stream = PATH_STREAM, .block = block};
+             name.step < e->steps; name.step++) {
+            TRY(advance(track, name, (Score *)result, &worker->error));
+            if ((name.step + 1) % STEPS_BETWEEN_REPORTS == 0)
+                TRY(worker_report(worker, ((double)(block - task * count) +
+                                           (double)name.step / (double)e->steps) /
+                                              (double)count));
+        }
+        score_block(track, used, (Score *)result);
+    }
+    return MSS_OK;
+}
+
+static void merge_scores(const void *context, const double *result, double *state) {
+    const Score *part = (const Score *)result;
+    Score *total = (Score *)state;
+    for (size_t k = 0; k < ((const Experiment *)context)->count; k++) {
+        tally_merge(&total[k].errors, part[k].errors);
+        tally_merge(&total[k].sizes, part[k].sizes);
+        total[k].seconds += part[k].seconds;
+    }
+}
+
+mss_status run_experiment(const Farm *farm, const Experiment *e, Score *scores, mss_error *error) {
+    const size_t size = e->count * (sizeof(Score) / sizeof(double));
+    const Batch batch = {.tasks = divide_up(e->paths, LANES * blocks_per_task(e->paths)),
+                         .result_size = size,
+                         .run = run_blocks,
+                         .merge = merge_scores,
+                         .context = e,
+                         .state = (double *)scores,
+                         .state_size = size};
+    return farm_run(farm, &batch, error);
+}
+
+bool clears_noise(const Score *score) {
+    return fabs(wide_value(tally_mean(&score->errors))) >
+           3 * wide_value(tally_error(&score->errors));
+}
+
+bool clears_rounding(const Score *score) {
+    return fabs(wide_value(tally_mean(&score->errors))) >
+           1e-13 * wide_value(tally_mean(&score->sizes));
+}
+
+/* Least squares. A point's weight falls once its relative error passes some 3%, which stands for
+ * the terms of higher order that every point has. */
+double fit_order(const Contender *contenders, const Score *scores, size_t count) {
+    double total = 0, x = 0, y = 0, xx = 0, xy = 0;
+    size_t used = 0;
+    for (size_t k = 0; k < count; k++) {
+        if (!clears_noise(&scores[k]) || !clears_rounding(&scores[k]))
+            continue;
+        const double size = fabs(wide_value(tally_mean(&scores[k].errors))),
+                     noise = wide_value(tally_error(&scores[k].errors)) / size;
+        const double weight = 1 / (1e-3 + noise * noise), log_step = log(contenders[k].plan.h);
+        used++;
+        total += weight;
+        x += weight * log_step;
+        y += weight * log(size);
+        xx += weight * log_step * log_step;
+        xy += weight * log_step * log(size);
+    }
+    return used < 2 ? NAN : (total * xy - x * y) / (total * xx - x * x);
+}
+
+/* Any FSL scheme is exact once everything is in its exponential. */
+mss_status plan_exact_solution(Equation *equation, double time, bool force_complex, StepPlan *plan,
+                               bool *possible, mss_error *error) {
+    *possible = false;
+    if (equation_has_functions(equation))
+        return MSS_OK;
+    for (size_t m = 0; m < equation->term_count; m++)
+        equation->terms[m] = (Term){.linear = term_matrix(equation->graph, &equation->terms[m]),
+                                    .rest = ZERO_MATRIX};
+    equation->step = graph_constant(equation->graph, time);
+    const Scheme euler = {.name = "exact", .tableau = catalogue_entry(0), .lawson = FULL_LAWSON};
+    const mss_status status = plan_create(equation, &euler, force_complex, plan, error);
+    *possible = status == MSS_OK;
+    return status == MSS_BAD_INPUT ? MSS_OK : status;
+}

@@ -1,0 +1,48 @@
+/* Errors at the final time against a reference that follows the same Brownian paths. */
+#ifndef MSS_SIMULATE_CONVERGENCE_H
+#define MSS_SIMULATE_CONVERGENCE_H
+
+#include "base/farm.h"
+#include "simulate/plan.h"
+#include "simulate/tally.h"
+
+/* A scheme at one step size. */
+typedef struct Contender {
+    StepPlan plan;
+    uint64_t stride; /* in steps of the Brownian path */
+} Contender;
+
+typedef struct Experiment {
+    const Contender *contenders; /* the first is the reference */
+    size_t count;
+    const double *initial;
+    double h; /* of the Brownian path */
+    uint64_t steps, paths, seed;
+    bool weak;
+    Node functional; /* in the graph of the reference, and real */
+} Experiment;
+
+typedef struct Score {
+    Tally errors;   /* |Y - X|, or f(Y) - f(X) */
+    Tally sizes;    /* |Y| or |f(Y)| */
+    double seconds; /* spent in its steps, summed over threads */
+} Score;
+
+/* Fills a score for each contender. */
+mss_status run_experiment(const Farm *farm, const Experiment *experiment, Score *scores,
+                          mss_error *error);
+
+/* Whether the error stands out from sampling noise, and from rounding. */
+bool clears_noise(const Score *score);
+bool clears_rounding(const Score *score);
+
+/* The slope of log error over log step, from the scores that clear both; NaN with fewer than two.
+ */
+double fit_order(const Contender *contenders, const Score *scores, size_t count);
+
+/* Makes the plan whose one step of `time` is the exact solution, if the equation is linear and its
+ * matrices commute. The equation is a copy without axes, and is changed. */
+mss_status plan_exact_solution(Equation *equation, double time, bool force_complex, StepPlan *plan,
+                               bool *possible, mss_error *error);
+
+#endif

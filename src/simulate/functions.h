@@ -1,0 +1,15 @@
+/* The nonlinear parts of a plan. */
+#ifndef MSS_SIMULATE_FUNCTIONS_H
+#define MSS_SIMULATE_FUNCTIONS_H
+
+#include "simulate/plan.h"
+
+/* Sets the terms' functions. For each noise with one, `feedbacks` and `wholes` give the method's
+ * feedback and the noise's whole matrix in numbers. */
+mss_status plan_functions(const Equation *equation, double *const *feedbacks, double *const *wholes,
+                          StepPlan *plan, mss_error *error);
+
+/* Differentiates the functions that the implicit group at `first` solves for. */
+mss_status plan_jacobians(StepPlan *plan, size_t first, mss_error *error);
+
+#endif

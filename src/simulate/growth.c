@@ -1,0 +1,194 @@
+#include "simulate/growth.h"
+
+#include "linalg/factor.h"
+#include "simulate/population.h"
+#include "simulate/tally.h"
+
+enum { SEGMENTS = 8, LARGEST_GUIDED_ORDER = 8, PILOT_BLOCKS = 4, MOST_PILOT_STEPS = 4096 };
+
+/* The least that a guide may make of any direction, as a fraction of its trace. */
+static const double GUIDE_FLOOR = 1e-4;
+
+/* The guide. With drift that is far from normal, a short vector can have a great future, and
+ * weights by plain length kill it. A pilot run learns a better length, y' Q y, as the mean square
+ * length after many steps. Any Q leaves the growth as it is: it only lowers variance and burn-in.
+ */
+
+/* next += the sum over a block's lanes of R' Q R, where R is a step applied to the unit vectors. */
+static mss_status pull_back(Stepper *stepper, RandomRow name, const double *q, double *next,
+                            double *columns, double *images, mss_error *error) {
+    const StepPlan *plan = stepper->plan;
+    const size_t n = plan->order, length = n * LANES;
+    for (size_t j = 0; j < n; j++) {
+        double unit[LARGEST_GUIDED_ORDER] = {0};
+        unit[j] = 1;
+        stepper_start(stepper, unit);
+        TRY(stepper_advance(stepper, name, error));
+        vector_copy(length, stepper->state, columns + j * length);
+        matrix_product(n, n, LANES, 1, view(q, n), view(stepper->state, LANES), 0,
+                       images + j * length, LANES);
+    }
+    matrix_product(n, length, n, 1, view(columns, length), transposed(images, length), 1, next, n);
+    return MSS_OK;
+}
+
+/* Leaves `*guide` NULL if the pilot dies out or overflows. */
+static mss_status learn_guide(Arena *arena, const StepPlan *plan, RandomRow name, uint64_t steps,
+                              double **guide, mss_error *error) {
+    const size_t n = plan->order;
+    double *q = NEW(arena, double, 3 * n * n), *columns = NEW(arena, double, 2 * n * n * LANES);
+    if (!q || !columns)
+        return NO_MEMORY(error);
+    double *next = q + n * n, *sum = next + n * n;
+    Stepper *stepper = NULL;
+    TRY(stepper_create(arena, plan, &stepper, error));
+    matrix_identity(n, q);
+    for (name.step = 0; name.step < steps; name.step++) {
+        vector_scale(n * n, 0, next);
+        for (uint64_t block = 0; block < PILOT_BLOCKS; block++) {
+            name.block = UINT64_MAX - block;
+            TRY(pull_back(stepper, name, q, next, columns, columns + n * n * LANES, error));
+        }
+        const double trace = matrix_trace(n, next);
+        if (!isnormal(trace))
+            return MSS_OK;
+        for (size_t k = 0; k < n * n; k++)
+            q[k] = next[k] / trace;
+        vector_add(n * n, (double)(name.step + 1), q, sum);
+    }
+    vector_scale(n * n, 1 / matrix_trace(n, sum), sum);
+    for (size_t i = 0; i < n; i++)
+        sum[i * n + i] += GUIDE_FLOOR;
+    *guide = cholesky(n, sum) ? sum : NULL;
+    return MSS_OK;
+}
+
+typedef struct Job {
+    const StepPlan *plan;
+    const double *guide;
+    RandomRow name;
+    Census census;
+    uint64_t segment_steps;
+} Job;
+
+/* One population's. */
+typedef struct Record {
+    double gains[SEGMENTS]; /* of the logarithm of the mean */
+    Tally weights;          /* after the burn-in */
+} Record;
+
+static mss_status run_population(const void *context, Worker *worker, size_t task, double *result) {
+    const Job *job = context;
+    Record *record = (Record *)result;
+    Population *population = worker->scratch;
+    if (!population)
+        TRY(population_create(&worker->arena, job->plan, job->guide, job->census.size, &population,
+                              &worker->error));
+    worker->scratch = population;
+    RandomRow name = job->name;
+    name.block = task;
+    population_start(population, name, NULL);
+    for (size_t segment = 0; segment < SEGMENTS; segment++) {
+        population->log_mean = population->mean_weight > 0 ? 0 : -INFINITY;
+        for (uint64_t k = 0; k < job->segment_steps; k++) {
+            TRY(population_step(population, &worker->error));
+            if (segment >= SEGMENTS / 2)
+                tally_merge(&record->weights, (Tally){.count = (double)population->size,
+                                                      .mean = population->mean_weight,
+                                                      .largest = population->largest_weight});
+        }
+        record->gains[segment] = population->log_mean;
+        TRY(worker_report(worker, (double)(segment + 1) / SEGMENTS));
+    }
+    return MSS_OK;
+}
+
+/* Pooling a segment's gains before taking the logarithm avoids the bias of order 1/size that the
+ * populations' own logarithms have. Adds to `influence` how much each population moves the result.
+ */
+static double pooled_gain(const Record *records, size_t count, size_t segment, double *influence) {
+    double top = -INFINITY, sum = 0;
+    for (size_t p = 0; p < count; p++)
+        top = fmax(top, records[p].gains[segment]);
+    if (isinf(top))
+        return top;
+    for (size_t p = 0; p < count; p++)
+        sum += exp(records[p].gains[segment] - top);
+    for (size_t p = 0; p < count; p++)
+        influence[p] = -log(fmax(1e-3, (sum - exp(records[p].gains[segment] - top)) / sum *
+                                           (double)count / (double)(count - 1)));
+    return top + log(sum / (double)count);
+}
+
+/* The jackknife's. */
+static double standard_error(const double *influence, size_t count) {
+    return sqrt(vector_dot(count, influence, influence) * (double)(count - 1) / (double)count);
+}
+
+static mss_status summarise(Arena *arena, const Job *job, const Record *records,
+                            GrowthEstimate *estimate, mss_error *error) {
+    const size_t count = job->census.populations;
+    const double length = (double)job->segment_steps, window = length * SEGMENTS / 2;
+    double *influence = NEW(arena, double, 2 * count), gains[SEGMENTS], errors[SEGMENTS];
+    if (!influence)
+        return NO_MEMORY(error);
+    *estimate = (GrowthEstimate){.freedom = (double)(count - 1)};
+    for (size_t segment = 0; segment < SEGMENTS; segment++) {
+        gains[segment] = pooled_gain(records, count, segment, influence);
+        errors[segment] = standard_error(influence, count);
+        if (segment >= SEGMENTS / 2) {
+            estimate->value += gains[segment] / window;
+            vector_add(count, 1, influence, influence + count);
+        }
+    }
+    if (isinf(estimate->value))
+        return MSS_OK;
+    estimate->error = standard_error(influence + count, count) / window;
+    /* A start that fades like 1/steps or faster moves the third segment more than it does the mean.
+     */
+    for (size_t segment = 2; segment < SEGMENTS; segment++)
+        estimate->transient =
+            fmax(estimate->transient, 1.5 * (fabs(gains[segment] / length - estimate->value) -
+                                             3 * errors[segment] / length));
+    estimate->transient += 1e-13 * (1 + fabs(estimate->value));
+    estimate->hidden =
+        (1 + log((double)job->plan->order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
+    Tally weights = {0};
+    for (size_t p = 0; p < count; p++)
+        tally_merge(&weights, records[p].weights);
+    estimate->heavy_tailed = few_carry(weights.largest, weights.mean, weights.count);
+    return MSS_OK;
+}
+
+static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *plan,
+                              const GrowthRun *run, GrowthEstimate *estimate, mss_error *error) {
+    Job job = {.plan = plan,
+               .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
+               .census = census_for(run->paths, plan->order, plan->order > 100 ? 8 : 32),
+               .segment_steps = divide_up(run->steps, SEGMENTS)};
+    double *guide = NULL;
+    if (run->guided && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
+        TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
+                        &guide, error));
+    job.guide = guide;
+    Record *records = NEW(arena, Record, job.census.populations);
+    if (!records)
+        return NO_MEMORY(error);
+    const size_t size = sizeof(Record) / sizeof(double);
+    const Batch batch = {.tasks = job.census.populations,
+                         .result_size = size,
+                         .run = run_population,
+                         .context = &job,
+                         .state = (double *)records,
+                         .state_size = job.census.populations * size};
+    TRY(farm_run(farm, &batch, error));
+    return summarise(arena, &job, records, estimate, error);
+}
+
+mss_status estimate_growth(const Farm *farm, const StepPlan *plan, const GrowthRun *run,
+                           GrowthEstimate *estimate, mss_error *error) {
+    Arena arena = {0};
+    const mss_status status = estimate_in(&arena, farm, plan, run, estimate, error);
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,27 @@
+/* The growth of second moments per step, from simulation alone. */
+#ifndef MSS_SIMULATE_GROWTH_H
+#define MSS_SIMULATE_GROWTH_H
+
+#include "base/farm.h"
+#include "simulate/plan.h"
+
+typedef struct GrowthRun {
+    uint64_t paths, steps, seed;
+    uint64_t serial; /* runs with different ones are independent */
+    bool guided;
+} GrowthRun;
+
+/* All in logarithms of the growth factor. */
+typedef struct GrowthEstimate {
+    double value, error; /* the standard error */
+    double freedom;      /* its degrees of freedom */
+    double transient;    /* what the start still visibly adds */
+    double hidden;       /* what it could add unseen, from a mode that has yet to take over */
+    bool heavy_tailed;   /* rare increments carry the mean, and the error cannot be trusted */
+} GrowthEstimate;
+
+/* For a linear equation. The first half of the steps is burn-in. */
+mss_status estimate_growth(const Farm *farm, const StepPlan *plan, const GrowthRun *run,
+                           GrowthEstimate *estimate, mss_error *error);
+
+#endif

@@ -1,0 +1,196 @@
+/* Implicit stages: U = base + (what the group takes from itself). */
+#include "simulate/recorder.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST_ITERATIONS = 60 };
+
+/* Of the stage's size: a correction below the first ends the iteration, and one below the second
+ * does if rounding keeps it from shrinking. */
+static const double CONVERGED = 1e-13, STALLED = 1e-9;
+
+typedef struct Newton {
+    Stepper *stepper;
+    size_t unknowns;
+    unsigned fixed_steps;
+    double *base, *stages, *correction, *matrix;
+    Tape linearise; /* the residual into `correction`, and its negative Jacobian into `matrix` */
+} Newton;
+
+static bool has_converged(const Newton *newton, double *previous) {
+    double change[LANES] = {0}, size[LANES] = {0};
+    for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
+#pragma omp simd
+        for (size_t i = 0; i < LANES; i++) {
+            change[i] += fabs(newton->correction[at + i]);
+            size[i] += fabs(newton->stages[at + i]) + 1e-3 * fabs(newton->base[at + i]);
+        }
+    }
+    size_t unsettled = 0;
+    for (size_t i = 0; i < newton->stepper->active; i++) {
+        /* A lane that is not finite has blown up, and is counted as such later. */
+        unsettled +=
+            change[i] > (change[i] > previous[i] / 2 ? STALLED : CONVERGED) * size[i] + 1e-300;
+        previous[i] = change[i];
+    }
+    return unsettled == 0;
+}
+
+static void iterate(void *context) {
+    const Newton *newton = context;
+    double previous[LANES];
+    for (size_t i = 0; i < LANES; i++)
+        previous[i] = INFINITY;
+    for (unsigned done = 1;; done++) {
+        tape_run(&newton->linearise);
+        kernels()->solve(newton->unknowns, newton->matrix, newton->correction);
+        vector_add(newton->unknowns * LANES, 1, newton->correction, newton->stages);
+        if (newton->fixed_steps > 0 ? done == newton->fixed_steps : has_converged(newton, previous))
+            return;
+        if (newton->fixed_steps == 0 && done == MOST_ITERATIONS) {
+            newton->stepper->failure =
+                "Newton's method did not converge in an implicit stage; take a smaller step, or "
+                "clip the increments if the noise is implicit";
+            return;
+        }
+    }
+}
+
+/* The Jacobians of one stage's functions, with a cursor through each. */
+typedef struct Slopes {
+    double *rows[MAX_NOISES + 1];
+    size_t next[MAX_NOISES + 1];
+} Slopes;
+
+static void record_slopes(Recorder *r, size_t stage, Slopes *slopes) {
+    for (size_t m = 0; m < r->plan->method.term_count; m++) {
+        const Jacobian *jacobian = &r->plan->terms[m].jacobian;
+        Node *nodes = NEW(r->arena, Node, jacobian->count);
+        slopes->rows[m] = record_rows(r, jacobian->count);
+        r->failed |= !nodes;
+        for (size_t k = 0; nodes && k < jacobian->count; k++)
+            nodes[k] = jacobian->partials[k].node;
+        if (!r->failed && jacobian->count > 0)
+            record_nodes(r, stage, nodes, jacobian->count, slopes->rows[m]);
+    }
+}
+
+/* Entry (p, q) of the identity, if row and stage are one, less the sum of Z g~'. Entries must be
+ * asked for column after column. */
+static void record_entry(Recorder *r, size_t row, size_t stage, size_t p, size_t q, Slopes *slopes,
+                         double *out) {
+    const StepPlan *plan = r->plan;
+    Product products[2 * (MAX_NOISES + 1)];
+    size_t count = 0;
+    double constant = row == stage && p == q;
+    for (size_t m = 0; m < plan->method.term_count; m++) {
+        const Node coefficient = method_coefficient(&plan->method, m, row, stage);
+        if (coefficient == ZERO)
+            continue;
+        const Addend z = coefficient_times(r, coefficient, NULL);
+        const PlanTerm *term = &plan->terms[m];
+        const double linear = term->remainder ? term->remainder[p * plan->order + q] : 0;
+        if (linear != 0 && z.row)
+            products[count++] = (Product){.scale = -linear, .first = z.row};
+        else
+            constant -= z.scale * linear;
+        const size_t k = slopes->next[m];
+        if (k < term->jacobian.count && term->jacobian.partials[k].row == p &&
+            term->jacobian.partials[k].column == q)
+            products[count++] = (Product){.scale = -z.scale,
+                                          .first = slopes->rows[m] + slopes->next[m]++ * LANES,
+                                          .second = z.row};
+    }
+    tape_combine(r->tape, out, constant, products, count);
+}
+
+static void record_block(Recorder *r, size_t row, size_t stage, Slopes *slopes, double *block,
+                         size_t stride) {
+    const size_t n = r->plan->order, mark = r->temporaries_used;
+    const bool transported = row != stage && method_couples(&r->plan->method, row, stage);
+    memset(slopes->next, 0, sizeof slopes->next);
+    for (size_t q = 0; q < n && !r->failed; q++) {
+        double *column = record_temporary(r), *moved = record_temporary(r);
+        for (size_t p = 0; p < n; p++)
+            record_entry(r, row, stage, p, q, slopes,
+                         transported ? column + p * LANES : block + (p * stride + q) * LANES);
+        if (transported) {
+            Sum sum = {0};
+            sum_transported(r, plan_transport(r->plan, row, stage),
+                            &(Sum){.addends = &(Addend){.scale = 1, .vector = column}, .count = 1},
+                            &sum);
+            record_sum(r, &sum, moved);
+            for (size_t p = 0; p < n; p++)
+                tape_combine(r->tape, block + (p * stride + q) * LANES, 0,
+                             &(Product){.scale = 1, .first = moved + p * LANES}, 1);
+        }
+        r->temporaries_used = mark;
+    }
+}
+
+static void record_linearisation(Recorder *r, size_t first, size_t end, const Newton *newton) {
+    const size_t n = r->plan->order, terms = r->plan->method.term_count;
+    for (size_t row = first; row < end; row++) {
+        const size_t at = (row - first) * n * LANES;
+        Sum residual = {0};
+        sum_add(r, &residual, (Addend){.scale = 1, .vector = newton->base + at});
+        sum_add(r, &residual, (Addend){.scale = -1, .vector = newton->stages + at});
+        sum_stages(r, row, first, end, false, &residual);
+        record_sum(r, &residual, newton->correction + at);
+        r->temporaries_used = 0;
+    }
+    for (size_t stage = first; stage < end; stage++) {
+        Slopes slopes = {.rows = {NULL}};
+        record_slopes(r, stage, &slopes);
+        for (size_t row = first; row < end; row++)
+            record_block(r, row, stage, &slopes,
+                         newton->matrix +
+                             ((row - first) * newton->unknowns + stage - first) * n * LANES,
+                         newton->unknowns);
+    }
+    /* Those terms belong to the iterate before the last. */
+    memset(r->evaluated + first * terms, 0, (end - first) * terms * sizeof *r->evaluated);
+}
+
+static bool is_linear_group(const StepPlan *plan) {
+    for (size_t m = 0; m < plan->method.term_count; m++)
+        if (plan->terms[m].jacobian.count > 0)
+            return false;
+    return true;
+}
+
+void record_implicit_group(Recorder *r, size_t first) {
+    const StepPlan *plan = r->plan;
+    const size_t n = plan->order, end = plan->method.group_end[first], unknowns = (end - first) * n;
+    Newton newton = {.stepper = r->stepper,
+                     .unknowns = unknowns,
+                     .fixed_steps = is_linear_group(plan) ? 1 : plan->newton_steps,
+                     .base = record_rows(r, unknowns),
+                     .stages = record_rows(r, unknowns)};
+    for (size_t row = first; row < end && !r->failed; row++) {
+        const size_t at = (row - first) * n * LANES;
+        Sum base = {0}, guess = {0};
+        sum_stages(r, row, 0, first, true, &base);
+        record_sum(r, &base, newton.base + at);
+        if (plan->inverses[first])
+            sum_add(r, &guess,
+                    (Addend){.scale = 1, .vector = newton.base, .matrix = plan->inverses[first]});
+        else if (!is_linear_group(
+                     plan)) /* a linear system starts from zero, so that nothing cancels */
+            sum_stages(r, row, 0, 0, true, &guess);
+        record_sum(r, &guess, newton.stages + at);
+        r->stages[row] = newton.stages + at;
+        r->temporaries_used = 0;
+    }
+    if (plan->inverses[first])
+        return;
+    newton.correction = record_rows(r, unknowns);
+    newton.matrix = record_rows(r, unknowns * unknowns);
+    if (r->failed)
+        return;
+    Tape *outer = begin_inner_tape(r, &newton.linearise);
+    record_linearisation(r, first, end, &newton);
+    end_inner_tape(r, outer);
+    tape_call(r->tape, iterate, &newton, sizeof newton);
+}

@@ -1,0 +1,122 @@
+#include "simulate/moment_ode.h"
+
+#include "expr/evaluate.h"
+#include "linalg/exponential.h"
+
+/* The ODE's matrix, column by column: its right side at each symmetric unit matrix. */
+static mss_status fill_matrix(Arena *arena, double *const *terms, size_t count, MomentOde *ode,
+                              mss_error *error) {
+    const size_t n = ode->order;
+    double *unit = NEW(arena, double, ode->size), *p = NEW(arena, double, 3 * n * n);
+    ode->matrix = NEW(arena, double, ode->size * ode->size);
+    if (!unit || !p || !ode->matrix)
+        return NO_MEMORY(error);
+    double *slope = p + n * n, *work = slope + n * n;
+    for (size_t k = 0; k < ode->size; k++) {
+        unit[k] = 1;
+        matrix_unpack(n, unit, p);
+        unit[k] = 0;
+        vector_scale(n * n, 0, slope);
+        if (terms[0]) {
+            matrix_product(n, n, n, 1, view(terms[0], n), view(p, n), 1, slope, n);
+            matrix_product(n, n, n, 1, view(p, n), transposed(terms[0], n), 1, slope, n);
+        }
+        for (size_t m = 1; m < count; m++)
+            if (terms[m])
+                matrix_sandwich(n, terms[m], p, 1, slope, work);
+        matrix_pack(n, slope, ode->matrix + k * ode->size);
+    }
+    matrix_transpose(ode->size, ode->matrix);
+    return MSS_OK;
+}
+
+mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_complex,
+                             MomentOde *ode, mss_error *error) {
+    const size_t count = equation->term_count;
+    Node *nodes = NEW(arena, Node, count);
+    double **terms = NEW(arena, double *, count);
+    if (!nodes || !terms)
+        return NO_MEMORY(error);
+    const Term drift = drift_in_calculus(equation, ITO);
+    for (size_t m = 0; m < count; m++)
+        nodes[m] = term_matrix(equation->graph, m == 0 ? &drift : &equation->terms[m]);
+    *ode = (MomentOde){.order = equation->dimension * (force_complex ? 2 : 1),
+                       .h = creal(node_value(equation->graph, equation->step))};
+    if (ode->order <= LARGEST_ODE_ORDER)
+        TRY(evaluate_matrices(arena, equation->graph, equation->dimension, nodes, count,
+                              &ode->order, terms, error));
+    ode->size = packed_size(ode->order);
+    return ode->order <= LARGEST_ODE_ORDER ? fill_matrix(arena, terms, count, ode, error) : MSS_OK;
+}
+
+static mss_status flow(Arena *arena, const MomentOde *ode, double time, ScaledMatrix *map,
+                       mss_error *error) {
+    map->entries = NEW(arena, double, ode->size * ode->size);
+    return map->entries ? matrix_exponential(arena, ode->size, ode->matrix, time, map, error)
+                        : NO_MEMORY(error);
+}
+
+mss_status moment_ode_solve(Arena *arena, const MomentOde *ode, const double *initial,
+                            uint64_t every, size_t times, Wide *diagonals, mss_error *error) {
+    const size_t n = ode->order;
+    double *p = NEW(arena, double, ode->size), *next = NEW(arena, double, ode->size),
+           *x = arena_copy(arena, initial, n, sizeof *initial);
+    if (!p || !next || !x)
+        return NO_MEMORY(error);
+    ScaledMatrix map;
+    TRY(flow(arena, ode, ode->h * (double)every, &map, error));
+    double exponent = 2 * vector_normalise(n, x);
+    for (size_t i = 0, k = 0; i < n; i++)
+        for (size_t j = i; j < n; j++)
+            p[k++] = x[i] * x[j];
+    for (size_t time = 0; time < times; time++) {
+        for (size_t i = 0, k = 0; i < n; k += n - i++)
+            diagonals[time * n + i] = (Wide){.mantissa = fmax(0, p[k]), .exponent = exponent};
+        for (size_t k = 0; k < ode->size; k++)
+            next[k] = vector_dot(ode->size, map.entries + k * ode->size, p);
+        vector_copy(ode->size, next, p);
+        exponent += map.exponent + vector_normalise(ode->size, p);
+    }
+    return MSS_OK;
+}
+
+/* The logarithm of E|X|^2 after the flow, from P = I. */
+static double log_mean_square(const MomentOde *ode, ScaledMatrix map) {
+    double sum = 0;
+    for (size_t i = 0, row = 0; i < ode->order; row += ode->order - i++)
+        for (size_t j = 0, column = 0; j < ode->order; column += ode->order - j++)
+            sum += map.entries[row * ode->size + column];
+    return wide_log((Wide){.mantissa = sum, .exponent = map.exponent});
+}
+
+/* Doubles the time by squaring, until the growth over the last half agrees with that over the
+ * quarter before. Going on for longer would let rounding split a defective eigenvalue. */
+mss_status moment_ode_growth(Arena *arena, const MomentOde *ode, GrowthEstimate *estimate,
+                             mss_error *error) {
+    enum { LEAST_DOUBLINGS = 10, MOST_DOUBLINGS = 24 };
+    const double norm = matrix_norm(ode->size, ode->matrix);
+    double time = norm > 0 ? fmax(ode->h, 1 / norm) : ode->h, best_change = INFINITY, rate = NAN;
+    double *work = NEW(arena, double, ode->size * ode->size);
+    if (!work)
+        return NO_MEMORY(error);
+    ScaledMatrix map;
+    TRY(flow(arena, ode, time, &map, error));
+    *estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
+    for (int doubling = 0; doubling < MOST_DOUBLINGS && best_change > 1e-13 * norm;
+         doubling++, time *= 2) {
+        const double before = log_mean_square(ode, map), earlier = rate;
+        matrix_multiply(ode->size, map.entries, map.entries, work);
+        vector_copy(ode->size * ode->size, work, map.entries);
+        map.exponent = 2 * map.exponent + vector_normalise(ode->size * ode->size, map.entries);
+        rate = (log_mean_square(ode, map) - before) / time;
+        const double change = fabs(rate - earlier);
+        if (doubling == 1 || (doubling > 1 && doubling <= LEAST_DOUBLINGS && isfinite(change)) ||
+            change < best_change) {
+            best_change = doubling < LEAST_DOUBLINGS ? INFINITY : change;
+            estimate->value = rate * ode->h;
+            estimate->transient = (2 * change + 1e-13 * norm) * ode->h;
+            estimate->hidden = (1 + log((double)ode->order)) / time * ode->h;
+        }
+    }
+    return isnan(estimate->value) ? FAIL(error, MSS_OVERFLOW, "the moment ODE overflows") : MSS_OK;
+}

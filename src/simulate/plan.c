@@ -1,0 +1,258 @@
+#include "simulate/plan.h"
+
+#include "base/wide.h"
+#include "expr/evaluate.h"
+#include "linalg/exponential.h"
+#include "linalg/factor.h"
+#include "simulate/functions.h"
+
+#include <string.h>
+
+/* For each term: its remainder, exponent, feedback, commuting part and whole matrix. */
+static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_error *error) {
+    Graph *graph = equation->graph;
+    Arena *arena = graph->arena;
+    const size_t count = equation->term_count, kinds = plan->linear ? 3 : 5;
+    Node *nodes = NEW(arena, Node, 5 * count);
+    double **matrices = NEW(arena, double *, 5 * count);
+    plan->terms = NEW(arena, PlanTerm, count);
+    if (!nodes || !matrices || !plan->terms)
+        return NO_MEMORY(error);
+    for (size_t m = 0; m < count; m++) {
+        const MethodTerm *term = &plan->method.terms[m];
+        nodes[m] = term->remainder;
+        nodes[count + m] = term->exponent;
+        nodes[2 * count + m] = term->given;
+        nodes[3 * count + m] = equation->terms[m].function ? term->feedback : ZERO_MATRIX;
+        nodes[4 * count + m] = m > 0 && equation->terms[m].function
+                                   ? term_matrix(graph, &equation->terms[m])
+                                   : ZERO_MATRIX;
+    }
+    TRY(evaluate_matrices(arena, graph, plan->dimension, nodes, kinds * count, &plan->order,
+                          matrices, error));
+    TRY(check_commuting(arena, plan->order, matrices + 2 * count, count, error));
+    for (size_t m = 0; m < count; m++) {
+        plan->terms[m] = (PlanTerm){.remainder = matrices[m],
+                                    .exponent = matrices[count + m],
+                                    .callback = equation->terms[m].callback};
+        for (size_t k = m; k < 2 * count; k += count)
+            plan->stiffness +=
+                matrices[k] ? pow(matrix_norm(plan->order, matrices[k]), m == 0 ? 1 : 2) : 0;
+    }
+    return plan->linear
+               ? MSS_OK
+               : plan_functions(equation, matrices + 3 * count, matrices + 4 * count, plan, error);
+}
+
+static mss_status note_scalar(StepPlan *plan, Node node, mss_error *error) {
+    const Graph *graph = plan->method.graph;
+    if (is_constant(graph, node)) {
+        const bool real =
+            isfinite(creal(node_value(graph, node))) && !node_uses(graph, node, USES_COMPLEX);
+        return real ? MSS_OK
+                    : BAD_INPUT(error,
+                                "a coefficient of the scheme is not a finite real number here");
+    }
+    plan->uses_dz |= node_uses(graph, node, 1U << VAR_DZ);
+    for (size_t k = 0; k < plan->varying_count; k++)
+        if (plan->varying[k] == node)
+            return MSS_OK;
+    if (!GROW(graph->arena, Node, plan->varying, plan->varying_count))
+        return NO_MEMORY(error);
+    plan->varying[plan->varying_count++] = node;
+    return MSS_OK;
+}
+
+static mss_status note_transport(StepPlan *plan, size_t row, size_t source, mss_error *error) {
+    const Method *method = &plan->method;
+    Arena *arena = method->graph->arena;
+    Node spans[MAX_NOISES + 1];
+    bool random = false;
+    for (size_t m = 0; m < method->term_count; m++) {
+        spans[m] = method_span(method, m, row, source);
+        random |= !is_constant(method->graph, spans[m]);
+        TRY(note_scalar(plan, spans[m], error));
+    }
+    size_t k = 0;
+    while (k < plan->transport_count &&
+           memcmp(plan->transports[k].spans, spans, method->term_count * sizeof *spans) != 0)
+        k++;
+    plan->transport_of[row * (method->stages + 2) + source] = k;
+    if (k < plan->transport_count)
+        return MSS_OK;
+    Node *kept = arena_copy(arena, spans, method->term_count, sizeof *spans);
+    if (!kept || !GROW(arena, Transport, plan->transports, k))
+        return NO_MEMORY(error);
+    plan->transports[plan->transport_count++] =
+        (Transport){.spans = kept, .scale = 1, .random = random};
+    return MSS_OK;
+}
+
+static mss_status survey_rows(StepPlan *plan, mss_error *error) {
+    const Method *method = &plan->method;
+    Graph *graph = method->graph;
+    const size_t s = method->stages;
+    plan->transport_of = NEW(graph->arena, size_t, (s + 1) * (s + 2));
+    plan->stage_times = NEW(graph->arena, Node, s);
+    if (!plan->transport_of || !plan->stage_times)
+        return NO_MEMORY(error);
+    TRY(note_transport(plan, s, s + 1, error)); /* the whole step comes first */
+    for (size_t row = 0; row <= s; row++) {
+        TRY(note_transport(plan, row, method->start[row], error));
+        for (size_t j = 0; j < s; j++) {
+            if (method_couples(method, row, j))
+                TRY(note_transport(plan, row, j, error));
+            for (size_t m = 0; m < method->term_count; m++)
+                TRY(note_scalar(plan, method_coefficient(method, m, row, j), error));
+        }
+        if (row < s && plan->uses_time) {
+            plan->stage_times[row] =
+                graph_add(graph, graph_variable(graph, VAR_TIME, 0), method->terms[0].node[row]);
+            TRY(note_scalar(plan, plan->stage_times[row], error));
+        }
+    }
+    return MSS_OK;
+}
+
+static bool is_multiple_of_identity(size_t n, const double *matrix) {
+    for (size_t k = 0; k < n * n; k++)
+        if (matrix[k] != (k % (n + 1) == 0 ? matrix[0] : 0))
+            return false;
+    return true;
+}
+
+/* The product of the exponentials with constant spans; its entries stay NULL if there are none. */
+static mss_status multiply_exponentials(const StepPlan *plan, const Transport *transport,
+                                        ScaledMatrix *product, mss_error *error) {
+    const Graph *graph = plan->method.graph;
+    const size_t n = plan->order;
+    for (size_t m = 0; m < plan->method.term_count; m++) {
+        if (transport->spans[m] == ZERO || !is_constant(graph, transport->spans[m]))
+            continue;
+        ScaledMatrix factor = {.entries = NEW(graph->arena, double, n *n)};
+        double *joined = product->entries ? NEW(graph->arena, double, n *n) : factor.entries;
+        if (!factor.entries || !joined)
+            return NO_MEMORY(error);
+        TRY(matrix_exponential(graph->arena, n, plan->terms[m].exponent,
+                               creal(node_value(graph, transport->spans[m])), &factor, error));
+        if (product->entries)
+            matrix_multiply(n, product->entries, factor.entries, joined);
+        *product =
+            (ScaledMatrix){.entries = joined, .exponent = product->exponent + factor.exponent};
+    }
+    return MSS_OK;
+}
+
+static mss_status compute_transports(StepPlan *plan, mss_error *error) {
+    const Graph *graph = plan->method.graph;
+    const size_t n = plan->order;
+    bool may_rescale = plan->linear;
+    for (size_t k = 0; k < plan->transport_count; k++)
+        may_rescale &= is_constant(graph, plan->transports[k].spans[0]);
+    for (size_t k = 0; k < plan->transport_count; k++) {
+        Transport *transport = &plan->transports[k];
+        ScaledMatrix product = {0};
+        TRY(multiply_exponentials(plan, transport, &product, error));
+        if (!product.entries)
+            continue;
+        if (k == 0 && may_rescale && fabs(product.exponent) > 100)
+            plan->log2_growth = product.exponent;
+        const double exponent =
+            product.exponent -
+            (plan->log2_growth == 0
+                 ? 0
+                 : plan->log2_growth * (creal(node_value(graph, transport->spans[0])) / plan->h));
+        vector_scale(n * n, exp2(exponent - floor(exponent)), product.entries);
+        vector_shift(n * n, floor(exponent), product.entries);
+        if (!isfinite(vector_largest(n * n, product.entries)))
+            return FAIL(
+                error, MSS_OVERFLOW,
+                "an exponential of the scheme overflows; take a smaller step or another scheme");
+        if (is_multiple_of_identity(n, product.entries))
+            transport->scale = product.entries[0];
+        else
+            transport->matrix = product.entries;
+    }
+    return MSS_OK;
+}
+
+static bool has_fixed_matrix(const StepPlan *plan, size_t stage) {
+    for (size_t m = 0; m < plan->method.term_count; m++) {
+        const Node coefficient = method_coefficient(&plan->method, m, stage, stage);
+        const PlanTerm *term = &plan->terms[m];
+        if (coefficient != ZERO &&
+            (term->function || (term->remainder && !is_constant(plan->method.graph, coefficient))))
+            return false;
+    }
+    return plan->method.group_end[stage] == stage + 1;
+}
+
+static mss_status invert_stage(StepPlan *plan, size_t stage, mss_error *error) {
+    const Graph *graph = plan->method.graph;
+    const size_t n = plan->order;
+    double *matrix = NEW(graph->arena, double, n *n);
+    plan->inverses[stage] = NEW(graph->arena, double, n *n);
+    if (!matrix || !plan->inverses[stage])
+        return NO_MEMORY(error);
+    matrix_identity(n, matrix);
+    for (size_t m = 0; m < plan->method.term_count; m++)
+        if (plan->terms[m].remainder)
+            vector_add(
+                n * n,
+                -creal(node_value(graph, method_coefficient(&plan->method, m, stage, stage))),
+                plan->terms[m].remainder, matrix);
+    bool singular = false;
+    TRY(matrix_invert(graph->arena, n, matrix, plan->inverses[stage], &singular, error));
+    return singular ? FAIL(error, MSS_OVERFLOW,
+                           "the implicit equation of stage %zu is singular at this step; take "
+                           "another step",
+                           stage + 1)
+                    : MSS_OK;
+}
+
+static mss_status prepare_implicit_stages(StepPlan *plan, mss_error *error) {
+    const Method *method = &plan->method;
+    plan->inverses = NEW(method->graph->arena, double *, method->stages);
+    if (!plan->inverses)
+        return NO_MEMORY(error);
+    for (size_t first = 0; first < method->stages; first = method->group_end[first]) {
+        const size_t unknowns = (method->group_end[first] - first) * plan->order;
+        if (!method_is_implicit(method, first))
+            continue;
+        if (has_fixed_matrix(plan, first))
+            TRY(invert_stage(plan, first, error));
+        else if (unknowns > LARGEST_NEWTON_ORDER)
+            return BAD_INPUT(error,
+                             "each path has its own implicit system of %zu unknowns, past the "
+                             "limit of %d; take an explicit Lawson scheme",
+                             unknowns, LARGEST_NEWTON_ORDER);
+        else
+            TRY(plan_jacobians(plan, first, error));
+    }
+    return MSS_OK;
+}
+
+mss_status plan_create(const Equation *equation, const Scheme *scheme, bool force_complex,
+                       StepPlan *plan, mss_error *error) {
+    const Graph *graph = equation->graph;
+    const size_t d = equation->dimension;
+    *plan = (StepPlan){.name = scheme->name,
+                       .dimension = d,
+                       .noises = equation->term_count - 1,
+                       .order = force_complex || functions_use(equation, USES_COMPLEX) ? 2 * d : d,
+                       .h = creal(node_value(graph, equation->step)),
+                       .newton_steps = scheme->newton_steps,
+                       .linear = !equation_has_functions(equation),
+                       .uses_time = functions_use(equation, USES_TIME | USES_CALL)};
+    if (!(plan->h > 0))
+        return BAD_INPUT(error, "the step is not positive here");
+    TRY(method_build(equation, scheme, &plan->method, error));
+    plan->clip = scheme->clipped ? creal(node_value(graph, plan->method.clip)) : INFINITY;
+    if (!(plan->clip > 0))
+        return BAD_INPUT(error, "'clip' is not positive here");
+    TRY(evaluate_terms(equation, plan, error));
+    TRY(survey_rows(plan, error));
+    TRY(compute_transports(plan, error));
+    TRY(prepare_implicit_stages(plan, error));
+    return graph_status(graph, error);
+}

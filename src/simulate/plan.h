@@ -1,0 +1,61 @@
+/* What all paths of a scheme have in common at one point: matrices, exponentials and the functions
+ * in real form. Complex states are pairs of real ones. */
+#ifndef MSS_SIMULATE_PLAN_H
+#define MSS_SIMULATE_PLAN_H
+
+#include "expr/derive.h"
+#include "scheme/lawson.h"
+
+/* T(row, source): `scale` times `matrix`, and the exponentials that differ from path to path. */
+typedef struct Transport {
+    Node *spans; /* by term */
+    double scale;
+    double *matrix; /* NULL for the identity */
+    bool random;
+} Transport;
+
+/* Matrices are NULL where they are zero. */
+typedef struct PlanTerm {
+    double *remainder, *exponent;
+    Node *function; /* with what the change of calculus and the Lawson transform add */
+    Jacobian jacobian;
+    Callback callback;
+} PlanTerm;
+
+typedef struct StepPlan {
+    Method method;
+    const char *name;
+    size_t dimension, order, noises;
+    double h, clip;
+    unsigned newton_steps;
+    bool linear, uses_dz, uses_time;
+    /* A linear equation's steps may leave out a factor 2^this that would pass the range of a
+     * double. */
+    double log2_growth;
+    double stiffness; /* a bound on the equation's rates */
+    PlanTerm *terms;
+    Transport *transports;
+    size_t transport_count;
+    size_t *transport_of; /* by row * (stages + 2) + source */
+    double *
+        *inverses; /* by stage, where its implicit equation is the same linear one for all paths */
+    Node *varying; /* the coefficients, spans and stage times that differ from path to path */
+    size_t varying_count;
+    Node *stage_times;
+} StepPlan;
+
+/* The equation is a copy without axes, and lends its arena. */
+mss_status plan_create(const Equation *equation, const Scheme *scheme, bool force_complex,
+                       StepPlan *plan, mss_error *error);
+
+static inline const Transport *plan_transport(const StepPlan *plan, size_t row, size_t source) {
+    return &plan->transports[plan->transport_of[row * (plan->method.stages + 2) + source]];
+}
+
+/* The real part of a scalar in the states, for the plan's real states. */
+mss_status plan_real_part(const StepPlan *plan, Node node, Node *real, mss_error *error);
+
+/* Newton's method holds a dense matrix for every path of a block. */
+enum { LARGEST_NEWTON_ORDER = 512 };
+
+#endif

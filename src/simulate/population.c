@@ -1,0 +1,147 @@
+#include "simulate/population.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Larger populations would gain little, and memory must not grow with the paths. */
+enum { LARGEST_SIZE = 16384, MOST_DOUBLES = 1 << 21 };
+
+Census census_for(uint64_t paths, size_t order, size_t least_populations) {
+    const size_t blocks = divide_up(paths, LANES),
+                 most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / order) / LANES);
+    const size_t populations = larger(least_populations, divide_up(blocks, most));
+    return (Census){.populations = populations, .size = divide_up(blocks, populations) * LANES};
+}
+
+mss_status population_create(Arena *arena, const StepPlan *plan, const double *guide, size_t size,
+                             Population **population, mss_error *error) {
+    Population *p = *population = NEW(arena, Population, 1);
+    if (!p)
+        return NO_MEMORY(error);
+    *p = (Population){.guide = guide,
+                      .size = size,
+                      .members = NEW(arena, double, plan->order *size),
+                      .offspring = NEW(arena, double, plan->order *size),
+                      .weights = NEW(arena, double, size),
+                      .lengths = NEW(arena, double, size),
+                      .parents = NEW(arena, uint32_t, size + 2)};
+    if (!p->members || !p->offspring || !p->weights || !p->lengths || !p->parents)
+        return NO_MEMORY(error);
+    return stepper_create(arena, plan, &p->stepper, error);
+}
+
+/* Takes the stepper's block into the next generation, with its weights. */
+static void admit_block(const Population *p, size_t first) {
+    const Kernels *k = kernels();
+    const size_t n = p->stepper->plan->order;
+    const double *state = p->stepper->state;
+    double *weights = p->weights + first, guided[LANES];
+    for (size_t i = 0; i < n; i++) {
+        const double *row = state + i * LANES;
+        vector_copy(LANES, row, p->offspring + i * p->size + first);
+        for (size_t j = i; p->guide && j < n; j++) {
+            k->combine(guided, 0,
+                       (Product[]){{.scale = p->guide[i * n + j], .first = state + j * LANES},
+                                   {.scale = 1, .first = guided}},
+                       j > i ? 2 : 1);
+            row = guided;
+        }
+        k->combine(
+            weights, 0,
+            (Product[]){{.scale = 1, .first = row, .second = row}, {.scale = 1, .first = weights}},
+            i > 0 ? 2 : 1);
+    }
+}
+
+static void finish_generation(Population *p) {
+    double *spare = p->members, total = 0;
+    p->members = p->offspring;
+    p->offspring = spare;
+#pragma omp simd reduction(+ : total)
+    for (size_t i = 0; i < p->size; i++)
+        total += p->weights[i];
+    p->mean_weight = total / (double)p->size;
+    p->largest_weight = vector_largest(p->size, p->weights);
+    p->log_mean += log(p->mean_weight);
+}
+
+static RandomRow block_name(const Population *p, size_t first) {
+    RandomRow name = p->name;
+    name.block = name.block * (LARGEST_SIZE / LANES) + first / LANES;
+    return name;
+}
+
+void population_start(Population *p, RandomRow name, const double *initial) {
+    const size_t n = p->stepper->plan->order;
+    const double size = initial ? vector_largest(n, initial) : 1;
+    p->name = name;
+    for (size_t first = 0; first < p->size; first += LANES) {
+        RandomRow direction = block_name(p, first);
+        direction.step = UINT64_MAX;
+        for (direction.variate = 0; direction.variate < n; direction.variate++) {
+            double *row = p->stepper->state + direction.variate * LANES;
+            if (initial)
+                kernels()->combine(row, size > 0 ? initial[direction.variate] / size : 0, NULL, 0);
+            else
+                kernels()->normals(row, &direction);
+        }
+        admit_block(p, first);
+    }
+    p->log_mean = 2 * log(size);
+    finish_generation(p);
+}
+
+/* Systematic resampling. Each member claims the place where its children start, and one without
+ * children loses it to the next. */
+static void choose_parents(const Population *p) {
+    const double per_weight = 1 / p->mean_weight;
+    double position = random_uniform(&p->name);
+    memset(p->parents, 0, p->size * sizeof *p->parents);
+    for (uint32_t i = 0; i < p->size; i++) {
+        const double children = p->weights[i] * per_weight;
+        p->parents[children > 0 ? (size_t)(int64_t)position : p->size] = i;
+        position += children;
+    }
+    for (size_t k = 1; k < p->size; k++)
+        p->parents[k] = p->parents[k] > p->parents[k - 1] ? p->parents[k] : p->parents[k - 1];
+    for (size_t first = 0; first < p->size; first += LANES)
+        kernels()->sqrt(p->lengths + first, p->weights + first);
+}
+
+mss_status population_step(Population *p, mss_error *error) {
+    const StepPlan *plan = p->stepper->plan;
+    if (p->mean_weight == 0)
+        return MSS_OK;
+    choose_parents(p);
+    for (size_t first = 0; first < p->size; first += LANES) {
+        const uint32_t *parents = p->parents + first;
+        double lengths[LANES];
+        for (size_t lane = 0; lane < LANES; lane++)
+            lengths[lane] = p->lengths[parents[lane]];
+        for (size_t i = 0; i < plan->order; i++) {
+            double *row = p->stepper->state + i * LANES;
+            const double *component = p->members + i * p->size;
+            for (size_t lane = 0; lane < LANES; lane++)
+                row[lane] = component[parents[lane]];
+            kernels()->divide(row, row, lengths);
+        }
+        TRY(stepper_advance(p->stepper, block_name(p, first), error));
+        admit_block(p, first);
+    }
+    p->name.step++;
+    p->log_mean += 2 * M_LN2 * plan->log2_growth;
+    finish_generation(p);
+    if (!isfinite(p->mean_weight) || (p->mean_weight > 0 && p->mean_weight < 1e-290))
+        return FAIL(error, MSS_OVERFLOW,
+                    "a single step passes the range of a double; take a smaller step");
+    return MSS_OK;
+}
+
+double population_share(const Population *p, size_t component) {
+    const double *values = p->members + component * p->size;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < p->size; i++)
+        sum += values[i] * values[i];
+    return sum == 0 ? 0 : sum / (double)p->size / p->mean_weight;
+}

@@ -1,0 +1,39 @@
+/* Second moments of a linear equation are carried by rare paths. A population keeps those in view:
+ * it holds unit vectors, steps each, weights it by its new squared length, and draws the next
+ * generation by those weights. The product of the mean weights estimates E|Y|^2 without bias. */
+#ifndef MSS_SIMULATE_POPULATION_H
+#define MSS_SIMULATE_POPULATION_H
+
+#include "simulate/stepper.h"
+
+typedef struct Population {
+    Stepper *stepper;
+    const double *guide; /* the length of y is |guide y|; NULL for the identity */
+    size_t size;         /* a multiple of LANES */
+    double *members, *offspring, *weights, *lengths;
+    uint32_t *parents;
+    RandomRow name;
+    double log_mean; /* of the squared length, as if nothing had been resampled */
+    /* Of the last step's weights, without the plan's power of two. */
+    double mean_weight, largest_weight;
+} Population;
+
+/* How a number of paths is shared out. */
+typedef struct Census {
+    size_t populations, size;
+} Census;
+
+Census census_for(uint64_t paths, size_t order, size_t least_populations);
+
+mss_status population_create(Arena *arena, const StepPlan *plan, const double *guide, size_t size,
+                             Population **population, mss_error *error);
+
+/* From one state or, for NULL, from random directions. `name.block` numbers the population. */
+void population_start(Population *population, RandomRow name, const double *initial);
+
+mss_status population_step(Population *population, mss_error *error);
+
+/* The mean square of one component, as a fraction of the mean weight. */
+double population_share(const Population *population, size_t component);
+
+#endif

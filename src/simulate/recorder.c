@@ -1,0 +1,237 @@
+#include "simulate/recorder.h"
+
+#include <math.h>
+
+double *record_rows(Recorder *r, size_t count) {
+    double *rows = NEW(r->arena, double, count *LANES);
+    r->failed |= !rows;
+    return rows ? rows : r->stepper->state;
+}
+
+double *record_temporary(Recorder *r) {
+    if (r->temporaries_used == r->temporary_count) {
+        r->failed = r->failed || !GROW(r->arena, double *, r->temporaries, r->temporary_count);
+        if (r->failed)
+            return r->stepper->state;
+        r->temporaries[r->temporary_count++] = record_rows(r, r->plan->order);
+    }
+    return r->failed ? r->stepper->state : r->temporaries[r->temporaries_used++];
+}
+
+Tape *begin_inner_tape(Recorder *r, Tape *inner) {
+    Tape *outer = r->tape;
+    *inner = (Tape){.arena = r->arena};
+    r->tape = inner;
+    return outer;
+}
+
+void end_inner_tape(Recorder *r, Tape *outer) {
+    r->failed |= r->tape->failed;
+    r->tape = outer;
+}
+
+void sum_add(Recorder *r, Sum *sum, Addend addend) {
+    r->failed = r->failed || !GROW(r->arena, Addend, sum->addends, sum->count);
+    if (!r->failed)
+        sum->addends[sum->count++] = addend;
+}
+
+Addend coefficient_times(const Recorder *r, Node coefficient, const double *vector) {
+    for (size_t k = 0; k < r->plan->varying_count; k++)
+        if (r->plan->varying[k] == coefficient)
+            return (Addend){.scale = 1, .vector = vector, .row = r->varying + k * LANES};
+    return (Addend){.scale = creal(node_value(r->plan->method.graph, coefficient)),
+                    .vector = vector};
+}
+
+/* BLAS pays once a matrix is large and an eighth full. */
+static bool is_dense(size_t n, const double *matrix) {
+    size_t count = 0;
+    for (size_t k = 0; n >= 16 && k < n * n; k++)
+        count += matrix[k] != 0;
+    return count > n * n / 8;
+}
+
+typedef struct DenseProduct {
+    size_t n;
+    Addend addend;
+    double *out;
+} DenseProduct;
+
+static void add_dense_product(void *context) {
+    const DenseProduct *p = context;
+    matrix_product(p->n, p->n, LANES, p->addend.scale, view(p->addend.matrix, p->n),
+                   view(p->addend.vector, LANES), 1, p->out, LANES);
+}
+
+static void record_component(Recorder *r, const Sum *sum, const bool *dense, size_t i,
+                             Product *products, double *out) {
+    const size_t n = r->plan->order;
+    size_t count = 0;
+    for (size_t k = 0; k < sum->count; k++) {
+        const Addend *a = &sum->addends[k];
+        if (!a->matrix)
+            products[count++] =
+                (Product){.scale = a->scale, .first = a->vector + i * LANES, .second = a->row};
+        for (size_t j = 0; a->matrix && !dense[k] && j < n; j++)
+            if (a->matrix[i * n + j] != 0)
+                products[count++] = (Product){.scale = a->scale * a->matrix[i * n + j],
+                                              .first = a->vector + j * LANES};
+    }
+    if (count != 1 || products[0].first != out || products[0].scale != 1 || products[0].second)
+        tape_combine(r->tape, out, 0, products, count);
+}
+
+void record_sum(Recorder *r, const Sum *sum, double *out) {
+    const size_t n = r->plan->order;
+    Arena scratch = {0};
+    bool *dense = NEW(&scratch, bool, sum->count);
+    Product *products = NEW(&scratch, Product, sum->count * n);
+    r->failed |= !dense || !products;
+    for (size_t k = 0; !r->failed && k < sum->count; k++)
+        dense[k] = sum->addends[k].matrix && is_dense(n, sum->addends[k].matrix);
+    for (size_t i = 0; !r->failed && i < n; i++)
+        record_component(r, sum, dense, i, products, out + i * LANES);
+    for (size_t k = 0; !r->failed && k < sum->count; k++)
+        if (dense[k])
+            tape_call(r->tape, add_dense_product,
+                      &(DenseProduct){.n = n, .addend = sum->addends[k], .out = out},
+                      sizeof(DenseProduct));
+    arena_free(&scratch);
+}
+
+void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, Sum *sum) {
+    if (r->failed || inner->count == 0)
+        return;
+    const bool lone = inner->count == 1 && !inner->addends[0].row && !inner->addends[0].matrix;
+    if (!transport->random && (!transport->matrix || lone)) {
+        for (size_t k = 0; k < inner->count; k++) {
+            Addend addend = inner->addends[k];
+            addend.scale *= transport->scale;
+            addend.matrix = transport->matrix ? transport->matrix : addend.matrix;
+            sum_add(r, sum, addend);
+        }
+        return;
+    }
+    double *vector = record_temporary(r);
+    record_sum(r, inner, vector);
+    for (size_t m = 0; m < r->plan->method.term_count; m++)
+        if (!is_constant(r->plan->method.graph, transport->spans[m]))
+            record_random_exponential(r, r->plan->terms[m].exponent,
+                                      coefficient_times(r, transport->spans[m], NULL).row, vector);
+    sum_add(r, sum,
+            (Addend){.scale = transport->scale, .vector = vector, .matrix = transport->matrix});
+}
+
+typedef struct Call {
+    mss_function *function;
+    void *context;
+    size_t n, outputs;
+    const double *time, *state;
+    double *out, *lane;
+} Call;
+
+static void call_by_lane(void *context) {
+    const Call *call = context;
+    double *x = call->lane, *result = call->lane + call->n;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t i = 0; i < call->n; i++)
+            x[i] = call->state[i * LANES + lane];
+        call->function(call->time[lane], x, result, call->context);
+        for (size_t i = 0; i < call->outputs; i++)
+            call->out[i * LANES + lane] = result[i];
+    }
+}
+
+/* Calls the C functions whose values or slopes the nodes read. */
+static void record_calls(Recorder *r, const TapeInputs *inputs, const Node *nodes, size_t count) {
+    const Graph *graph = r->plan->method.graph;
+    const size_t n = r->plan->order;
+    const bool *needed = graph_needed(graph, r->arena, nodes, count);
+    bool called[2][MAX_NOISES + 1] = {{false}};
+    r->failed |= !needed;
+    for (Node node = 0; !r->failed && node < graph->count; node++) {
+        const Cell *cell = &graph->cells[node];
+        if (!needed[node] || cell->op != OP_VARIABLE || cell->kind < VAR_CALL)
+            continue;
+        const bool slope = cell->kind == VAR_SLOPE;
+        const size_t outputs = slope ? n * n : n, m = cell->index / outputs;
+        const Callback *callback = &r->plan->terms[m].callback;
+        if (called[slope][m])
+            continue;
+        called[slope][m] = true;
+        const Call call = {.function = slope ? callback->jacobian : callback->function,
+                           .context = callback->context,
+                           .n = n,
+                           .outputs = outputs,
+                           .time = inputs->rows[VAR_TIME],
+                           .state = inputs->rows[VAR_STATE],
+                           .out = (slope ? r->slopes : r->calls) + m * outputs * LANES,
+                           .lane = record_rows(r, divide_up(n + outputs, LANES))};
+        r->failed |= !call.function;
+        tape_call(r->tape, call_by_lane, &call, sizeof call);
+    }
+}
+
+void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, double *out) {
+    const StepPlan *plan = r->plan;
+    unsigned uses = 0;
+    for (size_t i = 0; i < count; i++)
+        uses |= plan->method.graph->cells[nodes[i]].uses;
+    if ((uses & USES_CALL) && !r->calls)
+        r->calls = record_rows(r, plan->method.term_count * plan->order);
+    if ((uses & USES_SLOPE) && !r->slopes)
+        r->slopes = record_rows(r, plan->method.term_count * plan->order * plan->order);
+    const TapeInputs inputs = {
+        .rows = {[VAR_TIME] = coefficient_times(r, plan->stage_times[stage], NULL).row,
+                 [VAR_STATE] = r->stages[stage],
+                 [VAR_CALL] = r->calls,
+                 [VAR_SLOPE] = r->slopes}};
+    if (uses & (USES_CALL | USES_SLOPE))
+        record_calls(r, &inputs, nodes, count);
+    if (!r->failed)
+        tape_compile(r->tape, plan->method.graph, &inputs, nodes, count, out);
+}
+
+static const double *stage_term(Recorder *r, size_t stage, size_t m) {
+    const PlanTerm *term = &r->plan->terms[m];
+    const size_t index = stage * r->plan->method.term_count + m;
+    if (!r->terms[index])
+        r->terms[index] = record_rows(r, r->plan->order);
+    if (r->evaluated[index])
+        return r->terms[index];
+    r->evaluated[index] = true;
+    Sum sum = {0};
+    if (term->function) {
+        record_nodes(r, stage, term->function, r->plan->order, r->terms[index]);
+        sum_add(r, &sum, (Addend){.scale = 1, .vector = r->terms[index]});
+    }
+    if (term->remainder)
+        sum_add(r, &sum,
+                (Addend){.scale = 1, .vector = r->stages[stage], .matrix = term->remainder});
+    record_sum(r, &sum, r->terms[index]);
+    return r->terms[index];
+}
+
+/* Sources with the same transport are summed before it is applied. */
+void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum) {
+    const StepPlan *plan = r->plan;
+    const Method *method = &plan->method;
+    Sum *groups = NEW(r->arena, Sum, plan->transport_count);
+    r->failed |= !groups;
+    if (r->failed)
+        return;
+    if (with_start)
+        sum_add(r, &groups[plan_transport(plan, row, method->start[row]) - plan->transports],
+                (Addend){.scale = 1, .vector = r->stages[method->start[row]]});
+    for (size_t j = first; j < end; j++) {
+        for (size_t m = 0; m < method->term_count; m++) {
+            const Node coefficient = method_coefficient(method, m, row, j);
+            if (coefficient != ZERO && (plan->terms[m].function || plan->terms[m].remainder))
+                sum_add(r, &groups[plan_transport(plan, row, j) - plan->transports],
+                        coefficient_times(r, coefficient, stage_term(r, j, m)));
+        }
+    }
+    for (size_t k = 0; k < plan->transport_count; k++)
+        sum_transported(r, &plan->transports[k], &groups[k], sum);
+}

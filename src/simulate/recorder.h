@@ -1,0 +1,67 @@
+/* Records operations on a block's vectors. Running out of memory only sets `failed`. */
+#ifndef MSS_SIMULATE_RECORDER_H
+#define MSS_SIMULATE_RECORDER_H
+
+#include "simulate/stepper.h"
+
+typedef struct Recorder {
+    Stepper *stepper;
+    const StepPlan *plan;
+    Arena *arena;
+    Tape *tape;      /* the one being recorded */
+    double *varying; /* a row for each of the plan's */
+    const double **stages;
+    double **terms;  /* g~_m(U_j), at j * term_count + m */
+    bool *evaluated; /* likewise */
+    double **temporaries;
+    size_t temporary_count, temporaries_used;
+    double *calls, *slopes; /* of C functions */
+    bool failed;
+} Recorder;
+
+/* scale * (row or matrix or neither) * vector */
+typedef struct Addend {
+    double scale;
+    const double *vector, *row, *matrix;
+} Addend;
+
+typedef struct Sum {
+    Addend *addends;
+    size_t count;
+} Sum;
+
+double *record_rows(Recorder *r, size_t count);
+
+/* A vector that is free again once `temporaries_used` is set back. */
+double *record_temporary(Recorder *r);
+
+void sum_add(Recorder *r, Sum *sum, Addend addend);
+
+/* A coefficient as a factor: a number, or a row. */
+Addend coefficient_times(const Recorder *r, Node coefficient, const double *vector);
+
+/* `out` may be among the vectors, but not one that a matrix is applied to. */
+void record_sum(Recorder *r, const Sum *sum, double *out);
+
+/* Adds T(inner) to `sum`. */
+void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, Sum *sum);
+
+/* Evaluates nodes in the time and the state of a stage. */
+void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, double *out);
+
+/* Adds what the row takes from the stages from `first` up to `end`, and perhaps from its start.
+ * Their terms are evaluated unless they have been. */
+void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum);
+
+/* Sets the vectors of the implicit group at `first`. */
+void record_implicit_group(Recorder *r, size_t first);
+
+/* vector = exp(span * matrix) vector, with a span for each lane. */
+void record_random_exponential(Recorder *r, const double *matrix, const double *span,
+                               double *vector);
+
+/* Starts a tape that an instruction will run, and returns the one to go back to. */
+Tape *begin_inner_tape(Recorder *r, Tape *inner);
+void end_inner_tape(Recorder *r, Tape *outer);
+
+#endif

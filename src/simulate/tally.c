@@ -1,0 +1,77 @@
+#include "simulate/tally.h"
+
+#include "kernels/kernels.h"
+
+static void rescale(Tally *tally, double exponent) {
+    const double shift = tally->exponent - exponent;
+    tally->mean = times_power_of_two(tally->mean, shift);
+    tally->largest = times_power_of_two(tally->largest, shift);
+    tally->squared_deviations = times_power_of_two(tally->squared_deviations, 2 * shift);
+    tally->exponent = exponent;
+}
+
+/* Chan, Golub and LeVeque's update. */
+void tally_merge(Tally *total, Tally part) {
+    total->lost += part.lost;
+    if (part.count == 0)
+        return;
+    if (part.exponent != total->exponent) {
+        const bool follow =
+            total->largest == 0 || (part.largest > 0 && part.exponent > total->exponent);
+        rescale(follow ? total : &part, follow ? part.exponent : total->exponent);
+    }
+    const double count = total->count + part.count, difference = part.mean - total->mean,
+                 share = part.count / count;
+    total->squared_deviations +=
+        part.squared_deviations + difference * difference * total->count * share;
+    total->mean += difference * share;
+    total->largest = part.largest > total->largest ? part.largest : total->largest;
+    total->count = count;
+}
+
+void tally_add(Tally *tally, Wide value) {
+    const double shift = isfinite(value.mantissa) ? binary_exponent(value.mantissa) : 0,
+                 mean = times_power_of_two(value.mantissa, -shift);
+    tally_merge(tally, isfinite(mean) ? (Tally){.count = 1,
+                                                .mean = mean,
+                                                .largest = fabs(mean),
+                                                .exponent = value.exponent + shift}
+                                      : (Tally){.lost = 1});
+}
+
+void tally_squares(Tally *tally, const double *row, size_t used, double exponent) {
+    if (used == LANES) {
+        const RowSummary summary = kernels()->summarise_squares(row);
+        if (summary.mean > 1e-120 && summary.mean < 1e120) {
+            tally_merge(tally, (Tally){.count = LANES,
+                                       .mean = summary.mean,
+                                       .squared_deviations = summary.squared_deviations,
+                                       .largest = summary.largest,
+                                       .exponent = exponent});
+            return;
+        }
+    }
+    for (size_t i = 0; i < used; i++) {
+        int power = 0;
+        const double fraction = frexp(row[i], &power);
+        tally_add(tally, (Wide){.mantissa = fraction * fraction, .exponent = exponent + 2 * power});
+    }
+}
+
+Wide tally_mean(const Tally *tally) {
+    return tally->lost > 0 ? (Wide){.mantissa = INFINITY}
+                           : (Wide){.mantissa = tally->mean, .exponent = tally->exponent};
+}
+
+Wide tally_error(const Tally *tally) {
+    if (tally->lost > 0)
+        return (Wide){.mantissa = INFINITY};
+    return (Wide){.mantissa = sqrt(tally->squared_deviations / (tally->count * (tally->count - 1))),
+                  .exponent = tally->exponent};
+}
+
+/* The largest of n squared normals is about 2 ln n times their mean. Three times that is a heavy
+ * tail, and it matters once that one value is a hundredth of the sum. */
+bool few_carry(double largest, double mean, double count) {
+    return count > 1 && largest > mean * fmax(0.01 * count, 6 * log(count));
+}

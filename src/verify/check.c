@@ -1,0 +1,157 @@
+#include "verify/check.h"
+
+#include "equation/linearise.h"
+#include "simulate/moment_ode.h"
+#include "stability/sweep.h"
+
+enum { ATTEMPTS = 3, LONGER = 4, LEAST_PATHS = 1024, MOST_FIRST_STEPS = 8192 };
+
+/* Steps of a path of two states: for one point, and for each of many. */
+static const double WORK_FOR_ONE = 0x1p25, WORK_FOR_MANY = 0x1p20;
+
+/* Small steps need many to forget the start, and have little variance to ask for many paths. */
+static GrowthRun first_run(const Checklist *list, const StepPlan *plan, size_t index) {
+    const double order = (double)plan->order, cost = fmax(1, order / 2 + order * order / 200);
+    const double relaxation = fmin(MOST_FIRST_STEPS, 20 / (plan->h * plan->stiffness));
+    const double steps = list->time > 0 ? fmax(16, ceil(list->time / plan->h))
+                                        : fmax(list->many ? 128 : 256, ceil(relaxation));
+    const double paths = (list->many ? WORK_FOR_MANY : WORK_FOR_ONE) / (cost * steps);
+    return (GrowthRun){.steps = (uint64_t)fmin(steps, MAX_STEPS),
+                       .paths = list->paths > 0 ? list->paths : (uint64_t)fmax(LEAST_PATHS, paths),
+                       .seed = list->seed,
+                       .serial = ATTEMPTS * index,
+                       .guided = true};
+}
+
+static bool wants_longer(const Checklist *list, const CheckResult *result) {
+    const GrowthEstimate *estimate = &result->estimate;
+    const bool unsettled =
+        estimate->transient > fmax(3 * estimate->error, list->many ? 0.02 : 0.002);
+    return result->judgement.suspicious ||
+           (list->time == 0 && (unsettled || result->judgement.obstacle == TOO_FEW_STEPS));
+}
+
+/* A difference is called a contradiction only if it outlasts longer runs, the last without a guide.
+ */
+static mss_status simulate(const Farm *farm, const Checklist *list, size_t index,
+                           const Equation *equation, CheckResult *result, mss_error *error) {
+    StepPlan plan;
+    TRY(plan_create(equation, list->checks[index].scheme, false, &plan, error));
+    GrowthRun run = first_run(list, &plan, index);
+    Farm again = farm ? *farm : (Farm){0};
+    again.from = again.to;
+    for (int attempt = 1;; attempt++) {
+        TRY(estimate_growth(farm && attempt > 1 ? &again : farm, &plan, &run, &result->estimate,
+                            error));
+        result->judgement = judge(&result->growth, &result->estimate, list->count);
+        result->paths = (double)run.paths;
+        result->time = (double)run.steps * plan.h;
+        if (attempt == ATTEMPTS || !wants_longer(list, result))
+            return MSS_OK;
+        run.serial++;
+        run.steps *= LONGER;
+        run.guided = attempt + 1 < ATTEMPTS || !result->judgement.suspicious;
+        if (list->paths == 0 && !result->judgement.suspicious)
+            run.paths = larger(LEAST_PATHS, run.paths / LONGER);
+    }
+}
+
+static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation *equation,
+                            CheckResult *result, mss_error *error) {
+    MomentOde ode;
+    TRY(moment_ode_create(arena, equation, false, &ode, error));
+    result->estimate.value = NAN;
+    result->judgement =
+        (Judgement){.outcome = INCONCLUSIVE, .obstacle = TOO_LARGE, .low = NAN, .high = NAN};
+    if (!ode.matrix)
+        return MSS_OK;
+    TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
+    result->judgement = judge(&result->growth, &result->estimate, list->count);
+    if (result->judgement.outcome == INCONCLUSIVE)
+        result->judgement.obstacle = RADIUS_OF_ONE;
+    return MSS_OK;
+}
+
+/* The two sides each get a copy of the equation, and share nothing else. */
+static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list, size_t index,
+                           CheckResult *result, mss_error *error) {
+    const Check *check = &list->checks[index];
+    Analysis analysis;
+    TRY(analysis_at(arena, list->equation, &check->place, check->scheme, &analysis, error));
+    TRY(analysis_growth(&analysis, &result->growth, error));
+    Equation equation;
+    TRY(equation_at(arena, list->equation, &check->place, &equation, error));
+    TRY(equation_linearise(&equation, error));
+    if (!check->scheme->tableau)
+        return solve_ode(arena, list, &equation, result, error);
+    if (result->growth.log_radius < INFINITY)
+        return simulate(farm, list, index, &equation, result, error);
+    result->estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
+    result->judgement = judge(&result->growth, &result->estimate, list->count);
+    return MSS_OK;
+}
+
+static mss_status run_check(const Farm *farm, const Checklist *list, size_t index,
+                            CheckResult *result, mss_error *error) {
+    Arena arena = {0};
+    const mss_status status = check_in(&arena, farm, list, index, result, error);
+    if (status != MSS_OK)
+        error_prefix(error, "%s", list->checks[index].scheme->name);
+    arena_free(&arena);
+    return status;
+}
+
+/* A result as the doubles that tasks hand in, and checkpoints keep. */
+enum { RADIUS, LOG_RADIUS, ESTIMATE, LOW, HIGH, OUTCOME, OBSTACLE, EFFORT, PATHS, TIME, PACKED };
+
+static mss_status run_task(const void *context, Worker *worker, size_t task, double *packed) {
+    CheckResult r = {0};
+    TRY(run_check(NULL, context, task, &r, &worker->error));
+    const double values[PACKED] = {[RADIUS] = r.growth.radius,
+                                   [LOG_RADIUS] = r.growth.log_radius,
+                                   [ESTIMATE] = r.estimate.value,
+                                   [LOW] = r.judgement.low,
+                                   [HIGH] = r.judgement.high,
+                                   [OUTCOME] = r.judgement.outcome,
+                                   [OBSTACLE] = r.judgement.obstacle,
+                                   [EFFORT] = r.judgement.effort,
+                                   [PATHS] = r.paths,
+                                   [TIME] = r.time};
+    vector_copy(PACKED, values, packed);
+    return MSS_OK;
+}
+
+static CheckResult unpack(const double *p) {
+    return (CheckResult){.growth = {.radius = p[RADIUS], .log_radius = p[LOG_RADIUS]},
+                         .estimate = {.value = p[ESTIMATE]},
+                         .judgement = {.outcome = (Outcome)p[OUTCOME],
+                                       .obstacle = (Obstacle)p[OBSTACLE],
+                                       .low = p[LOW],
+                                       .high = p[HIGH],
+                                       .effort = p[EFFORT]},
+                         .paths = p[PATHS],
+                         .time = p[TIME]};
+}
+
+mss_status run_checks(Arena *arena, const Farm *farm, const Checklist *list, CheckResult **results,
+                      mss_error *error) {
+    const Batch batch = {.tasks = list->count,
+                         .result_size = PACKED,
+                         .run = run_task,
+                         .context = list,
+                         .state = NEW(arena, double, list->count *PACKED),
+                         .state_size = list->count * PACKED};
+    *results = NEW(arena, CheckResult, list->count);
+    if (!*results || !batch.state)
+        return NO_MEMORY(error);
+    if (list->many)
+        TRY(farm_run(farm, &batch, error));
+    for (size_t k = 0; k < list->count; k++) {
+        const Farm part = farm_part(farm, k, list->count);
+        if (list->many)
+            (*results)[k] = unpack(batch.state + k * PACKED);
+        else
+            TRY(run_check(&part, list, k, &(*results)[k], error));
+    }
+    return MSS_OK;
+}

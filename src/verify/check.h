@@ -1,0 +1,33 @@
+/* Checks of schemes at points, by analysis and by simulation. */
+#ifndef MSS_VERIFY_CHECK_H
+#define MSS_VERIFY_CHECK_H
+
+#include "scheme/scheme.h"
+#include "verify/judge.h"
+
+typedef struct Check {
+    const Scheme *scheme;
+    Place place;
+} Check;
+
+typedef struct CheckResult {
+    Growth growth;
+    GrowthEstimate estimate;
+    Judgement judgement;
+    double paths, time; /* of the simulation */
+} CheckResult;
+
+typedef struct Checklist {
+    const Equation *equation; /* the study's */
+    const Check *checks;
+    size_t count;
+    bool many; /* each gets a smaller simulation, and one thread */
+    uint64_t seed;
+    uint64_t paths; /* these two are 0 unless the user fixes them */
+    double time;
+} Checklist;
+
+mss_status run_checks(Arena *arena, const Farm *farm, const Checklist *list, CheckResult **results,
+                      mss_error *error);
+
+#endif

@@ -1,0 +1,53 @@
+#include "verify/judge.h"
+
+const char *outcome_name(Outcome outcome) {
+    return outcome == CONFIRMED      ? "confirmed"
+           : outcome == CONTRADICTED ? "contradicted"
+                                     : "inconclusive";
+}
+
+/* The t that |T| passes with the given chance: the normal quantile, then Wallace's approximation.
+ */
+static double student_quantile(double chance, double freedom) {
+    double low = 0, high = 40;
+    for (int k = 0; k < 60; k++)
+        *(erfc((low + high) / 2 * M_SQRT1_2) > chance ? &low : &high) = (low + high) / 2;
+    if (isinf(freedom))
+        return high;
+    return sqrt(freedom * expm1(high * high * (freedom - 1.5) / ((freedom - 1) * (freedom - 1))));
+}
+
+Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t checks) {
+    const double chance = student_quantile(0.01, estimate->freedom) * estimate->error,
+                 width = chance + estimate->transient;
+    Judgement result = {
+        .outcome = INCONCLUSIVE, .low = estimate->value - width, .high = estimate->value + width};
+    result.obstacle = growth->log_radius == INFINITY ? NO_FINITE_RADIUS
+                      : estimate->heavy_tailed       ? HEAVY_TAILS
+                                                     : NO_OBSTACLE;
+    if (result.obstacle != NO_OBSTACLE)
+        return result;
+    /* The factor 1.5 is for the skew of means of weights. Tiny radii all say that nothing is left.
+     */
+    const double far =
+        1.5 * student_quantile(1e-4 / (double)checks, estimate->freedom) * estimate->error +
+        3 * estimate->transient + growth->doubt;
+    const bool both_vanish = fmax(estimate->value, growth->log_radius) < -30 &&
+                             (isinf(estimate->value) || isinf(growth->log_radius));
+    const double difference = both_vanish ? 0 : fabs(estimate->value - growth->log_radius);
+    result.suspicious = difference > far;
+    if (difference > far + estimate->hidden) {
+        result.outcome = CONTRADICTED;
+    } else if (growth->verdict == MARGINAL) {
+        result.obstacle = RADIUS_OF_ONE;
+    } else if (growth->verdict == STABLE ? result.high < 0 : result.low > 0) {
+        result.outcome = CONFIRMED;
+    } else {
+        /* The interval must shrink to half the distance from 1. */
+        const bool by_chance = chance > estimate->transient && !result.suspicious;
+        const double ratio = 2 * fmax(width, difference) / fabs(growth->log_radius);
+        result.obstacle = by_chance ? TOO_FEW_PATHS : TOO_FEW_STEPS;
+        result.effort = fmax(2, by_chance ? ratio * ratio : ratio);
+    }
+    return result;
+}

@@ -1,0 +1,35 @@
+/* Holds a radius against the growth that simulation finds. */
+#ifndef MSS_VERIFY_JUDGE_H
+#define MSS_VERIFY_JUDGE_H
+
+#include "simulate/growth.h"
+#include "stability/spectrum.h"
+
+typedef enum Outcome { CONFIRMED, INCONCLUSIVE, CONTRADICTED } Outcome;
+
+/* What keeps a check inconclusive. */
+typedef enum Obstacle {
+    NO_OBSTACLE,
+    TOO_FEW_PATHS,
+    TOO_FEW_STEPS,
+    HEAVY_TAILS,
+    NO_FINITE_RADIUS,
+    RADIUS_OF_ONE,
+    TOO_LARGE /* for the moment ODE */
+} Obstacle;
+
+typedef struct Judgement {
+    Outcome outcome;
+    Obstacle obstacle;
+    double low, high; /* the 99% interval, in logarithms */
+    double effort;    /* by what factor more paths or steps would settle it */
+    bool suspicious;  /* only a mode that has yet to take over could explain the difference */
+} Judgement;
+
+/* `checks` is the number in the whole run, which shares one chance in 10,000 of a false
+ * contradiction. */
+Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t checks);
+
+const char *outcome_name(Outcome outcome);
+
+#endif

@@ -1,0 +1,167 @@
+#include "verify/moments.h"
+
+#include "equation/linearise.h"
+#include "simulate/moment_ode.h"
+#include "stability/prediction.h"
+#include "stability/sweep.h"
+
+/* Without a number of paths: a million, or as many as take about this many steps of one state. */
+static const double DEFAULT_WORK = 4e8;
+
+bool initial_is_complex(const Equation *copy, const Node *initial) {
+    bool found = false;
+    for (size_t i = 0; i < copy->dimension; i++)
+        found |= node_uses(copy->graph, copy->map[initial[i]], USES_COMPLEX);
+    return found;
+}
+
+double *initial_state(Arena *arena, const Equation *copy, const Node *initial, size_t order) {
+    const size_t parts = order / copy->dimension;
+    double *state = NEW(arena, double, order + 1);
+    for (size_t k = 0; state && k < order; k++) {
+        const Complex value = node_value(copy->graph, copy->map[initial[k / parts]]);
+        state[k] = k % parts ? cimag(value) : creal(value);
+    }
+    if (state)
+        state[order] = 1;
+    return state;
+}
+
+/* A linear equation whose first `order` states are those asked about. */
+typedef struct Predictor {
+    Arena *scratch;
+    const MomentRequest *request;
+    Equation original, linear;
+    bool force_complex, homogenised;
+    size_t order, stride;
+    Wide *diagonals;
+} Predictor;
+
+static mss_status prepare_series(Predictor *p, size_t states, double **initial, mss_error *error) {
+    p->stride = states;
+    p->order = states - p->homogenised;
+    p->diagonals = NEW(p->scratch, Wide, p->request->times * states);
+    *initial = initial_state(p->scratch, &p->original, p->request->initial, p->order);
+    return p->diagonals && *initial ? MSS_OK : NO_MEMORY(error);
+}
+
+static mss_status predict_by_ode(Predictor *p, Moments *moments, mss_error *error) {
+    MomentOde ode;
+    double *initial = NULL;
+    TRY(moment_ode_create(p->scratch, &p->linear, p->force_complex, &ode, error));
+    moments->too_large = !ode.matrix;
+    if (moments->too_large)
+        return MSS_OK;
+    TRY(prepare_series(p, ode.order, &initial, error));
+    return moment_ode_solve(p->scratch, &ode, initial, p->request->every, p->request->times,
+                            p->diagonals, error);
+}
+
+static mss_status operator_of(const Predictor *p, const Scheme *scheme, Operator *op,
+                              mss_error *error) {
+    Analysis analysis;
+    TRY(analysis_build(&p->linear, scheme, &analysis, error));
+    return assemble_once(p->scratch, &analysis, p->force_complex, op, error);
+}
+
+static mss_status predict_stationary(Arena *arena, const Predictor *p, const Scheme *scheme,
+                                     Moments *moments, mss_error *error) {
+    Analysis analysis;
+    Growth growth;
+    Operator op;
+    TRY(analysis_at(p->scratch, p->request->equation, &p->request->place, scheme, &analysis,
+                    error));
+    TRY(analysis_growth(&analysis, &growth, error));
+    if (growth.verdict != STABLE)
+        return MSS_OK;
+    TRY(operator_of(p, scheme, &op, error));
+    const size_t d = p->original.dimension, parts = (op.n - 1) / d;
+    if (op.infinite)
+        return MSS_OK;
+    double *diagonal = NEW(p->scratch, double, op.n);
+    moments->stationary = NEW(arena, double, d);
+    if (!diagonal || !moments->stationary)
+        return NO_MEMORY(error);
+    TRY(stationary_moments(p->scratch, &op, diagonal, error));
+    for (size_t k = 0; k + 1 < op.n; k++)
+        moments->stationary[k / parts] += diagonal[k];
+    return MSS_OK;
+}
+
+static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *request,
+                          const Scheme *scheme, Moments *moments, mss_error *error) {
+    Predictor p = {.scratch = scratch, .request = request};
+    TRY(equation_at(scratch, request->equation, &request->place, &p.original, error));
+    const size_t d = p.original.dimension;
+    p.linear = p.original;
+    p.force_complex = initial_is_complex(&p.original, request->initial);
+    if (equation_has_functions(&p.linear)) {
+        TRY(equation_is_affine(&p.linear, &p.homogenised, error));
+        if (!p.homogenised)
+            return MSS_OK;
+        size_t order = p.force_complex ? 2 * d : d;
+        TRY(equation_homogenise(&p.linear, &order, error));
+        p.force_complex = false;
+        TRY(predict_stationary(arena, &p, scheme, moments, error));
+    }
+    if (scheme->tableau) {
+        Operator op;
+        double *initial = NULL;
+        TRY(operator_of(&p, scheme, &op, error));
+        TRY(prepare_series(&p, op.n, &initial, error));
+        TRY(predict_moments(scratch, &op, initial, request->every, request->times, p.diagonals,
+                            error));
+    } else {
+        TRY(predict_by_ode(&p, moments, error));
+    }
+    if (!p.diagonals)
+        return MSS_OK;
+    moments->predicted = NEW(arena, Wide, request->times * d);
+    if (!moments->predicted)
+        return NO_MEMORY(error);
+    for (size_t time = 0; time < request->times; time++) {
+        for (size_t k = 0; k < p.order; k++) {
+            Wide *moment = &moments->predicted[time * d + k * d / p.order];
+            moment->mantissa += p.diagonals[time * p.stride + k].mantissa;
+            moment->exponent = p.diagonals[time * p.stride + k].exponent;
+        }
+    }
+    return MSS_OK;
+}
+
+static mss_status estimate(Arena *arena, Arena *scratch, const Farm *farm,
+                           const MomentRequest *request, const Scheme *scheme, Moments *moments,
+                           mss_error *error) {
+    Equation copy;
+    StepPlan plan;
+    TRY(equation_at(scratch, request->equation, &request->place, &copy, error));
+    TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), &plan, error));
+    const double order = (double)plan.order,
+                 work = (double)(request->every * request->times) * (order + order * order / 100);
+    moments->paths = request->paths > 0
+                         ? request->paths
+                         : (uint64_t)pow(10, fmax(3, fmin(6, floor(log10(DEFAULT_WORK / work)))));
+    const Ensemble ensemble = {.plan = &plan,
+                               .initial =
+                                   initial_state(scratch, &copy, request->initial, plan.order),
+                               .paths = moments->paths,
+                               .seed = request->seed,
+                               .every = request->every,
+                               .times = request->times};
+    if (!ensemble.initial)
+        return NO_MEMORY(error);
+    return (request->resampled ? estimate_by_resampling : estimate_plainly)(
+        arena, farm, &ensemble, &moments->estimate, error);
+}
+
+mss_status compute_moments(Arena *arena, const Farm *farm, const MomentRequest *request,
+                           const Scheme *scheme, Moments *moments, mss_error *error) {
+    *moments = (Moments){0};
+    Arena scratch = {0};
+    mss_status status = predict(arena, &scratch, request, scheme, moments, error);
+    arena_release(&scratch, NULL);
+    if (status == MSS_OK && scheme->tableau)
+        status = estimate(arena, &scratch, farm, request, scheme, moments, error);
+    arena_free(&scratch);
+    return status;
+}

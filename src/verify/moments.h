@@ -1,0 +1,34 @@
+/* Second moments over time: predicted beside estimated. */
+#ifndef MSS_VERIFY_MOMENTS_H
+#define MSS_VERIFY_MOMENTS_H
+
+#include "simulate/ensemble.h"
+
+typedef struct MomentRequest {
+    const Equation *equation; /* the study's */
+    Place place;
+    const Node *initial;
+    uint64_t paths; /* 0 to choose by the cost */
+    uint64_t seed, every;
+    size_t times;
+    bool resampled;
+} MomentRequest;
+
+/* Arrays are times x d, and NULL where there is nothing. */
+typedef struct Moments {
+    Wide *predicted;
+    double *stationary; /* d values */
+    MomentEstimate estimate;
+    uint64_t paths;
+    bool too_large; /* for the moment ODE */
+} Moments;
+
+mss_status compute_moments(Arena *arena, const Farm *farm, const MomentRequest *request,
+                           const Scheme *scheme, Moments *moments, mss_error *error);
+
+/* The initial state of a copy of the equation, in real form of the given order. There is room for a
+ * 1 after it. */
+bool initial_is_complex(const Equation *copy, const Node *initial);
+double *initial_state(Arena *arena, const Equation *copy, const Node *initial, size_t order);
+
+#endif
