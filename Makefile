@@ -1,0 +1,146 @@
+# make [all] | deps | test | figures | install | uninstall | dist | clean
+# make lint | format | sanitize | bench | fuzz | coverage-study     (see docs/architecture.md)
+# Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
+-include config.mk
+
+VERSION := $(shell sed -n 's/^.define MSS_VERSION "\(.*\)"/\1/p' include/msstab/msstab.h)
+SONAME := libmsstab.so.$(firstword $(subst ., ,$(VERSION)))
+BUILD ?= build
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
+ifeq ($(origin CC),default)
+CC := $(shell command -v cc >/dev/null && echo cc || echo gcc)
+endif
+ifeq ($(MAKELEVEL)$(filter clean uninstall,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
+endif
+
+# pkg-config is asked only when a recipe runs, and so after `deps` has installed it.
+BLAS_LIBS ?= -llapacke $(shell pkg-config --libs openblas 2>/dev/null || echo -llapack -lblas)
+system = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(1) 2>/dev/null))
+INCLUDES = -Iinclude -Isrc $(call system,arpack yaml-0.1) $(call system,openblas)
+LIBS = -larpack $(BLAS_LIBS) -lyaml -lm -ldl -pthread
+LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno -fno-trapping-math -Wall -Wextra
+COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS) $(WERROR) -MMD -MP
+MPI_FLAGS = -DMSS_WITH_MPI $(call system,ompi-c)
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+KERNEL_SOURCES := $(filter-out %/choose.c,$(wildcard src/kernels/*.c))
+LIBRARY := $(call objects,$(filter-out src/cli/%,$(wildcard src/*/*.c))) $(BUILD)/style.o
+ifeq ($(shell uname -m),x86_64)
+LIBRARY += $(KERNEL_SOURCES:%.c=$(BUILD)/%.avx2.o)
+endif
+CLI := $(call objects,$(filter-out %/main.c,$(wildcard src/cli/*.c))) $(BUILD)/examples.o
+TESTS := $(call objects,$(wildcard tests/*.c))
+STUDIES := $(wildcard regions/*.yaml)
+EXAMPLES := $(shell grep -LE '^(matrices|scheme-files):' $(STUDIES) /dev/null | grep yaml)
+
+# In `make deps test`, nothing starts before the packages are there.
+AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
+
+.PHONY: all deps test figures install uninstall dist clean FORCE
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
+
+deps:
+	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS))
+
+# Changes when the settings do, so that everything is built again.
+$(BUILD)/settings: FORCE | $(AFTER_DEPS)
+	@mkdir -p $(@D)
+	@echo '$(CC) $(CPPFLAGS) $(CFLAGS)' | cmp -s - $@ || echo '$(CC) $(CPPFLAGS) $(CFLAGS)' >$@
+
+$(BUILD)/mpi-setting: FORCE | $(BUILD)/settings
+	@echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
+
+$(BUILD)/src/kernels/%.o: EXTRA = -O3 -ffp-contract=fast
+$(BUILD)/src/cli/ranks.o: EXTRA = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
+$(BUILD)/src/cli/ranks.o: $(BUILD)/mpi-setting
+
+$(BUILD)/src/%.o: src/%.c $(BUILD)/settings
+	@mkdir -p $(@D)
+	$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
+
+$(BUILD)/src/%.avx2.o: src/%.c $(BUILD)/settings
+	@mkdir -p $(@D)
+	$(COMPILE) -Wconversion $(EXTRA) -mavx2 -mfma -DKERNELS_FOR_AVX2 -c $< -o $@
+
+$(BUILD)/tests/%.o: tests/%.c $(BUILD)/settings
+	@mkdir -p $(@D)
+	$(COMPILE) -c $< -o $@
+
+$(BUILD)/style.c: tools/embed.sh plots/style.gp | $(BUILD)/settings
+	sh tools/embed.sh style plots/style.gp >$@
+
+$(BUILD)/examples.c: tools/embed.sh $(EXAMPLES) | $(BUILD)/settings
+	sh tools/embed.sh examples $(EXAMPLES) >$@
+
+$(BUILD)/style.o $(BUILD)/examples.o: %.o: %.c $(BUILD)/settings
+	$(COMPILE) -c $< -o $@
+
+$(BUILD)/msstab: $(BUILD)/src/cli/main.o $(CLI) $(LIBRARY)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c)) -o $@
+
+# One object with its internal names made local, so that they cannot clash with a program's.
+$(BUILD)/libmsstab.a: $(LIBRARY)
+	$(LD) -r $^ -o $(BUILD)/libmsstab.o
+	$(OBJCOPY) --localize-hidden $(BUILD)/libmsstab.o
+	$(AR) rcs $@ $(BUILD)/libmsstab.o
+
+$(BUILD)/libmsstab.so: $(LIBRARY)
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@.$(VERSION)
+	ln -sf libmsstab.so.$(VERSION) $(BUILD)/$(SONAME)
+	ln -sf $(SONAME) $@
+
+$(BUILD)/check: $(TESTS) $(filter-out %/ranks.o,$(CLI)) $(LIBRARY)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell pkg-config --libs check) -o $@
+
+test: all $(BUILD)/check
+	$(BUILD)/check
+	MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system
+
+# The studies at the paper's full size take hours, and are run by hand.
+figures: $(patsubst regions/%.yaml,figures/%/.done,$(filter-out %-full.yaml,$(STUDIES)))
+
+figures/%/.done: regions/%.yaml $(BUILD)/msstab
+	$(BUILD)/msstab run $< --out $(@D) --quiet
+	@touch $@
+
+SHARE = $(DESTDIR)$(PREFIX)/share
+INSTALLED_LIBRARIES = libmsstab.a libmsstab.so libmsstab.so.$(VERSION) $(SONAME) pkgconfig/msstab.pc
+
+install: all
+	install -D -m 755 $(BUILD)/msstab "$(DESTDIR)$(PREFIX)/bin/msstab"
+	install -D -m 644 include/msstab/msstab.h "$(DESTDIR)$(PREFIX)/include/msstab/msstab.h"
+	install -d "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(SHARE)/msstab/regions" "$(SHARE)/doc/msstab/docs" "$(SHARE)/doc/msstab/plots"
+	install -m 644 $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so.$(VERSION) "$(DESTDIR)$(LIBDIR)"
+	ln -sf libmsstab.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libmsstab.so"
+	sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(LIBS)|' \
+	    tools/msstab.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/msstab.pc"
+	install -D -m 644 docs/msstab.1 "$(SHARE)/man/man1/msstab.1"
+	install -D -m 644 tools/completion.bash "$(SHARE)/bash-completion/completions/msstab"
+	cp -R regions/. "$(SHARE)/msstab/regions"
+	install -m 644 README.md "$(SHARE)/doc/msstab"
+	install -m 644 docs/*.md docs/example.* "$(SHARE)/doc/msstab/docs"
+	install -m 644 plots/* "$(SHARE)/doc/msstab/plots"
+
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/msstab" $(INSTALLED_LIBRARIES:%="$(DESTDIR)$(LIBDIR)/%")
+	rm -f "$(SHARE)/man/man1/msstab.1" "$(SHARE)/bash-completion/completions/msstab"
+	rm -rf "$(DESTDIR)$(PREFIX)/include/msstab" "$(SHARE)/msstab" "$(SHARE)/doc/msstab"
+
+dist:
+	@mkdir -p $(BUILD)
+	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --transform 's|^|msstab-$(VERSION)/|' \
+	    -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	    Makefile README.md .ci .clang-format .clang-tidy docs include plots regions src tests tools
+
+clean:
+	rm -rf $(BUILD) figures
+
+include tools/development.mk
+-include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*.d)

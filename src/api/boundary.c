@@ -1,0 +1,43 @@
+#include "api/region.h"
+
+static void put_curves(Job *job, size_t index, const Contour *contour) {
+    const Region *region = &job->problem.region;
+    const char *name = job->problem.schemes.schemes[index / region->panel_count].name;
+    for (size_t k = 0; k < contour->count; k++) {
+        const Curve *curve = &contour->curves[k];
+        for (const Point *p = curve->vertices; p < curve->vertices + curve->count; p++) {
+            table_put_text(job->table, name);
+            if (region->has_panels)
+                table_put_number(job->table,
+                                 region->panels[index % region->panel_count].setting.value);
+            table_put_number(job->table, (double)(k + 1));
+            table_put_number(job->table, axis_value(&region->window.x, p->u, 1));
+            table_put_number(job->table, axis_value(&region->window.y, p->v, 1));
+        }
+    }
+    if (contour->count == 0)
+        table_note(job->table, MSS_FINDING, "%s is %s throughout %s%s%s%s.", name,
+                   contour->edge_inside ? "stable" : "not stable",
+                   region->has_panels ? "the panel " : "the window",
+                   region->has_panels ? region->panel_name : "", region->has_panels ? " = " : "",
+                   region->has_panels ? region->panels[index % region->panel_count].text : "");
+}
+
+static mss_status run_boundary(Job *job) {
+    const Region *region = &job->problem.region;
+    RegionResult result;
+    TRY(region_find(job, &job->farm, &result));
+    const char *const headings[] = {"scheme", region->panel_name, "curve", region->window.x.name,
+                                    region->window.y.name};
+    for (size_t k = 0; k < COUNT(headings); k++)
+        if (headings[k])
+            table_add_headings(job->table, headings[k]);
+    for (size_t k = 0; k < job->problem.schemes.count * region->panel_count; k++)
+        put_curves(job, k, &result.boundaries[k].contour);
+    return job_set_figure(job, region_draw, &result, sizeof result);
+}
+
+mss_status mss_boundary(const mss_study *study, const mss_options *options, mss_table **table,
+                        mss_error *error) {
+    return job_run(run_boundary, study, options, table, error);
+}

@@ -1,0 +1,116 @@
+#include "api/findings.h"
+
+#include <string.h>
+
+static void describe_equation(mss_table *table, const Growth *exact) {
+    if (exact->verdict == UNSTABLE)
+        table_note(table, MSS_FINDING,
+                   "The equation itself is mean-square unstable, so no step will help: its second "
+                   "moments grow at rate %.4g.",
+                   exact->rate);
+    else if (exact->verdict == STABLE)
+        table_note(table, MSS_FINDING,
+                   "The equation is mean-square stable: its second moments decay at rate %.4g.",
+                   -exact->rate);
+    else
+        table_note(
+            table, MSS_FINDING,
+            "The equation is on the edge of mean-square stability, as far as rounding can tell.");
+}
+
+static void describe_radius(mss_table *table, const char *name, const Growth *growth,
+                            const Growth *exact) {
+    const bool decays = exact && exact->verdict == STABLE,
+               grows = exact && exact->verdict == UNSTABLE;
+    if (growth->log_radius == INFINITY)
+        table_note(table, MSS_FINDING, "%s has an infinite second moment.", name);
+    else if (growth->verdict == STABLE && grows)
+        table_note(table, MSS_FINDING,
+                   "%s damps an equation that grows: its paths look calm, and are wrong.", name);
+    else if (growth->verdict == UNSTABLE && !grows)
+        table_note(table, MSS_FINDING,
+                   "%s blows up at this step%s; 'msstab steps' finds the steps that are stable.",
+                   name, decays ? ", though the equation decays" : "");
+    else if (growth->verdict == STABLE && decays && growth->rate < 1.5 * exact->rate)
+        table_note(table, MSS_FINDING,
+                   "%s is stable, but over-damps: it decays %.3g times as fast as the equation.",
+                   name, growth->rate / exact->rate);
+    else if (growth->verdict == MARGINAL)
+        table_note(table, MSS_FINDING, "%s has a radius of 1, as far as rounding can tell.", name);
+    else
+        table_note(table, MSS_FINDING, "%s %s at this step, at rate %.4g.", name,
+                   growth->verdict == STABLE ? "decays" : "grows", fabs(growth->rate));
+}
+
+void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
+                    const Growth *exact) {
+    size_t best = list->count, rivals = 0;
+    if (exact)
+        describe_equation(table, exact);
+    for (size_t k = 0; k < list->count; k++) {
+        if (!list->schemes[k].tableau)
+            continue;
+        describe_radius(table, list->schemes[k].name, &growths[k], exact);
+        rivals++;
+        if (exact && growths[k].verdict == exact->verdict && isfinite(growths[k].rate) &&
+            (best == list->count ||
+             fabs(growths[k].rate - exact->rate) < fabs(growths[best].rate - exact->rate)))
+            best = k;
+    }
+    if (best < list->count && rivals > 1)
+        table_note(table, MSS_FINDING, "%s comes closest to the equation's rate.",
+                   list->schemes[best].name);
+}
+
+static void describe_intervals(mss_table *table, const char *name, const StepFindings *found,
+                               const Growth *exact, const StepRange *range) {
+    const char *quality = range->rate_error > 0 ? "faithful" : "stable";
+    if (exact->verdict == UNSTABLE && range->rate_error == 0) {
+        if (found->count > 0)
+            table_note(table, MSS_FINDING,
+                       "%s damps an equation that grows, first at h = %.4g: its stable steps are "
+                       "wrong ones.",
+                       name, found->intervals[0].from);
+    } else if (found->count == 0) {
+        table_note(table, MSS_FINDING, "%s has no %s step in this range.", name, quality);
+    } else if (found->count > 1) {
+        table_note(table, MSS_FINDING,
+                   "%s is %s on %zu separate intervals: a smaller step is not always safer.", name,
+                   quality, found->count);
+    }
+}
+
+void describe_steps(mss_table *table, const SchemeList *list, const StepFindings *found,
+                    const Growth *exact, const StepRange *range) {
+    const Interval *best = NULL;
+    char names[512] = "";
+    size_t winners = 0;
+    table_note(table, MSS_FINDING, "Steps from %.4g to %.4g were searched.", range->from,
+               range->to);
+    describe_equation(table, exact);
+    for (size_t k = 0; k < list->count; k++) {
+        if (!list->schemes[k].tableau)
+            continue;
+        describe_intervals(table, list->schemes[k].name, &found[k], exact, range);
+        /* Only an interval that reaches down to the smallest steps is safe to rely on. */
+        const Interval *first = found[k].count > 0 && found[k].intervals[0].from <= range->from
+                                    ? found[k].intervals
+                                    : NULL;
+        if (!first || (best && first->to < best->to * (1 - 1e-9)))
+            continue;
+        const bool tied = best && first->to <= best->to * (1 + 1e-9);
+        winners = tied ? winners + 1 : 1;
+        const size_t length = tied ? strlen(names) : 0;
+        format_into(names + length, sizeof names - length, "%s%s", tied ? " and " : "",
+                    list->schemes[k].name);
+        best = first;
+    }
+    if (best && (exact->verdict != UNSTABLE || range->rate_error > 0))
+        table_note(table, MSS_FINDING, "%s allow%s the largest %s step: any h up to %.4g%s.", names,
+                   winners > 1 ? "" : "s", range->rate_error > 0 ? "faithful" : "stable", best->to,
+                   best->limit == BY_RANGE ? ", where the search ended" : "");
+    if (range->rate_error == 0)
+        table_note(table, MSS_FINDING,
+                   "For the faithful steps, which also keep the equation's rate to within a tenth, "
+                   "add --rate-error 0.1.");
+}

@@ -1,0 +1,199 @@
+#include "api/job.h"
+
+#include "base/threads.h"
+#include "equation/linearise.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const Place HERE = {0};
+
+const char *mss_version(void) {
+    return MSS_VERSION;
+}
+
+/* Callers built against another release pass fewer fields, or more. */
+static mss_status copy_options(const mss_options *given, mss_options *options, mss_error *error) {
+    const size_t first_release = offsetof(mss_options, checkpoint) + sizeof given->checkpoint;
+    if (!given)
+        return MSS_OK;
+    if (given->size < first_release)
+        return BAD_INPUT(error, "the options' size is not set; start from MSS_OPTIONS");
+    for (size_t k = sizeof *options; k < given->size; k++)
+        if (((const char *)given)[k] != 0)
+            return BAD_INPUT(error, "an option is set that msstab %s does not have", MSS_VERSION);
+    memcpy(options, given, smaller(given->size, sizeof *options));
+    return MSS_OK;
+}
+
+static mss_status check_options(const mss_options *o, mss_error *error) {
+    const struct {
+        const char *name;
+        double value, most;
+    } counts[] = {{"number of threads", (double)o->threads, MAX_THREADS},
+                  {"resolution", (double)o->resolution, MAX_RESOLUTION},
+                  {"number of paths", (double)o->paths, MAX_PATHS},
+                  {"sample", (double)o->sample, MAX_SAMPLE},
+                  {"thinning", (double)o->every, MAX_STEPS},
+                  {"time", o->time, 1e300},
+                  {"rate error", o->rate_error, 1e300},
+                  {"start of the range", o->step_from, 1e300},
+                  {"end of the range", o->step_to, 1e300},
+                  {"estimator", o->estimator, MSS_PLAIN},
+                  {"kind of error", o->kind, MSS_WEAK}};
+    for (size_t k = 0; k < COUNT(counts); k++) {
+        if (!(counts[k].value >= 0))
+            return BAD_INPUT(error, "the %s cannot be %g", counts[k].name, counts[k].value);
+        if (counts[k].value > counts[k].most)
+            return BAD_INPUT(error, "the %s is %g, past the limit of %g", counts[k].name,
+                             counts[k].value, counts[k].most);
+    }
+    return MSS_OK;
+}
+
+static void keep_labels(Job *job) {
+    Region *region = &job->problem.region;
+    const char **texts[] = {&job->problem.title,     &region->window.x.name,
+                            &region->window.x.label, &region->window.y.name,
+                            &region->window.y.label, &region->panel_name,
+                            &region->panel_label};
+    for (size_t k = 0; k < COUNT(texts); k++)
+        *texts[k] = table_keep(job->table, *texts[k]);
+    for (size_t k = 0; region->has_panels && k < region->panel_count; k++)
+        region->panels[k].text = table_keep(job->table, region->panels[k].text);
+}
+
+static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
+                        const mss_options *options, mss_table *table, mss_error *error) {
+    Job *job = NEW(&table->arena, Job, 1);
+    if (!job)
+        return NO_MEMORY(error);
+    *job = (Job){.study = study, .table = table, .arena = &table->arena, .error = error};
+    TRY(copy_options(options, &job->options, error));
+    TRY(check_options(&job->options, error));
+    TRY(problem_read(job->arena, study, &job->options, &job->problem, error));
+    keep_labels(job);
+    job->farm = (Farm){.progress = job->options.progress,
+                       .progress_context = job->options.progress_context,
+                       .to = 1};
+    if (job->problem.left_out)
+        table_note(table, MSS_WARNING, "%s take one noise only, and were left out",
+                   job->problem.left_out);
+    threads_allow(job->options.threads > 0 ? job->options.threads : threads_available());
+    TRY(table->failed ? NO_MEMORY(error) : body(job));
+    return table->failed ? NO_MEMORY(error) : MSS_OK;
+}
+
+mss_status job_run(mss_status (*body)(Job *job), const mss_study *study, const mss_options *options,
+                   mss_table **table, mss_error *error) {
+    if (table)
+        *table = NULL;
+    if (!study || !table)
+        return BAD_INPUT(error, "the study, or the place for the table, is NULL");
+    mss_table *result = calloc(1, sizeof *result);
+    if (!result)
+        return NO_MEMORY(error);
+    const size_t outer_threads = threads_allowed();
+    blas_enter();
+    const mss_status status = start(body, study, options, result, error);
+    blas_leave();
+    threads_allow(outer_threads);
+    if (status == MSS_OK)
+        *table = result;
+    else
+        mss_table_free(result);
+    return status;
+}
+
+uint64_t job_seed(const Job *job) {
+    return job->options.seed ? *job->options.seed : job->problem.simulation.seed;
+}
+
+mss_status job_resume(Job *job, const char *command) {
+    const mss_options *o = &job->options;
+    if (!o->checkpoint)
+        return MSS_OK;
+    Text facts = {0};
+    text_add(&facts,
+             "%s %llx %llx paths %llu seed %llu time %.17g every %llu sample %zu resolution %zu "
+             "estimator %d kind %d",
+             command, (unsigned long long)study_hash(job->study),
+             (unsigned long long)job->problem.scheme_hash, (unsigned long long)o->paths,
+             (unsigned long long)job_seed(job), o->time, (unsigned long long)o->every, o->sample,
+             o->resolution, o->estimator, o->kind);
+    for (const char *const *name = o->schemes; name && *name; name++)
+        text_add(&facts, " scheme %s", *name);
+    for (const char *const *setting = o->settings; setting && *setting; setting++)
+        text_add(&facts, " set %s", *setting);
+    job->farm.checkpoint = &job->checkpoint;
+    const mss_status status =
+        facts.failed
+            ? NO_MEMORY(job->error)
+            : checkpoint_open(&job->checkpoint, job->arena, o->checkpoint,
+                              hash_bytes(HASH_START, facts.bytes, facts.length), job->error);
+    text_free(&facts);
+    return status;
+}
+
+mss_status job_check_linearisation(Job *job, const Place *place) {
+    const Value *root = job->study->root, *culprit = value_get(root, "equilibrium")
+                                                         ? value_get(root, "equilibrium")
+                                                         : value_get(root, "drift");
+    if (!equation_has_functions(&job->problem.equation))
+        return MSS_OK;
+    const ArenaBlock *mark = job->arena->used;
+    Equation copy;
+    Linearity linearity;
+    TRY(equation_at(job->arena, &job->problem.equation, place, &copy, job->error));
+    TRY_VALUE(check_equilibrium(&copy, &linearity, job->error), job->error,
+              culprit ? culprit : root);
+    arena_release(job->arena, mark);
+    if (linearity.noise_left_out)
+        table_note(job->table, MSS_WARNING,
+                   "the noise does not vanish at the equilibrium; that additive part was left out, "
+                   "so stable means that second moments stay bounded%s",
+                   linearity.affine ? "" : " near it");
+    if (!linearity.affine)
+        table_note(job->table, MSS_FINDING,
+                   "The equation is nonlinear: all this holds for its linearisation, and so near "
+                   "the equilibrium only.");
+    return MSS_OK;
+}
+
+mss_status job_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
+                           const char *consequence, const char *where) {
+    if (gaps->count == 0)
+        return MSS_OK;
+    mss_error cause = {"the radius is not defined"};
+    const mss_status status = sweep_explain(sweep, gaps->x, gaps->y, &cause);
+    const char *name = sweep->analysis.scheme->name;
+    if (gaps->count == total && status != MSS_OK)
+        return FAIL(job->error, status, "%s: %s", name, cause.message);
+    table_note(job->table, MSS_WARNING,
+               "%s has no radius at %zu of %zu points, which %s; at %s: %s", name, gaps->count,
+               total, consequence, where, cause.message);
+    return MSS_OK;
+}
+
+mss_status job_check_size(const Job *job, double rows, double columns, const char *cure) {
+    if (rows * columns <= MAX_TABLE_CELLS)
+        return MSS_OK;
+    return BAD_INPUT(job->error,
+                     "the result would have %.0f x %.0f cells, past the limit of %d; %s", rows,
+                     columns, MAX_TABLE_CELLS, cure);
+}
+
+mss_status job_set_figure(Job *job,
+                          mss_status (*draw)(const void *subject, Figure *figure, mss_error *error),
+                          const void *subject, size_t size) {
+    job->table->draw = draw;
+    job->table->subject = arena_copy(job->arena, subject, 1, size);
+    return job->table->subject ? MSS_OK : NO_MEMORY(job->error);
+}
+
+size_t scheme_style(const SchemeList *list, size_t index) {
+    size_t style = 0;
+    for (size_t k = 0; list->schemes[index].tableau && k <= index; k++)
+        style += list->schemes[k].tableau != NULL;
+    return style;
+}

@@ -1,0 +1,52 @@
+/* What all jobs have in common. */
+#ifndef MSS_API_JOB_H
+#define MSS_API_JOB_H
+
+#include "base/farm.h"
+#include "report/table.h"
+#include "stability/sweep.h"
+#include "study/problem.h"
+
+/* It lives in the table's arena, so that a figure can be drawn from it later. By then the study and
+ * the options' lists may be gone. */
+typedef struct Job {
+    const mss_study *study;
+    mss_options options;
+    Problem problem;
+    Farm farm;
+    Checkpoint checkpoint;
+    mss_table *table;
+    Arena *arena;
+    mss_error *error;
+} Job;
+
+mss_status job_run(mss_status (*body)(Job *job), const mss_study *study, const mss_options *options,
+                   mss_table **table, mss_error *error);
+
+/* Opens the checkpoint, if the options name one. */
+mss_status job_resume(Job *job, const char *command);
+
+uint64_t job_seed(const Job *job);
+
+/* The study's own point. */
+extern const Place HERE;
+
+/* Makes sure that stability means something at a place without axes, and warns of what the
+ * linearisation leaves out. */
+mss_status job_check_linearisation(Job *job, const Place *place);
+
+/* Warns of points without a radius, or fails if that is all `total` of them. */
+mss_status job_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
+                           const char *consequence, const char *where);
+
+mss_status job_check_size(const Job *job, double rows, double columns, const char *cure);
+
+/* Sets the function that draws the table, with a copy of what it draws. */
+mss_status job_set_figure(Job *job,
+                          mss_status (*draw)(const void *subject, Figure *figure, mss_error *error),
+                          const void *subject, size_t size);
+
+/* As Series.style. */
+size_t scheme_style(const SchemeList *list, size_t index);
+
+#endif

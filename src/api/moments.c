@@ -1,0 +1,174 @@
+#include "verify/moments.h"
+#include "api/timeline.h"
+#include "equation/linearise.h"
+
+enum { MOST_DOTS = 26, MOST_VERTICES = 2000 };
+
+typedef struct MomentsResult {
+    const Problem *problem;
+    Timeline timeline;
+    Moments *moments; /* by scheme */
+} MomentsResult;
+
+static double decades(Wide number) {
+    return wide_log(number) / M_LN10;
+}
+
+static void draw_scheme(const MomentsResult *result, size_t index, size_t component, Figure *figure,
+                        Plot *plot) {
+    const SchemeList *list = &result->problem->schemes;
+    const Moments *moments = &result->moments[index];
+    const size_t d = result->problem->equation.dimension, count = result->timeline.count,
+                 style = scheme_style(list, index);
+    const char *name = list->schemes[index].name;
+    Series *line = plot_add_series(
+        figure, plot, LINE, style,
+        figure_text(figure, "%s, %s", name, moments->predicted ? "predicted" : "estimate"));
+    Series *dots =
+        plot_add_series(figure, plot, DOTS, style, figure_text(figure, "%s, estimate", name));
+    Series *band = plot_add_series(figure, plot, BAND, style,
+                                   figure_text(figure, "%s, two standard errors", name));
+    for (size_t time = 0, vertex = 0; time < count;
+         time += divide_up(count, MOST_VERTICES), vertex++) {
+        const double t = time_at(&result->timeline, time);
+        if (moments->predicted)
+            series_add(figure, line, t, decades(moments->predicted[time * d + component]), 0, 0);
+        if (!moments->estimate.tallies)
+            continue;
+        const Tally *tally = &moments->estimate.tallies[time * d + component];
+        const double mean = decades(tally_mean(tally)),
+                     spread = 2 * tally_error(tally).mantissa / tally_mean(tally).mantissa;
+        if (!moments->predicted)
+            series_add(figure, line, t, mean, 0, 0);
+        else if (vertex % divide_up(smaller(count, MOST_VERTICES), MOST_DOTS) == 0)
+            series_add(figure, dots, t, mean, 0, 0);
+        series_add(figure, band, t, mean + log10(fmax(0.01, 1 - spread)), mean + log10(1 + spread),
+                   0);
+    }
+    if (moments->predicted || moments->estimate.tallies)
+        figure_add_legend(figure, LINE, style, list->schemes[index].title);
+}
+
+static mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
+    (void)error;
+    const MomentsResult *result = subject;
+    const SchemeList *list = &result->problem->schemes;
+    size_t components[4];
+    const size_t count = drawn_components(result->problem->equation.dimension, components);
+    figure->title = result->problem->title;
+    for (size_t i = 0; i < count; i++) {
+        Plot *plot = figure_add_plot(
+            figure, NULL, (Scale){.label = "t"},
+            (Scale){.label = figure_text(figure, "E |Y%s|²", subscript(figure, components[i] + 1)),
+                    .kind = EXPONENTS});
+        for (size_t k = 0; k < list->count; k++)
+            draw_scheme(result, k, components[i], figure, plot);
+    }
+    for (size_t k = 0; k < list->count; k++)
+        if (result->moments[k].predicted && result->moments[k].estimate.tallies)
+            figure_add_legend(figure, DOTS, 0, "simulated");
+    figure_add_legend(figure, BAND, 0, "± 2 s.e.");
+    return MSS_OK;
+}
+
+static void put_row(mss_table *table, const char *name, double t, size_t component, Wide predicted,
+                    const Tally *tally) {
+    const Wide nothing = {.mantissa = NAN};
+    table_put_text(table, name);
+    table_put_number(table, t);
+    table_put_number(table, (double)(component + 1));
+    table_put_wide(table, predicted);
+    table_put_wide(table, tally ? tally_mean(tally) : nothing);
+    table_put_wide(table, tally ? tally_error(tally) : nothing);
+}
+
+static void put_moments(Job *job, const Timeline *timeline, const char *name,
+                        const Moments *moments) {
+    const size_t d = job->problem.equation.dimension;
+    for (size_t time = 0;
+         time < timeline->count && (moments->predicted || moments->estimate.tallies); time++) {
+        const double t = time_at(timeline, time);
+        for (size_t i = 0; i < d; i++)
+            put_row(job->table, name, t, i,
+                    moments->predicted ? moments->predicted[time * d + i] : (Wide){.mantissa = NAN},
+                    moments->estimate.tallies ? &moments->estimate.tallies[time * d + i] : NULL);
+    }
+    for (size_t i = 0; moments->stationary && i < d; i++)
+        put_row(job->table, name, INFINITY, i, (Wide){.mantissa = moments->stationary[i]}, NULL);
+}
+
+static void warn(Job *job, const Timeline *timeline, const Scheme *scheme, const Moments *moments,
+                 bool resampled, bool linear) {
+    const MomentEstimate *estimate = &moments->estimate;
+    mss_table *table = job->table;
+    if (moments->too_large)
+        table_note(
+            table, MSS_WARNING,
+            "exact was left out: the moment ODE is solved up to the limit of 64 real states");
+    else if (!scheme->tableau && !moments->predicted)
+        table_note(table, MSS_WARNING,
+                   "exact was left out: only a linear or affine equation with constant "
+                   "coefficients has a moment ODE");
+    if (!scheme->tableau)
+        return;
+    if (estimate->lost_paths > 0)
+        table_note(table, MSS_WARNING,
+                   "%s: %.0f of %llu paths blew up, and the estimate is infinite from the first of "
+                   "them on",
+                   scheme->name, estimate->lost_paths, (unsigned long long)moments->paths);
+    if (moments->predicted && isinf(moments->predicted[job->problem.equation.dimension].mantissa))
+        table_note(table, MSS_WARNING,
+                   "%s has an infinite second moment, which no estimate can show; clip its "
+                   "increments, as in '%s:clip=3'",
+                   scheme->name, scheme->name);
+    else if (estimate->trusted < timeline->count)
+        table_note(table, MSS_WARNING,
+                   "%s: from t = %g on, a few paths carry the mean, so the %s estimate and its "
+                   "standard error cannot be trusted; %s",
+                   scheme->name, time_at(timeline, estimate->trusted),
+                   resampled ? "resampled" : "plain",
+                   linear && !resampled ? "use the resampled estimator"
+                                        : "take more paths, a shorter time or a smaller step");
+}
+
+static mss_status run_moments(Job *job) {
+    const Problem *problem = &job->problem;
+    const SchemeList *list = &problem->schemes;
+    MomentsResult result = {.problem = problem, .moments = NEW(job->arena, Moments, list->count)};
+    if (!result.moments)
+        return NO_MEMORY(job->error);
+    Equation here;
+    TRY(equation_at(job->arena, &problem->equation, &HERE, &here, job->error));
+    const bool linear = !equation_has_functions(&here);
+    const int estimator =
+        job->options.estimator ? job->options.estimator : (int)problem->simulation.estimators[0];
+    if (estimator == MSS_RESAMPLED && !linear)
+        return BAD_INPUT(job->error, "the resampled estimator is for linear equations, and this "
+                                     "one has a 'function'; use the plain one");
+    TRY(timeline_of(job, 6 * (double)(list->count * here.dimension), &result.timeline));
+    TRY(job_resume(job, "moments"));
+    const MomentRequest request = {.equation = &problem->equation,
+                                   .initial = problem->simulation.initial,
+                                   .paths = job->options.paths ? job->options.paths
+                                                               : problem->simulation.paths,
+                                   .seed = job_seed(job),
+                                   .every = result.timeline.every,
+                                   .times = result.timeline.count,
+                                   .resampled = linear && estimator != MSS_PLAIN};
+    table_add_headings(job->table, "scheme t component predicted estimate stderr");
+    for (size_t k = 0; k < list->count; k++) {
+        const Farm part = farm_part(&job->farm, k, list->count);
+        TRY_AT(compute_moments(job->arena, &part, &request, &list->schemes[k], &result.moments[k],
+                               job->error),
+               job->error, "%s", list->schemes[k].name);
+        put_moments(job, &result.timeline, list->schemes[k].name, &result.moments[k]);
+        warn(job, &result.timeline, &list->schemes[k], &result.moments[k], request.resampled,
+             linear);
+    }
+    return job_set_figure(job, draw_moments, &result, sizeof result);
+}
+
+mss_status mss_moments(const mss_study *study, const mss_options *options, mss_table **table,
+                       mss_error *error) {
+    return job_run(run_moments, study, options, table, error);
+}

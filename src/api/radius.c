@@ -1,0 +1,107 @@
+/* The jobs `radius` and `matrix`: the operator at the study's point. */
+#include "api/findings.h"
+
+static mss_status growth_here(Job *job, const Scheme *scheme, Growth *growth) {
+    const ArenaBlock *mark = job->arena->used;
+    Analysis analysis;
+    TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
+    TRY(analysis_growth(&analysis, growth, job->error));
+    arena_release(job->arena, mark);
+    return MSS_OK;
+}
+
+static void note_infinite(Job *job, const Scheme *scheme) {
+    table_note(job->table, MSS_WARNING,
+               "%s has an infinite second moment: its implicit equation is singular at this step "
+               "or for some increments; for implicit noise, clip them, as in '%s:clip=3'",
+               scheme->name, scheme->name);
+}
+
+static mss_status run_radius(Job *job) {
+    /* The findings compare with the equation even if it was not asked for, where that is cheap. */
+    enum { LARGEST_UNASKED = 50 };
+    const SchemeList *list = &job->problem.schemes;
+    const double h = creal(node_value(job->problem.equation.graph, job->problem.equation.step));
+    Growth *growths = NEW(job->arena, Growth, list->count + 1), *exact = NULL;
+    if (!growths)
+        return NO_MEMORY(job->error);
+    TRY(job_check_linearisation(job, &HERE));
+    table_add_headings(job->table, "scheme step radius rate verdict");
+    for (size_t k = 0; k < list->count; k++) {
+        const Scheme *scheme = &list->schemes[k];
+        Growth *growth = &growths[k];
+        TRY_AT(growth_here(job, scheme, growth), job->error, "%s", scheme->name);
+        exact = scheme->tableau ? exact : growth;
+        table_put_text(job->table, scheme->name);
+        table_put_number(job->table, h);
+        table_put_number(job->table, growth->radius);
+        table_put_number(job->table, growth->rate);
+        table_put_text(job->table, verdict_name(growth->verdict));
+        if (growth->log_radius == INFINITY)
+            note_infinite(job, scheme);
+        else if (growth->doubt > 1e-9 * fmax(1, fabs(growth->log_radius)))
+            table_note(job->table, MSS_WARNING,
+                       "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "
+                       "of itself; the verdict allows for that",
+                       scheme->name, expm1(growth->doubt));
+    }
+    if (!exact && job->problem.equation.dimension <= LARGEST_UNASKED &&
+        growth_here(job, &(Scheme){.name = "exact"}, &growths[list->count]) == MSS_OK)
+        exact = &growths[list->count];
+    describe_radii(job->table, list, growths, exact);
+    return MSS_OK;
+}
+
+mss_status mss_radius(const mss_study *study, const mss_options *options, mss_table **table,
+                      mss_error *error) {
+    return job_run(run_radius, study, options, table, error);
+}
+
+static mss_status kronecker_here(Job *job, const Scheme *scheme, DataMatrix *matrix) {
+    const size_t d = job->problem.equation.dimension;
+    Analysis analysis;
+    Operator op;
+    TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
+    TRY(assemble_once(job->arena, &analysis, false, &op, job->error));
+    if (op.infinite)
+        return FAIL(job->error, MSS_OVERFLOW,
+                    "the second moment is infinite, so there is no stability matrix; for implicit "
+                    "noise, clip the increments");
+    TRY(operator_kronecker(job->arena, &op, d, matrix, job->error));
+    if (!isfinite(vector_largest(d * d * d * d, matrix->real)) ||
+        (matrix->imaginary && !isfinite(vector_largest(d * d * d * d, matrix->imaginary))))
+        return FAIL(job->error, MSS_OVERFLOW,
+                    "the stability matrix overflows; 'radius' still gives its rate");
+    return MSS_OK;
+}
+
+static mss_status run_matrix(Job *job) {
+    const SchemeList *list = &job->problem.schemes;
+    const size_t d = job->problem.equation.dimension, size = d * d;
+    if (list->count != 1)
+        return BAD_INPUT(job->error, "'matrix' is for one scheme; name it with --scheme");
+    char cure[128];
+    format_into(cure, sizeof cure,
+                "for %zu states the matrix takes %.3g GB, and 'radius' does without it", d,
+                8e-9 * (double)size * (double)size);
+    TRY(job_check_size(job, (double)size, (double)size, cure));
+    TRY(job_check_linearisation(job, &HERE));
+    DataMatrix matrix;
+    TRY_AT(kronecker_here(job, list->schemes, &matrix), job->error, "%s", list->schemes->name);
+    for (size_t j = 0; j < size; j++)
+        table_add_column(job->table,
+                         (Column){.heading = "",
+                                  .kind = matrix.imaginary ? COMPLEX_NUMBERS : NUMBERS,
+                                  .count = size,
+                                  .stride = size,
+                                  .numbers = matrix.real + j,
+                                  .seconds = matrix.imaginary ? matrix.imaginary + j : NULL});
+    job->table->rows = size;
+    job->table->headless = true;
+    return MSS_OK;
+}
+
+mss_status mss_matrix(const mss_study *study, const mss_options *options, mss_table **table,
+                      mss_error *error) {
+    return job_run(run_matrix, study, options, table, error);
+}

@@ -1,0 +1,212 @@
+#include "api/run.h"
+
+#include "api/verify.h"
+#include "base/file.h"
+#include "report/gnuplot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char MOMENTS_FIGURE[] = "moments";
+
+/* A table to write. Those of one figure follow each other, and share the pointer to its name. */
+typedef struct Output {
+    const char *name, *figure, *caption;
+    mss_table *table;
+} Output;
+
+typedef struct Run {
+    const mss_study *study;
+    const mss_options *options;
+    const char *folder;
+    bool media[MEDIA];
+    Problem problem;
+    Output *outputs;
+    size_t count;
+    mss_table *report;
+    Arena *arena;
+    mss_error *error;
+} Run;
+
+static mss_status add_output(Run *run, mss_job *job, const mss_options *options, Output output) {
+    Output *outputs = arena_grow(run->arena, run->outputs, run->count, sizeof *outputs);
+    if (!outputs || !output.name)
+        return NO_MEMORY(run->error);
+    run->outputs = outputs;
+    TRY(job(run->study, options, &output.table, run->error));
+    outputs[run->count++] = output;
+    for (size_t k = 0; mss_table_note(output.table, MSS_WARNING, k); k++)
+        table_note(run->report, MSS_WARNING, "%s: %s", output.name,
+                   mss_table_note(output.table, MSS_WARNING, k));
+    run->report->contradicted |= output.table->contradicted;
+    return MSS_OK;
+}
+
+/* The options' settings and then the mark's, with a caption for those. */
+static mss_status settings_at(Run *run, const Place *mark, mss_options *options,
+                              const char **caption) {
+    size_t count = 0;
+    while (options->settings && options->settings[count])
+        count++;
+    const char **settings = NEW(run->arena, const char *, count + mark->setting_count + 1);
+    if (!settings)
+        return NO_MEMORY(run->error);
+    for (size_t k = 0; k < count; k++)
+        settings[k] = options->settings[k];
+    for (const Setting *s = mark->settings; s < mark->settings + mark->setting_count; s++) {
+        const char *name = run->problem.parameters[s->parameter].name;
+        settings[count] = arena_format(run->arena, "%s=%s", name, number_digits(s->value).text);
+        *caption = arena_format(run->arena, "%s%s%s = %.4g", *caption, **caption ? ", " : "", name,
+                                s->value);
+        if (!settings[count++] || !*caption)
+            return NO_MEMORY(run->error);
+    }
+    options->settings = settings;
+    return MSS_OK;
+}
+
+/* At a mark or, for the number 0, at the study's point. */
+static mss_status add_moments(Run *run, size_t mark) {
+    const mss_estimator *estimators = run->problem.simulation.estimators;
+    const bool both = estimators[1] && !run->options->estimator;
+    mss_options options = *run->options;
+    const char *place = "";
+    char number[32] = "";
+    if (mark > 0) {
+        TRY(settings_at(run, &run->problem.region.marks[mark - 1], &options, &place));
+        format_into(number, sizeof number, "-%zu", mark);
+    }
+    for (size_t k = 0; k <= both; k++) {
+        const char *estimator = !both ? "" : estimators[k] == MSS_PLAIN ? "plain" : "resampled";
+        options.estimator = both ? (int)estimators[k] : options.estimator;
+        const Output output = {
+            .name = arena_format(run->arena, "moments%s%s%s", number, both ? "-" : "", estimator),
+            .figure = MOMENTS_FIGURE,
+            .caption =
+                arena_format(run->arena, "%s%s%s", place, *place && both ? ", " : "", estimator)};
+        TRY(add_output(run, mss_moments, &options, output));
+    }
+    return MSS_OK;
+}
+
+static mss_status compute(Run *run) {
+    const Problem *problem = &run->problem;
+    const mss_options *options = run->options;
+    const bool converges = problem->strong.source || problem->weak.source,
+               has_step = problem->parameters[STEP_PARAMETER].definition != NULL;
+    /* A study of convergence alone has no step of its own, and a nonlinear one may have no
+     * equilibrium. */
+    const mss_status status =
+        converges && !has_step && !problem->region.given
+            ? MSS_OK
+            : add_output(run, mss_radius, options, (Output){.name = "radius"});
+    if (status == MSS_BAD_INPUT && equation_has_functions(&problem->equation) &&
+        (converges || problem->simulation.given))
+        table_note(run->report, MSS_WARNING, "radius was left out: %s", run->error->message);
+    else
+        TRY(status);
+    if (problem->region.given)
+        TRY(add_output(run, mss_boundary, options,
+                       (Output){.name = "boundary", .figure = "boundary"}));
+    if (problem->steps.given)
+        TRY(add_output(run, mss_steps, options, (Output){.name = "steps", .figure = "steps"}));
+    if (problem->region.mark_count > 0) {
+        /* --paths and --time are for the moments. */
+        mss_options defaults = *options;
+        defaults.paths = 0;
+        defaults.time = 0;
+        TRY(add_output(run, verify_marks, &defaults, (Output){.name = "verify"}));
+    }
+    for (size_t mark = 1; mark <= problem->region.mark_count; mark++)
+        TRY(add_moments(run, mark));
+    if (problem->region.mark_count == 0 && problem->simulation.given && (has_step || !converges))
+        TRY(add_moments(run, 0));
+    return converges ? add_output(run, mss_converge, options,
+                                  (Output){.name = "converge", .figure = "converge"})
+                     : MSS_OK;
+}
+
+static mss_status path_for(Run *run, const char *name, const char *ending, const char **path) {
+    *path = arena_format(run->arena, "%s%s%s.%s", run->folder, *path_name(run->folder) ? "/" : "",
+                         name, ending);
+    return *path ? MSS_OK : NO_MEMORY(run->error);
+}
+
+/* Draws the outputs of the figure that starts at `first`, each as a row under its caption. */
+static mss_status compose(Run *run, size_t first, Figure *figure) {
+    for (const Output *o = run->outputs + first;
+         o < run->outputs + run->count && o->figure == run->outputs[first].figure; o++) {
+        const size_t before = figure->count;
+        TRY(o->table->draw(o->table->subject, figure, run->error));
+        figure->columns = before > 1 ? figure->count - before : figure->columns;
+        for (size_t k = before; o->caption && *o->caption && !figure->failed && k < figure->count;
+             k++)
+            figure->plots[k]->title = figure_symbols(figure, o->caption);
+    }
+    return MSS_OK;
+}
+
+static mss_status save_figure(Run *run, size_t first, Medium medium) {
+    const char *path = NULL;
+    TRY(path_for(run, run->outputs[first].figure, medium_ending(medium), &path));
+    Figure figure = {0};
+    mss_status status = compose(run, first, &figure);
+    if (status == MSS_OK)
+        status = figure_save(&figure, path, run->error);
+    if (status == MSS_OK)
+        table_put_text(run->report, path);
+    arena_free(&figure.arena);
+    return status;
+}
+
+/* What needs no gnuplot comes first. */
+static mss_status save(Run *run) {
+    static const Medium order[] = {SCRIPT, SVG, PNG, PDF, TEX};
+    for (size_t k = 0; k < run->count; k++) {
+        const char *path = NULL;
+        TRY(path_for(run, run->outputs[k].name, "csv", &path));
+        TRY(mss_table_save(run->outputs[k].table, MSS_CSV, path, run->error));
+        table_put_text(run->report, path);
+    }
+    for (size_t i = 0; i < COUNT(order); i++)
+        for (size_t k = 0; run->media[order[i]] && k < run->count; k++)
+            if (run->outputs[k].figure &&
+                (k == 0 || run->outputs[k].figure != run->outputs[k - 1].figure))
+                TRY(save_figure(run, k, order[i]));
+    return MSS_OK;
+}
+
+static mss_status run_all(Run *run, const char *media) {
+    char *rest = arena_format(run->arena, "%s", media);
+    if (!rest)
+        return NO_MEMORY(run->error);
+    run->media[SCRIPT] = true;
+    while (rest) {
+        Medium medium = SVG;
+        TRY(medium_of(strsep(&rest, ","), &medium, run->error));
+        run->media[medium] = true;
+    }
+    table_add_headings(run->report, "file");
+    TRY(problem_read(run->arena, run->study, run->options, &run->problem, run->error));
+    if (cluster_is_first())
+        TRY(folder_create(run->folder, run->error));
+    TRY(compute(run));
+    return cluster_is_first() ? save(run) : MSS_OK;
+}
+
+mss_status run_study(const mss_study *study, const mss_options *options, const char *folder,
+                     const char *media, mss_table **table, mss_error *error) {
+    *table = calloc(1, sizeof **table);
+    if (!*table)
+        return NO_MEMORY(error);
+    Run run = {.study = study,
+               .options = options,
+               .folder = folder,
+               .report = *table,
+               .arena = &(*table)->arena,
+               .error = error};
+    const mss_status status = run_all(&run, media);
+    for (size_t k = 0; k < run.count; k++)
+        mss_table_free(run.outputs[k].table);
+    return status == MSS_OK && run.report->failed ? NO_MEMORY(error) : status;
+}

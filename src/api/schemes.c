@@ -1,0 +1,75 @@
+#include "api/schemes.h"
+
+#include "report/table.h"
+#include "scheme/catalogue.h"
+#include "study/study.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static mss_status load_files(Arena *arena, const mss_options *options, Shelf *shelf,
+                             mss_error *error) {
+    TableauFiles files = {0};
+    for (const char *const *path = options->scheme_files; path && *path; path++)
+        TRY(tableau_files_add(arena, &files, *path, error));
+    *shelf = (Shelf){.tableaux = files.tableaux, .count = files.count};
+    return MSS_OK;
+}
+
+static void put_tableau(mss_table *table, const Tableau *tableau) {
+    char options[512] = "";
+    for (size_t k = 0; k < tableau_option_count(tableau); k++)
+        format_into(options + strlen(options), sizeof options - strlen(options), "%s%s=%s",
+                    k > 0 ? ":" : "", tableau->options[k].name, tableau->options[k].fallback);
+    table_put_text(table, tableau->name);
+    table_put_text(table, tableau->title);
+    table_put_text(table, tableau->calculus == ITO ? "ito" : "stratonovich");
+    table_put_text(table, tableau->any_noises ? "any" : "one");
+    table_put_number(table, tableau->strong_order > 0 ? tableau->strong_order : NAN);
+    table_put_number(table, tableau->weak_order > 0 ? tableau->weak_order : NAN);
+    table_put_text(table, options);
+}
+
+mss_status list_schemes(const mss_options *options, mss_table **table, mss_error *error) {
+    mss_table *t = *table = calloc(1, sizeof **table);
+    if (!t)
+        return NO_MEMORY(error);
+    Shelf shelf;
+    TRY(load_files(&t->arena, options, &shelf, error));
+    table_add_headings(t, "scheme title calculus noises strong weak options");
+    put_tableau(t, &(Tableau){.name = "exact", .title = "The equation itself", .any_noises = true});
+    for (size_t k = 0; catalogue_entry(k); k++)
+        put_tableau(t, catalogue_entry(k));
+    for (size_t k = 0; k < shelf.count; k++)
+        put_tableau(t, &shelf.tableaux[k]);
+    table_note(t, MSS_FINDING,
+               "Each scheme also comes as NAME-dsl, with the drift's linear part in the "
+               "exponential, and as NAME-fsl, with all linear parts.");
+    table_note(t, MSS_FINDING,
+               "Options follow colons, as in theta-maruyama-dsl:theta=0.5. All schemes take clip=C "
+               "and newton=N.");
+    return t->failed ? NO_MEMORY(error) : MSS_OK;
+}
+
+static mss_status print_in(Arena *arena, const char *name, const mss_options *options, Text *text,
+                           mss_error *error) {
+    Shelf shelf;
+    Graph *graph = NULL;
+    Scheme scheme;
+    double values[MAX_SCHEME_OPTIONS];
+    TRY(load_files(arena, options, &shelf, error));
+    TRY(graph_create(arena, &graph, error));
+    TRY(scheme_parse(graph, name, &shelf, NULL, &scheme, error));
+    if (!scheme.tableau)
+        return BAD_INPUT(error, "'exact' is the equation itself, and has no tableau");
+    scheme_option_values(&scheme, graph, values);
+    return tableau_print(scheme.tableau, values, text, error);
+}
+
+mss_status print_scheme(const char *name, const mss_options *options, Text *text,
+                        mss_error *error) {
+    Arena arena = {0};
+    const mss_status status = print_in(&arena, name, options, text, error);
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,152 @@
+/* The public functions that make and change studies. */
+#include "base/file.h"
+#include "study/problem.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A mistake in the equation shows at once. The rest waits for a job, whose options may supply the
+ * schemes that it names. */
+static mss_status validate(mss_study *study, mss_error *error) {
+    Arena arena = {0};
+    Problem problem;
+    const mss_status status = problem_read_equation(&arena, study, &problem, error);
+    if (status == MSS_OK) {
+        study->dimension = problem.equation.dimension;
+        study->noises = problem.equation.term_count - 1;
+    }
+    arena_free(&arena);
+    return status;
+}
+
+static mss_status absorb_text(mss_study *study, const char *text, mss_error *error) {
+    if (!text)
+        return BAD_INPUT(error, "the text is NULL");
+    if (strlen(text) > (size_t)MAX_STUDY_MEBIBYTES << 20)
+        return BAD_INPUT(error, "the text is longer than the limit of %d MiB", MAX_STUDY_MEBIBYTES);
+    Text contents = {0};
+    const Value *root = NULL;
+    text_add_bytes(&contents, text, strlen(text));
+    const mss_status status = document_parse(&study->arena, "study", &contents, &root, error);
+    text_free(&contents);
+    TRY(status);
+    TRY(study_absorb(study, root, error));
+    return validate(study, error);
+}
+
+static mss_status absorb_file(mss_study *study, const char *path, mss_error *error) {
+    if (!path)
+        return BAD_INPUT(error, "the path is NULL");
+    study->folder = arena_substring(&study->arena, path, (size_t)(path_name(path) - path));
+    if (!study->folder)
+        return NO_MEMORY(error);
+    const Value *root = NULL;
+    TRY(document_load(&study->arena, path, &root, error));
+    TRY(study_absorb(study, root, error));
+    return validate(study, error);
+}
+
+static mss_status make(const mss_study *start,
+                       mss_status (*absorb)(mss_study *, const char *, mss_error *),
+                       const char *source, mss_study **study, mss_error *error) {
+    if (!study)
+        return BAD_INPUT(error, "the place for the study is NULL");
+    *study = malloc(sizeof **study);
+    if (!*study)
+        return NO_MEMORY(error);
+    **study = *start;
+    const mss_status status = absorb(*study, source, error);
+    if (status != MSS_OK) {
+        mss_study_free(*study);
+        *study = NULL;
+    }
+    return status;
+}
+
+static mss_status absorb_nothing(mss_study *study, const char *text, mss_error *error) {
+    if (study->dimension < 1 || study->dimension > MAX_DIMENSION || study->noises > MAX_NOISES)
+        return BAD_INPUT(error,
+                         "a study has from 1 to the limit of %d states, and at most %d noises",
+                         MAX_DIMENSION, MAX_NOISES);
+    return absorb_text(study, text, error);
+}
+
+mss_status mss_study_create(size_t dimension, size_t noises, mss_study **study, mss_error *error) {
+    return make(
+        &(mss_study){.folder = "", .created = true, .dimension = dimension, .noises = noises},
+        absorb_nothing, "{}", study, error);
+}
+
+mss_status mss_study_load(const char *path, mss_study **study, mss_error *error) {
+    return make(&(mss_study){0}, absorb_file, path, study, error);
+}
+
+mss_status mss_study_parse(const char *text, mss_study **study, mss_error *error) {
+    return make(&(mss_study){.folder = ""}, absorb_text, text, study, error);
+}
+
+void mss_study_free(mss_study *study) {
+    if (study)
+        arena_free(&study->arena);
+    free(study);
+}
+
+mss_status mss_study_update(mss_study *study, const char *text, mss_error *error) {
+    if (!study)
+        return BAD_INPUT(error, "the study is NULL");
+    mss_study before = *study;
+    const mss_status status = absorb_text(study, text, error);
+    if (status != MSS_OK) {
+        arena_release(&study->arena, before.arena.used);
+        before.arena = study->arena;
+        *study = before;
+    }
+    return status;
+}
+
+static mss_status check_term(const mss_study *study, size_t term, mss_error *error) {
+    if (!study)
+        return BAD_INPUT(error, "the study is NULL");
+    return term <= study->noises
+               ? MSS_OK
+               : BAD_INPUT(error, "there is no term %zu: the study has a drift and %zu noises",
+                           term, study->noises);
+}
+
+mss_status mss_study_set_matrix(mss_study *study, size_t term, mss_part part, const double *real,
+                                const double *imaginary, mss_error *error) {
+    TRY(check_term(study, term, error));
+    const size_t d = study->dimension;
+    if (!real || (part != MSS_LINEAR && part != MSS_REST))
+        return BAD_INPUT(error,
+                         "the matrix is NULL, or the part is neither MSS_LINEAR nor MSS_REST");
+    const double imaginary_size = imaginary ? vector_largest(d * d, imaginary) : 0;
+    if (!isfinite(vector_largest(d * d, real)) || !isfinite(imaginary_size))
+        return BAD_INPUT(error, "an entry of the matrix for term %zu is not finite", term);
+    /* A loop that sets the same matrix again and again must not pile up memory. */
+    DataMatrix *matrix = study->overrides[term].matrices[part];
+    if (!matrix || matrix->rows != d) {
+        matrix = arena_copy(
+            &study->arena,
+            &(DataMatrix){.rows = d, .columns = d, .real = NEW(&study->arena, double, 2 * d * d)},
+            1, sizeof *matrix);
+        if (!matrix || !matrix->real)
+            return NO_MEMORY(error);
+    }
+    vector_copy(d * d, real, matrix->real);
+    matrix->imaginary = imaginary_size > 0 ? matrix->real + d * d : NULL;
+    if (matrix->imaginary)
+        vector_copy(d * d, imaginary, matrix->imaginary);
+    study->overrides[term].matrices[part] = matrix;
+    return MSS_OK;
+}
+
+mss_status mss_study_set_function(mss_study *study, size_t term, mss_function *function,
+                                  mss_function *jacobian, void *context, mss_error *error) {
+    TRY(check_term(study, term, error));
+    if (!function)
+        return BAD_INPUT(error, "the function is NULL");
+    study->overrides[term].callback =
+        (Callback){.function = function, .jacobian = jacobian, .context = context};
+    return MSS_OK;
+}

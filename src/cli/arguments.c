@@ -1,0 +1,232 @@
+#include "cli/arguments.h"
+
+#include "cli/flags.h"
+#include "expr/parse.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct Parser {
+    Arena *arena;
+    Graph *graph;
+    Arguments *arguments;
+    const char **lists[3]; /* schemes, scheme files, settings */
+    size_t lengths[3];
+    bool seen[FLAGS];
+    mss_error *error;
+} Parser;
+
+/* Any number may be an expression, such as 2^-8. */
+static mss_status read_number(const Parser *p, const char *text, double *number) {
+    Node node = ZERO;
+    TRY(parse_expression(p->graph, text, NULL, &node, p->error));
+    *number = creal(node_value(p->graph, node));
+    return isfinite(*number) && !node_uses(p->graph, node, USES_COMPLEX)
+               ? MSS_OK
+               : BAD_INPUT(p->error, "'%.80s' is not a finite real number", text);
+}
+
+static mss_status read_positive(const Parser *p, const char *text, double *number) {
+    TRY(read_number(p, text, number));
+    return *number > 0 ? MSS_OK
+                       : BAD_INPUT(p->error, "the value must be positive, not %g", *number);
+}
+
+static mss_status read_whole(const Parser *p, const char *text, double least, uint64_t *whole) {
+    double number = 0;
+    TRY(read_number(p, text, &number));
+    const bool plain = !text[strspn(text, "0123456789")];
+    errno = 0;
+    *whole = plain                            ? strtoull(text, NULL, 10)
+             : number >= 0 && number < 0x1p64 ? (uint64_t)number
+                                              : 0;
+    if (errno != 0 || (!plain && number >= 0x1p64))
+        return BAD_INPUT(p->error, "%g is past the limit of 2^64", number);
+    return number == floor(number) && number >= least
+               ? MSS_OK
+               : BAD_INPUT(p->error, "the value must be a whole number of at least %g, not %g",
+                           least, number);
+}
+
+static mss_status read_size(const Parser *p, const char *text, size_t *size) {
+    uint64_t whole = 0;
+    TRY(read_whole(p, text, 1, &whole));
+    *size = whole;
+    return MSS_OK;
+}
+
+/* Cuts at the first of the separators. Without one, `*second` is NULL. */
+static mss_status cut(const Parser *p, const char *text, const char *separators, const char **first,
+                      const char **second) {
+    const size_t length = strcspn(text, separators);
+    *first = arena_substring(p->arena, text, length);
+    *second = text[length] ? text + length + 1 : NULL;
+    return *first ? MSS_OK : NO_MEMORY(p->error);
+}
+
+static mss_status read_grid_size(const Parser *p, const char *text, mss_options *options) {
+    const char *nx = NULL, *ny = NULL;
+    TRY(cut(p, text, "xX", &nx, &ny));
+    TRY(read_size(p, nx, &options->grid_x));
+    return read_size(p, ny ? ny : nx, &options->grid_y);
+}
+
+static mss_status read_range(const Parser *p, const char *text, mss_options *options) {
+    const char *from = NULL, *to = NULL;
+    TRY(cut(p, text, ":", &from, &to));
+    if (!to)
+        return BAD_INPUT(p->error, "write the range as LO:HI");
+    TRY(read_number(p, from, &options->step_from));
+    return read_positive(p, to, &options->step_to);
+}
+
+/* The choices are those that the help shows, counted from 1. */
+static mss_status read_choice(const Parser *p, FlagId id, const char *text, int *choice) {
+    *choice = 1;
+    for (const char *known = FLAG_LIST[id].value;; ++*choice) {
+        const size_t length = strcspn(known, "|");
+        if (strlen(text) == length && starts_with(known, text))
+            return MSS_OK;
+        if (!known[length])
+            return BAD_INPUT(p->error, "'%.80s' is none of %s", text, FLAG_LIST[id].value);
+        known += length + 1;
+    }
+}
+
+static mss_status read_format(const Parser *p, const char *text) {
+    static const mss_format formats[] = {MSS_TEXT, MSS_CSV, MSS_JSON, MSS_NPY};
+    int choice = 0;
+    TRY(read_choice(p, FLAG_FORMAT, text, &choice));
+    p->arguments->has_format = true;
+    p->arguments->format = formats[choice - 1];
+    return MSS_OK;
+}
+
+static mss_status append(Parser *p, size_t list, const char *text) {
+    p->lists[list][p->lengths[list]++] = text;
+    return text ? MSS_OK : NO_MEMORY(p->error);
+}
+
+static mss_status apply(Parser *p, FlagId id, const char *text) {
+    Arguments *a = p->arguments;
+    mss_options *o = &a->options;
+    switch (id) {
+    case FLAG_SIZE: return read_grid_size(p, text, o);
+    case FLAG_RESOLUTION: return read_size(p, text, &o->resolution);
+    case FLAG_RANGE: return read_range(p, text, o);
+    case FLAG_RATE_ERROR: return read_positive(p, text, &o->rate_error);
+    case FLAG_ESTIMATOR: return read_choice(p, id, text, &o->estimator);
+    case FLAG_EVERY: return read_whole(p, text, 1, &o->every);
+    case FLAG_SAMPLE: return read_size(p, text, &o->sample);
+    case FLAG_KIND: return read_choice(p, id, text, &o->kind);
+    case FLAG_SCHEME: return append(p, 0, text);
+    case FLAG_SCHEME_FILE: return append(p, 1, text);
+    case FLAG_SET: return append(p, 2, text);
+    case FLAG_STEP: return append(p, 2, arena_format(p->arena, "step=%s", text));
+    case FLAG_PATHS: return read_whole(p, text, 1, &o->paths);
+    case FLAG_TIME: return read_positive(p, text, &o->time);
+    case FLAG_SEED: o->seed = &a->seed; return read_whole(p, text, 0, &a->seed);
+    case FLAG_THREADS: return read_size(p, text, &o->threads);
+    case FLAG_FORMAT: return read_format(p, text);
+    case FLAG_CHECKPOINT: o->checkpoint = text; break;
+    case FLAG_OUT: a->folder = text; break;
+    case FLAG_FIGURES: a->media = text; break;
+    case FLAG_PLOT: a->plot = text; break;
+    case FLAG_OUTPUT: a->output = strcmp(text, "-") == 0 ? NULL : text; break;
+    case FLAG_QUIET: a->quiet = true; break;
+    case FLAG_HELP: a->help = true; break;
+    default: a->version = true;
+    }
+    return MSS_OK;
+}
+
+static mss_status find_flag(const Parser *p, const char *word, FlagId *id, const char **value) {
+    const char *name = NULL;
+    TRY(cut(p, strcmp(word, "-h") == 0 ? "help" : word + strspn(word, "-"), "=", &name, value));
+    Suggestion similar = {.word = arena_format(p->arena, "--%s", name)};
+    for (*id = 0; *id < FLAGS; ++*id) {
+        char known[32];
+        format_into(known, sizeof known, "--%s", FLAG_LIST[*id].name);
+        if (strcmp(name, FLAG_LIST[*id].name) == 0)
+            return MSS_OK;
+        if (similar.word)
+            suggestion_offer(&similar, known);
+    }
+    return BAD_INPUT(p->error, "unknown option '%.80s'%s", word,
+                     similar.hint[0] ? similar.hint : "; 'msstab --help' lists them");
+}
+
+static mss_status take_word(const Parser *p, const char *word) {
+    Arguments *a = p->arguments;
+    if (a->command < COMMANDS) {
+        if (a->operand)
+            return BAD_INPUT(p->error, "'%.80s' is one argument too many; see 'msstab %s --help'",
+                             word, COMMAND_LIST[a->command].name);
+        a->operand = word;
+        return MSS_OK;
+    }
+    Suggestion similar = {.word = word};
+    for (a->command = 0; a->command < COMMANDS; a->command++) {
+        if (strcmp(word, COMMAND_LIST[a->command].name) == 0)
+            return MSS_OK;
+        suggestion_offer(&similar, COMMAND_LIST[a->command].name);
+    }
+    a->help |= strcmp(word, "help") == 0;
+    return a->help ? MSS_OK
+                   : BAD_INPUT(p->error, "unknown command '%.80s'%s", word,
+                               similar.hint[0] ? similar.hint : "; 'msstab --help' lists them");
+}
+
+static mss_status check_complete(const Parser *p) {
+    const Arguments *a = p->arguments;
+    if (a->command == COMMANDS)
+        return BAD_INPUT(p->error, "a command is missing; usage: msstab COMMAND STUDY [options], "
+                                   "and 'msstab --help' lists them");
+    const char *name = COMMAND_LIST[a->command].name;
+    for (FlagId id = 0; id < FLAGS; id++)
+        if (p->seen[id] && !flag_suits(&FLAG_LIST[id], a->command))
+            return BAD_INPUT(p->error, "'%s' does not take --%s; see 'msstab %s --help'", name,
+                             FLAG_LIST[id].name, name);
+    if (!a->operand && a->command < SCHEMES)
+        return BAD_INPUT(p->error,
+                         "'%s' needs a study file; 'msstab init' prints one to start from", name);
+    return a->command == RUN && !a->folder
+               ? BAD_INPUT(p->error, "'run' needs --out DIR, the folder to write to")
+               : MSS_OK;
+}
+
+mss_status parse_arguments(Arena *arena, int count, char **words, Arguments *arguments,
+                           mss_error *error) {
+    *arguments = (Arguments){.command = COMMANDS, .options = MSS_OPTIONS, .media = "svg,png,pdf"};
+    Parser p = {.arena = arena, .arguments = arguments, .error = error};
+    TRY(graph_create(arena, &p.graph, error));
+    for (size_t list = 0; list < COUNT(p.lists); list++)
+        if (!(p.lists[list] = NEW(arena, const char *, (size_t)count + 1)))
+            return NO_MEMORY(error);
+    arguments->options.schemes = p.lists[0];
+    arguments->options.scheme_files = p.lists[1];
+    arguments->options.settings = p.lists[2];
+    bool only_operands = false;
+    for (int k = 1; k < count; k++) {
+        if (only_operands || words[k][0] != '-') {
+            TRY(take_word(&p, words[k]));
+            continue;
+        }
+        only_operands = strcmp(words[k], "--") == 0;
+        if (only_operands)
+            continue;
+        FlagId id = FLAGS;
+        const char *value = NULL;
+        TRY(find_flag(&p, words[k], &id, &value));
+        if (FLAG_LIST[id].value && !value && k + 1 < count)
+            value = words[++k];
+        if (FLAG_LIST[id].value ? !value || !*value : value != NULL)
+            return BAD_INPUT(error, "--%s takes %s", FLAG_LIST[id].name,
+                             FLAG_LIST[id].value ? FLAG_LIST[id].value : "no value");
+        p.seen[id] = true;
+        TRY_AT(apply(&p, id, value ? value : ""), error, "--%s", FLAG_LIST[id].name);
+    }
+    return arguments->help || arguments->version ? MSS_OK : check_complete(&p);
+}

@@ -1,0 +1,136 @@
+#include "cli/commands.h"
+
+#include "api/run.h"
+#include "api/schemes.h"
+#include "base/farm.h"
+#include "base/file.h"
+#include "cli/examples.h"
+#include "cli/terminal.h"
+#include "report/script.h"
+#include "report/table.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+int exit_status(mss_status status, const mss_table *table) {
+    if (status != MSS_OK)
+        return status == MSS_BAD_INPUT ? 2 : 1;
+    return table && table->contradicted ? 3 : 0;
+}
+
+static mss_format format_of(const Arguments *a) {
+    if (a->has_format)
+        return a->format;
+    if (!a->output)
+        return isatty(STDOUT_FILENO) ? MSS_TEXT : MSS_CSV;
+    const char *ending = path_ending(a->output);
+    return same_ignoring_case(ending, "json")  ? MSS_JSON
+           : same_ignoring_case(ending, "npy") ? MSS_NPY
+                                               : MSS_CSV;
+}
+
+static bool same_file(const char *a, const char *b) {
+    struct stat first, second;
+    if (!a || !b)
+        return false;
+    if (stat(a, &first) != 0 || stat(b, &second) != 0)
+        return strcmp(a, b) == 0;
+    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/* Before the work, so that none is lost. */
+static mss_status check_outputs(const Arguments *a, mss_error *error) {
+    const char *const files[] = {a->command < SCHEMES ? a->operand : NULL, a->output, a->plot,
+                                 a->options.checkpoint};
+    Medium medium = SVG;
+    for (size_t k = 0; k < COUNT(files) * COUNT(files); k++)
+        if (k / COUNT(files) < k % COUNT(files) &&
+            same_file(files[k / COUNT(files)], files[k % COUNT(files)]))
+            return BAD_INPUT(error,
+                             "%s is named twice, and would be overwritten; choose another file",
+                             files[k % COUNT(files)]);
+    if (format_of(a) == MSS_NPY && a->command != GRID)
+        return BAD_INPUT(error, "only 'grid' writes npy; choose table, csv or json");
+    if (format_of(a) == MSS_NPY && !a->output && isatty(STDOUT_FILENO))
+        return BAD_INPUT(error, "npy is not for a terminal; add --output FILE");
+    if (a->plot)
+        TRY_AT(medium_of(path_ending(a->plot), &medium, error), error, "--plot %s", a->plot);
+    if (a->plot && cluster_is_first())
+        TRY(file_check_writable(a->plot, error));
+    return a->output && cluster_is_first() ? file_check_writable(a->output, error) : MSS_OK;
+}
+
+static void show_warnings(const Arguments *a, const mss_table *table) {
+    clear_progress();
+    for (size_t k = 0; !a->quiet && cluster_is_first() && mss_table_note(table, MSS_WARNING, k);
+         k++)
+        fprintf(stderr, "msstab: warning: %s\n", mss_table_note(table, MSS_WARNING, k));
+}
+
+static mss_status deliver_table(const Arguments *a, const mss_table *table, mss_error *error) {
+    if (!cluster_is_first())
+        return MSS_OK;
+    TRY(a->output ? mss_table_save(table, format_of(a), a->output, error)
+                  : mss_table_write(table, format_of(a), stdout, error));
+    return a->plot ? mss_table_plot(table, a->plot, error) : MSS_OK;
+}
+
+static mss_status deliver_text(const Arguments *a, const Text *text, mss_error *error) {
+    if (text->failed)
+        return NO_MEMORY(error);
+    if (a->output && cluster_is_first())
+        return file_replace_with_text(a->output, text, error);
+    if (cluster_is_first() && (fputs(text->bytes, stdout) < 0 || fflush(stdout) != 0))
+        return FAIL(error, MSS_WRITE_FAILED, "cannot write the result: %m");
+    return MSS_OK;
+}
+
+static mss_status find_example(const char *name, Text *text, mss_error *error) {
+    char names[512] = "";
+    for (const Example *example = EXAMPLES; example->name; example++) {
+        if (strcmp(example->name, name) == 0) {
+            text_add(text, "%s", example->text);
+            return MSS_OK;
+        }
+        format_into(names + strlen(names), sizeof names - strlen(names), "%s%s",
+                    names[0] ? ", " : "", example->name);
+    }
+    return BAD_INPUT(error, "unknown example '%.80s'; choose from %s", name, names);
+}
+
+static mss_status print_text(const Arguments *a, mss_error *error) {
+    Text text = {0};
+    mss_status status = a->command == INIT
+                            ? find_example(a->operand ? a->operand : "starter", &text, error)
+                            : print_scheme(a->operand, &a->options, &text, error);
+    if (status == MSS_OK)
+        status = deliver_text(a, &text, error);
+    text_free(&text);
+    return status;
+}
+
+static mss_status run_on_study(const Arguments *a, mss_table **table, mss_error *error) {
+    mss_options options = a->options;
+    options.with_region = a->plot != NULL;
+    options.progress =
+        !a->quiet && isatty(STDERR_FILENO) && cluster_is_first() ? show_progress : NULL;
+    mss_study *study = NULL;
+    mss_status status = mss_study_load(a->operand, &study, error);
+    if (status == MSS_OK && a->command == RUN)
+        status = run_study(study, &options, a->folder, a->media, table, error);
+    else if (status == MSS_OK)
+        status = COMMAND_LIST[a->command].job(study, &options, table, error);
+    mss_study_free(study);
+    show_warnings(a, *table);
+    return status;
+}
+
+mss_status run_command(const Arguments *a, mss_table **table, mss_error *error) {
+    TRY(check_outputs(a, error));
+    if (a->command == INIT || (a->command == SCHEMES && a->operand))
+        return print_text(a, error);
+    TRY(a->command == SCHEMES ? list_schemes(&a->options, table, error)
+                              : run_on_study(a, table, error));
+    return a->command == RUN && a->quiet && !a->output ? MSS_OK : deliver_table(a, *table, error);
+}

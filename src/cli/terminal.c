@@ -1,0 +1,63 @@
+#include "cli/terminal.h"
+
+#include "base/file.h"
+#include "base/threads.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+static const char ERASE_LINE[] = "\r\033[K";
+static volatile sig_atomic_t bar_shown, pending_signal;
+
+int show_progress(double fraction, void *context) {
+    enum { WIDTH = 30 };
+    static double started, drawn, last_fraction = 2;
+    (void)context;
+    const double now = clock_seconds();
+    if (fraction < last_fraction - 0.2)
+        started = now; /* the next job */
+    last_fraction = fraction;
+    if (now - started < 1 || now - drawn < 0.2 || fraction <= 0)
+        return 0;
+    drawn = now;
+    const long left = (long)((now - started) * (1 - fraction) / fraction + 0.5);
+    const int filled = (int)(fraction * WIDTH);
+    fprintf(stderr, "%s[%.*s%*s] %3.0f%%  %ld:%02ld:%02ld left", ERASE_LINE, filled,
+            "##############################", WIDTH - filled, "", 100 * fraction, left / 3600,
+            left / 60 % 60, left % 60);
+    bar_shown = 1;
+    return 0;
+}
+
+void clear_progress(void) {
+    if (bar_shown && write(STDERR_FILENO, ERASE_LINE, sizeof ERASE_LINE - 1) > 0)
+        bar_shown = 0;
+}
+
+void honour_signals(void) {
+    if (pending_signal == 0)
+        return;
+    clear_progress();
+    signal(pending_signal, SIG_DFL);
+    raise(pending_signal);
+}
+
+static void on_signal(int number) {
+    pending_signal = pending_signal ? pending_signal : number;
+    if (file_is_being_written())
+        ualarm(1000, 0); /* look again shortly */
+    else
+        honour_signals();
+}
+
+void catch_signals(void) {
+    static const int caught[] = {SIGINT, SIGTERM, SIGHUP, SIGALRM};
+    const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    for (size_t k = 0; k < COUNT(caught); k++) {
+        struct sigaction old;
+        if (sigaction(caught[k], NULL, &old) == 0 &&
+            (old.sa_handler != SIG_IGN || caught[k] == SIGALRM))
+            sigaction(caught[k], &action, NULL);
+    }
+    signal(SIGXFSZ, SIG_IGN); /* so that a write fails instead */
+}

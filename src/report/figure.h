@@ -1,0 +1,86 @@
+/* A figure as data: panels of series, and one legend. Running out of memory only sets `failed`. */
+#ifndef MSS_REPORT_FIGURE_H
+#define MSS_REPORT_FIGURE_H
+
+#include "base/arena.h"
+
+/* In the order of drawing. A point is x, y and then what the comment says. */
+typedef enum Look {
+    HEAT, /* the colour value; rows of equal length, each ended by a gap */
+    FILL,
+    BAND, /* the upper y */
+    LINE,
+    THIN_LINE,
+    ERROR_BARS, /* the lower and the upper y; joined by lines */
+    DOTS,
+    VERDICT,
+    MARK,
+    LOOKS
+} Look;
+
+/* Style 0 is the equation's own; the others go by scheme. A verdict's style is its outcome. */
+typedef struct Series {
+    Look look;
+    size_t style;
+    const char *name; /* for whoever reads the script */
+    double (*points)[4];
+    size_t count;
+} Series;
+
+typedef enum ScaleKind {
+    LINEAR,
+    LOG_10,
+    LOG_2,
+    EXPONENTS /* the values are logarithms already */
+} ScaleKind;
+
+typedef struct Scale {
+    const char *label;
+    ScaleKind kind;
+    double from, to; /* equal to fit the data */
+} Scale;
+
+typedef struct Plot {
+    const char *title;
+    Scale x, y;
+    Series **series;
+    size_t count;
+} Plot;
+
+typedef struct LegendEntry {
+    Look look;
+    size_t style;
+    const char *text;
+} LegendEntry;
+
+/* Starts as zeros. Texts are not copied. */
+typedef struct Figure {
+    Arena arena;
+    const char *title;
+    Scale colour;   /* of heat maps */
+    size_t columns; /* 0 to choose */
+    Plot **plots;
+    size_t count;
+    LegendEntry *legend;
+    size_t legend_count;
+    bool failed;
+} Figure;
+
+/* These return NULL on failure, and accept it. */
+Plot *figure_add_plot(Figure *figure, const char *title, Scale x, Scale y);
+Series *plot_add_series(Figure *figure, Plot *plot, Look look, size_t style, const char *name);
+
+/* A point that is not finite leaves a gap. */
+void series_add(Figure *figure, Series *series, double x, double y, double third, double fourth);
+void series_add_gap(Figure *figure, Series *series);
+
+/* The same entry is kept once. */
+void figure_add_legend(Figure *figure, Look look, size_t style, const char *text);
+
+PRINTF_LIKE(2) const char *figure_text(Figure *figure, const char *format, ...);
+
+/* A name or an expression as a label: Greek letters for their names, and no multiplication signs.
+ */
+const char *figure_symbols(Figure *figure, const char *text);
+
+#endif

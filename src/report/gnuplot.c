@@ -1,0 +1,166 @@
+/* gnuplot runs without a shell, and never sees a user's file name: one that starts with | would be
+ * a command. It draws into a private folder, and we check its output before it replaces anything.
+ */
+#include "report/gnuplot.h"
+
+#include "base/file.h"
+#include "report/table.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { SCRIPT_FILE, LOG_FILE, DRAWING_FILE, TEX_FILE, GRAPHICS_FILE, FILES, MOST_MEBIBYTES = 1024 };
+static const char *const FILE_NAMES[FILES] = {"figure.gp", "log", "drawing", "figure.tex",
+                                              "figure.pdf"};
+
+typedef struct Workshop {
+    char folder[PATH_MAX], paths[FILES][PATH_MAX];
+    Text contents[FILES];
+} Workshop;
+
+static mss_status spawn(const Workshop *w, pid_t *child, mss_error *error) {
+    char *arguments[] = {"gnuplot", "-d", (char *)FILE_NAMES[SCRIPT_FILE], NULL};
+    posix_spawn_file_actions_t actions;
+    if (posix_spawn_file_actions_init(&actions) != 0)
+        return NO_MEMORY(error);
+    const bool prepared =
+        posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) == 0 &&
+        posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, w->paths[DRAWING_FILE],
+                                         O_WRONLY | O_CREAT, 0600) == 0 &&
+        posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, w->paths[LOG_FILE],
+                                         O_WRONLY | O_CREAT, 0600) == 0 &&
+        posix_spawn_file_actions_addchdir_np(&actions, w->folder) == 0;
+    const int failure =
+        prepared ? posix_spawnp(child, arguments[0], &actions, NULL, arguments, environ) : ENOMEM;
+    posix_spawn_file_actions_destroy(&actions);
+    errno = failure;
+    if (failure == ENOENT)
+        return FAIL(error, MSS_NO_GNUPLOT,
+                    "gnuplot was not found, so no figure was drawn; install it (on Debian: apt "
+                    "install gnuplot-nox)");
+    return failure == 0 ? MSS_OK : FAIL(error, MSS_WRITE_FAILED, "cannot start gnuplot: %m");
+}
+
+/* gnuplot exits with 0 on a full disk, so look for the end of each format. */
+static bool is_complete(const Text *drawing, Medium medium) {
+    static const char *const ends[] = {
+        [SVG] = "</svg>", [PNG] = "IEND", [PDF] = "%%EOF", [TEX] = "\\endgroup"};
+    const size_t tail = smaller(drawing->length, 32);
+    return tail > 0 && memmem(drawing->bytes + drawing->length - tail, tail, ends[medium],
+                              strlen(ends[medium]));
+}
+
+static const char *last_line(Text *log) {
+    while (log->length > 0 && is_space(log->bytes[log->length - 1]))
+        log->bytes[--log->length] = '\0';
+    const char *start = log->length > 0 ? strrchr(log->bytes, '\n') : "its output is incomplete";
+    return start ? start + strspn(start, "\n ") : log->bytes;
+}
+
+static mss_status run_gnuplot(Workshop *w, const Figure *figure, Medium medium, mss_error *error) {
+    write_script(figure, medium, medium == TEX ? FILE_NAMES[TEX_FILE] : NULL,
+                 &w->contents[SCRIPT_FILE]);
+    TRY(file_replace_with_text(w->paths[SCRIPT_FILE], &w->contents[SCRIPT_FILE], error));
+    pid_t child = 0;
+    int outcome = 0;
+    TRY(spawn(w, &child, error));
+    while (waitpid(child, &outcome, 0) < 0 && errno == EINTR)
+        continue;
+    for (size_t file = LOG_FILE; file < FILES; file++)
+        if (file_read(w->paths[file], MOST_MEBIBYTES, &w->contents[file], NULL) != MSS_OK)
+            text_free(&w->contents[file]);
+    const bool complete = medium == TEX ? is_complete(&w->contents[TEX_FILE], TEX) &&
+                                              is_complete(&w->contents[GRAPHICS_FILE], PDF)
+                                        : is_complete(&w->contents[DRAWING_FILE], medium);
+    return outcome == 0 && complete ? MSS_OK
+                                    : FAIL(error, MSS_WRITE_FAILED, "gnuplot failed: %.300s",
+                                           last_line(&w->contents[LOG_FILE]));
+}
+
+/* The file's name without its ending, in characters that neither LaTeX nor gnuplot reads as more.
+ */
+static void plain_stem(const char *path, char stem[NAME_MAX]) {
+    const char *name = path_name(path);
+    format_into(stem, NAME_MAX - 16, "%.*s", (int)(strlen(name) - strlen(path_ending(name)) - 1),
+                name);
+    for (; *stem; stem++)
+        if (!is_letter(*stem) && !is_digit(*stem) && *stem != '_')
+            *stem = '-';
+}
+
+static mss_status save_latex(Workshop *w, const char *path, mss_error *error) {
+    char stem[NAME_MAX], graphics[PATH_MAX];
+    plain_stem(path, stem);
+    format_into(graphics, sizeof graphics, "%.*s%s-graphics.pdf", (int)(path_name(path) - path),
+                path, stem);
+    const char *source = w->contents[TEX_FILE].bytes, *include = NULL;
+    for (const char *at = source; (at = strstr(at, "]{figure}")); at++)
+        include = at;
+    if (!include)
+        return FAIL(error, MSS_WRITE_FAILED, "gnuplot failed: its LaTeX includes no graphics");
+    Text *renamed = &w->contents[DRAWING_FILE];
+    renamed->length = 0;
+    text_add(renamed, "%.*s]{%s-graphics}%s", (int)(include - source), source, stem,
+             include + strlen("]{figure}"));
+    TRY(file_replace_with_text(graphics, &w->contents[GRAPHICS_FILE], error));
+    return file_replace_with_text(path, renamed, error);
+}
+
+static mss_status draw(Workshop *w, const Figure *figure, Medium medium, const char *path,
+                       mss_error *error) {
+    const char *base = getenv("TMPDIR");
+    format_into(w->folder, sizeof w->folder, "%s/msstab-XXXXXX", base && *base ? base : "/tmp");
+    if (!mkdtemp(w->folder))
+        return FAIL(error, MSS_WRITE_FAILED,
+                    "cannot create %s: %m; set TMPDIR to a writable folder", w->folder);
+    for (size_t file = 0; file < FILES; file++)
+        format_into(w->paths[file], PATH_MAX, "%s/%s", w->folder, FILE_NAMES[file]);
+    const mss_status status = run_gnuplot(w, figure, medium, error);
+    for (size_t file = 0; file < FILES; file++)
+        unlink(w->paths[file]);
+    rmdir(w->folder);
+    TRY(status);
+    return medium == TEX ? save_latex(w, path, error)
+                         : file_replace_with_text(path, &w->contents[DRAWING_FILE], error);
+}
+
+static mss_status save_script(Text *script, const Figure *figure, const char *path,
+                              mss_error *error) {
+    char stem[NAME_MAX], output[NAME_MAX];
+    plain_stem(path, stem);
+    format_into(output, sizeof output, "%s.svg", stem);
+    write_script(figure, SCRIPT, output, script);
+    return file_replace_with_text(path, script, error);
+}
+
+mss_status figure_save(const Figure *figure, const char *path, mss_error *error) {
+    Medium medium = SVG;
+    TRY_AT(medium_of(path_ending(path), &medium, error), error, "%s", path);
+    Workshop *workshop = figure->failed ? NULL : calloc(1, sizeof *workshop);
+    if (!workshop)
+        return NO_MEMORY(error);
+    const mss_status status =
+        medium == SCRIPT ? save_script(&workshop->contents[SCRIPT_FILE], figure, path, error)
+                         : draw(workshop, figure, medium, path, error);
+    for (size_t file = 0; file < FILES; file++)
+        text_free(&workshop->contents[file]);
+    free(workshop);
+    return status;
+}
+
+mss_status mss_table_plot(const mss_table *table, const char *path, mss_error *error) {
+    if (!table || !path || !table->draw)
+        return BAD_INPUT(error, "this result has no figure");
+    Figure figure = {0};
+    mss_status status = table->draw(table->subject, &figure, error);
+    if (status == MSS_OK)
+        status = figure_save(&figure, path, error);
+    arena_free(&figure.arena);
+    return status;
+}

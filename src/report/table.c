@@ -1,0 +1,136 @@
+#include "report/table.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *table_keep(mss_table *table, const char *text) {
+    const char *copy = text ? arena_substring(&table->arena, text, strlen(text)) : NULL;
+    table->failed |= text && !copy;
+    return copy;
+}
+
+void table_add_column(mss_table *table, Column column) {
+    column.heading = table_keep(table, column.heading);
+    table->failed =
+        table->failed || !GROW(&table->arena, Column, table->columns, table->column_count);
+    if (!table->failed)
+        table->columns[table->column_count++] = column;
+}
+
+void table_add_headings(mss_table *table, const char *words) {
+    while (*words) {
+        const size_t length = strcspn(words, " ");
+        const char *word = arena_substring(&table->arena, words, length);
+        table->failed |= !word;
+        table_add_column(table, (Column){.heading = word});
+        words += length + (words[length] == ' ');
+    }
+}
+
+/* NULL once the table has failed. */
+static Column *next_cell(mss_table *table, ColumnKind kind) {
+    if (table->failed)
+        return NULL;
+    Column *column = &table->columns[table->cursor];
+    table->cursor = (table->cursor + 1) % table->column_count;
+    table->rows += table->cursor == 0;
+    column->kind = kind;
+    if (kind == TEXTS)
+        table->failed = !GROW(&table->arena, const char *, column->texts, column->count);
+    else
+        table->failed =
+            !GROW(&table->arena, double, column->numbers, column->count) ||
+            (kind == WIDE_NUMBERS && !GROW(&table->arena, double, column->seconds, column->count));
+    return table->failed ? NULL : column;
+}
+
+void table_put_text(mss_table *table, const char *text) {
+    Column *column = next_cell(table, TEXTS);
+    if (!column)
+        return;
+    const char *last = column->count > 0 ? column->texts[column->count - 1] : NULL;
+    column->texts[column->count++] =
+        last && strcmp(last, text) == 0 ? last : table_keep(table, text);
+}
+
+void table_put_number(mss_table *table, double number) {
+    Column *column = next_cell(table, NUMBERS);
+    if (column)
+        column->numbers[column->count++] = number;
+}
+
+void table_put_wide(mss_table *table, Wide number) {
+    Column *column = next_cell(table, WIDE_NUMBERS);
+    if (column) {
+        column->seconds[column->count] = number.exponent;
+        column->numbers[column->count++] = number.mantissa;
+    }
+}
+
+void table_note(mss_table *table, mss_note kind, const char *format, ...) {
+    char text[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    format_list(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (size_t k = 0; !table->failed && k < table->note_count; k++)
+        if (strcmp(table->notes[k].text, text) == 0)
+            return;
+    const char *kept = table_keep(table, text);
+    table->failed = table->failed || !GROW(&table->arena, Note, table->notes, table->note_count);
+    if (!table->failed)
+        table->notes[table->note_count++] = (Note){.kind = kind, .text = kept};
+}
+
+void mss_table_free(mss_table *table) {
+    if (table)
+        arena_free(&table->arena);
+    free(table);
+}
+
+size_t mss_table_rows(const mss_table *table) {
+    return table ? table->rows : 0;
+}
+
+size_t mss_table_columns(const mss_table *table) {
+    return table ? table->column_count : 0;
+}
+
+const char *mss_table_heading(const mss_table *table, size_t column) {
+    return column < mss_table_columns(table) ? table->columns[column].heading : NULL;
+}
+
+static const Column *column_with(const mss_table *table, size_t row, size_t column) {
+    return row < mss_table_rows(table) && column < table->column_count ? &table->columns[column]
+                                                                       : NULL;
+}
+
+double mss_table_number(const mss_table *table, size_t row, size_t column) {
+    const Column *found = column_with(table, row, column);
+    if (!found || found->kind == TEXTS)
+        return NAN;
+    const size_t index = column_index(found, row);
+    return times_power_of_two(found->numbers[index],
+                              found->kind == WIDE_NUMBERS ? found->seconds[index] : 0);
+}
+
+double mss_table_imaginary(const mss_table *table, size_t row, size_t column) {
+    const Column *found = column_with(table, row, column);
+    if (found && found->kind == COMPLEX_NUMBERS)
+        return found->seconds[column_index(found, row)];
+    return isnan(mss_table_number(table, row, column)) ? NAN : 0;
+}
+
+const char *mss_table_text(const mss_table *table, size_t row, size_t column) {
+    const Column *found = column_with(table, row, column);
+    return found && found->kind == TEXTS ? found->texts[column_index(found, row)] : NULL;
+}
+
+const char *mss_table_note(const mss_table *table, mss_note kind, size_t index) {
+    for (size_t k = 0; table && k < table->note_count; k++)
+        if (table->notes[k].kind == kind && index-- == 0)
+            return table->notes[k].text;
+    return NULL;
+}

@@ -1,0 +1,61 @@
+/* A job's result. Running out of memory only sets `failed`. */
+#ifndef MSS_REPORT_TABLE_H
+#define MSS_REPORT_TABLE_H
+
+#include "base/wide.h"
+#include "report/figure.h"
+
+typedef enum ColumnKind { NUMBERS, WIDE_NUMBERS, COMPLEX_NUMBERS, TEXTS } ColumnKind;
+
+/* Row r shows value (r / repeat) % count, so the axes of a grid take no room. NaN is an empty cell.
+ */
+typedef struct Column {
+    const char *heading;
+    ColumnKind kind;
+    size_t count, repeat, stride; /* 0 counts as 1 for the last two */
+    double *numbers, *seconds;    /* the second is the exponent or the imaginary part */
+    const char **texts;
+} Column;
+
+typedef struct Note {
+    mss_note kind;
+    const char *text;
+} Note;
+
+struct mss_table {
+    Arena arena;
+    Column *columns;
+    size_t column_count, rows, cursor;
+    bool headless;
+    size_t shape[4]; /* of the last column as an array; zeros if it is none */
+    Note *notes;
+    size_t note_count;
+    bool contradicted;
+    /* Draws the result when asked. `subject` must not point outside the arena. */
+    mss_status (*draw)(const void *subject, Figure *figure, mss_error *error);
+    const void *subject;
+    bool failed;
+};
+
+/* Copies the heading. */
+void table_add_column(mss_table *table, Column column);
+
+/* Adds empty columns, one for each word. */
+void table_add_headings(mss_table *table, const char *words);
+
+/* These fill empty columns cell by cell, row after row. Text is copied. */
+void table_put_text(mss_table *table, const char *text);
+void table_put_number(mss_table *table, double number);
+void table_put_wide(mss_table *table, Wide number);
+
+/* The same note is kept once. */
+PRINTF_LIKE(3) void table_note(mss_table *table, mss_note kind, const char *format, ...);
+
+/* A copy that lives as long as the table; NULL stays NULL. */
+const char *table_keep(mss_table *table, const char *text);
+
+static inline size_t column_index(const Column *column, size_t row) {
+    return row / larger(column->repeat, 1) % column->count * larger(column->stride, 1);
+}
+
+#endif

@@ -1,0 +1,92 @@
+/* A study, read and checked together with the options of one job. Nodes are of equation.graph. */
+#ifndef MSS_STUDY_PROBLEM_H
+#define MSS_STUDY_PROBLEM_H
+
+#include "stability/window.h"
+#include "study/study.h"
+
+typedef struct Parameter {
+    const char *name;
+    const Value *definition; /* NULL for the default step */
+    bool is_set;             /* by the options */
+    enum { UNREAD, BEING_READ, READ } progress;
+    Node node;
+} Parameter;
+
+typedef struct Panel {
+    Setting setting;
+    const char *text; /* the value as it was typed */
+} Panel;
+
+typedef struct Region {
+    bool given, has_panels;
+    Window window;
+    const char *panel_name, *panel_label;
+    Panel *panels;
+    size_t panel_count; /* 1 without panels */
+    Place *marks;
+    size_t mark_count;
+} Region;
+
+/* Zero stands for a default that depends on the job. */
+typedef struct Simulation {
+    bool given;
+    const Node *initial;
+    double time;
+    uint64_t paths, seed, every;
+    mss_estimator estimators[2];
+} Simulation;
+
+typedef struct StepRange {
+    bool given;
+    double from, to, rate_error;
+} StepRange;
+
+typedef struct SchemeList {
+    Scheme *schemes;
+    size_t count;
+} SchemeList;
+
+/* A strong or weak convergence experiment. */
+typedef struct Trial {
+    const Value *source; /* NULL if there is none */
+    double *steps;
+    size_t step_count;
+    SchemeList schemes;
+    bool has_reference;
+    Scheme reference;
+    double reference_step;
+    Node functional;
+    uint64_t paths;
+} Trial;
+
+typedef struct Problem {
+    const char *file, *title;
+    Equation equation;
+    Parameter *parameters;
+    size_t parameter_count;
+    SchemeList schemes;
+    const char *left_out; /* the default schemes that cannot run; NULL if none */
+    Region region;
+    StepRange steps;
+    Simulation simulation;
+    Trial strong, weak;
+    uint64_t scheme_hash; /* of the options' scheme files */
+} Problem;
+
+/* The problem points into the study. */
+mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
+                        Problem *problem, mss_error *error);
+
+/* Only the parameters and the equation. */
+mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
+                                 mss_error *error);
+
+/* A panel, with the region's axes. */
+Place panel_place(const Region *region, size_t panel);
+
+/* The real part of a parameter's value at a place without axes. */
+mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place, size_t parameter,
+                        double *value, mss_error *error);
+
+#endif

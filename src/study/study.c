@@ -1,0 +1,121 @@
+#include "study/study.h"
+
+#include "study/matrix_file.h"
+#include "study/scheme_file.h"
+
+#include <string.h>
+#include <unistd.h>
+
+mss_status tableau_files_add(Arena *arena, TableauFiles *files, const char *path,
+                             mss_error *error) {
+    if (files->count == MAX_SCHEMES)
+        return BAD_INPUT(error, "there are more scheme files than the limit of %d", MAX_SCHEMES);
+    Tableau *tableaux = NEW(arena, Tableau, files->count + 1);
+    if (!tableaux)
+        return NO_MEMORY(error);
+    const Value *root = NULL;
+    TRY(document_load(arena, path, &root, error));
+    TRY(read_tableau(arena, root, &tableaux[0], error));
+    for (size_t k = 0; k < files->count; k++)
+        tableaux[k + 1] = files->tableaux[k];
+    *files = (TableauFiles){
+        .tableaux = tableaux, .count = files->count + 1, .hash = value_hash(files->hash, root)};
+    return MSS_OK;
+}
+
+/* Relative to the study's file. Backslashes are tried as slashes, for a study written on Windows.
+ */
+static mss_status resolve_path(mss_study *study, const Value *name, const char **resolved,
+                               mss_error *error) {
+    TRY(require_scalar(name, "a file name", error));
+    if (!*name->text)
+        return BAD_VALUE(error, name, "the file name is missing");
+    char *path =
+        arena_format(&study->arena, "%s%s", name->text[0] == '/' ? "" : study->folder, name->text);
+    if (!path)
+        return NO_MEMORY(error);
+    if (access(path, F_OK) != 0)
+        for (char *slash = path; (slash = strchr(slash, '\\'));)
+            *slash = '/';
+    *resolved = path;
+    return access(path, R_OK) == 0
+               ? MSS_OK
+               : BAD_VALUE(error, name,
+                           "cannot read %s: %m; file names are relative to the study file", path);
+}
+
+static mss_status load_matrices(mss_study *study, const Value *files, mss_error *error) {
+    if (files->kind != MAPPING)
+        return BAD_VALUE(error, files, "'matrices' must map names to files, as in {A: plant.mtx}");
+    study->matrix_count = files->count / 2;
+    study->matrices = NEW(&study->arena, NamedMatrix, study->matrix_count);
+    if (!study->matrices)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < study->matrix_count; k++) {
+        const Value *file = files->items[2 * k + 1];
+        DataMatrix *matrix = &study->matrices[k].matrix;
+        const char *path = NULL;
+        study->matrices[k].name = files->items[2 * k];
+        TRY(resolve_path(study, file, &path, error));
+        TRY(matrix_load(&study->arena, path, matrix, error));
+        if (matrix->rows != matrix->columns)
+            return BAD_VALUE(error, file, "%s holds a %zu x %zu matrix, but it must be square",
+                             path, matrix->rows, matrix->columns);
+    }
+    return MSS_OK;
+}
+
+static mss_status load_schemes(mss_study *study, const Value *files, mss_error *error) {
+    study->schemes = (TableauFiles){0};
+    for (size_t k = 0; k < item_count(files); k++) {
+        const char *path = NULL;
+        TRY(resolve_path(study, item_at(files, k), &path, error));
+        TRY(tableau_files_add(&study->arena, &study->schemes, path, error));
+    }
+    return MSS_OK;
+}
+
+mss_status study_absorb(mss_study *study, const Value *root, mss_error *error) {
+    TRY(check_keys(root, "a study",
+                   KEYS("title", "parameters", "matrices", "drift", "noise", "calculus", "step",
+                        "schemes", "scheme-files", "equilibrium", "region", "steps", "simulation",
+                        "convergence"),
+                   error));
+    const size_t old_count = study->root ? study->root->count : 0;
+    Value *merged = arena_copy(&study->arena, root, 1, sizeof *root);
+    const Value **items = NEW(&study->arena, const Value *, root->count + old_count);
+    if (!merged || !items)
+        return NO_MEMORY(error);
+    /* Of two equal keys the first is found. */
+    for (size_t k = 0; k < root->count + old_count; k++)
+        items[k] = k < root->count ? root->items[k] : study->root->items[k - root->count];
+    merged->items = items;
+    merged->count += old_count;
+    study->root = merged;
+    for (size_t m = 0; m <= MAX_NOISES; m++)
+        if (value_get(root, m == 0 ? "drift" : "noise"))
+            study->overrides[m] = (TermOverride){0};
+    if (value_get(root, "matrices"))
+        TRY(load_matrices(study, value_get(root, "matrices"), error));
+    return value_get(root, "scheme-files")
+               ? load_schemes(study, value_get(root, "scheme-files"), error)
+               : MSS_OK;
+}
+
+static uint64_t matrix_hash(uint64_t hash, const DataMatrix *matrix) {
+    const size_t size = matrix ? matrix->rows * matrix->columns * sizeof(double) : 0;
+    if (matrix)
+        hash = hash_bytes(hash_bytes(hash, matrix->real, size), matrix->imaginary,
+                          matrix->imaginary ? size : 0);
+    return hash_bytes(hash, ";", 1);
+}
+
+uint64_t study_hash(const mss_study *study) {
+    uint64_t hash = value_hash(HASH_START ^ study->schemes.hash, study->root);
+    for (size_t k = 0; k < study->matrix_count; k++)
+        hash = matrix_hash(hash, &study->matrices[k].matrix);
+    for (size_t m = 0; m <= study->noises; m++)
+        hash = matrix_hash(matrix_hash(hash, study->overrides[m].matrices[MSS_LINEAR]),
+                           study->overrides[m].matrices[MSS_REST]);
+    return hash;
+}

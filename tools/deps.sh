@@ -1,0 +1,39 @@
+#!/bin/sh
+# Installs the Debian packages of the named groups that are missing. Elsewhere it names them.
+set -eu
+
+packages() {
+    case $1 in
+    build) echo gcc libc6-dev binutils pkg-config liblapacke-dev libopenblas-dev libarpack2-dev \
+        libyaml-dev librandom123-dev gnuplot-nox fonts-dejavu-core check python3 ;;
+    mpi) echo libopenmpi-dev openmpi-bin ;;
+    bench) echo python3-scipy python3-numba ;;
+    fuzz) echo clang libclang-rt-dev ;;
+    lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy ;;
+    *) echo "deps.sh: unknown group $1" >&2 && exit 2 ;;
+    esac
+}
+
+wanted=
+for group in "$@"; do
+    wanted="$wanted $(packages "$group")"
+done
+
+if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "Without apt, nothing is installed. msstab needs what Debian calls:$wanted"
+    exit 0
+fi
+
+missing=
+for package in $wanted; do
+    dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+        missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+echo "Installing:$missing"
+$as_root apt-get update -qq
+# shellcheck disable=SC2086 # one word for each package
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
