@@ -7,7 +7,7 @@ packages() {
     build) echo gcc libc6-dev binutils pkg-config liblapacke-dev libopenblas-dev libarpack2-dev \
         libyaml-dev librandom123-dev gnuplot-nox fonts-dejavu-core check python3 ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
-    bench) echo python3-scipy python3-numba ;;
+    bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy ;;
     *) echo "deps.sh: unknown group $1" >&2 && exit 2 ;;

@@ -156,13 +156,11 @@ static mss_status fill_sheet(Job *job, const Grid *grid, size_t index, size_t co
     const Farm part = farm_part(&job->farm, index, count);
     const size_t size = grid->nx * grid->ny;
     Sweep sweep;
-    Gaps gaps = {0};
+    Gaps gaps;
     TRY(region_sweep(job, index, &sweep));
-    TRY_AT(grid_fill(&part, &sweep, grid, radii, job->error), job->error, "%s",
+    TRY_AT(grid_fill(&part, &sweep, grid, radii, &gaps, job->error), job->error, "%s",
            sweep.analysis.scheme->name);
-    for (size_t k = 0; k < size; k++)
-        if (isnan(radii[k]))
-            gaps_add(&gaps, grid->x[k % grid->nx], grid->y[k / grid->nx]);
+
     return region_report_gaps(job, &sweep, &gaps, size, "are left empty");
 }
 

@@ -65,6 +65,8 @@ static mss_status write_through(int descriptor, const char *path, FileWriter *wr
         close(descriptor);
         return cannot_write(path, error);
     }
+    char buffer[1 << 16];
+    setvbuf(stream, buffer, _IOFBF, sizeof buffer);
     mss_status status = writer(stream, context, error);
     if (ferror(stream) || fflush(stream) != 0)
         status = cannot_write(path, error);

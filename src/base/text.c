@@ -86,10 +86,77 @@ void text_free(Text *text) {
     *text = (Text){0};
 }
 
+#ifdef __SIZEOF_INT128__
+__extension__ typedef unsigned __int128 Long;
+
+/* The digits of a size from 1e-10 to 1e15 in whole-number arithmetic, which is many times as fast
+ * as printing and reading back. Returns the power of ten of the first of the 17 digits. */
+static int decimal_digits(double size, uint64_t *digits) {
+    int binary = 0, power = (int)floor(log10(size));
+    const uint64_t mantissa = (uint64_t)(frexp(size, &binary) * 0x1p53);
+    for (;;) {
+        /* size * 10^(16 - power) = scaled / 2^shift, and the next double is `spacing` further. */
+        uint64_t fives = 1;
+        for (uint64_t k = (uint64_t)(16 - power), square = 5; k > 0; k /= 2, square *= square)
+            fives *= k % 2 ? square : 1;
+        const Long spacing = (Long)fives * 4;
+        const Long scaled = spacing * mantissa;
+        const int shift = 55 - binary - (16 - power);
+        const uint64_t whole = (uint64_t)(scaled >> shift);
+        if (whole < UINT64_C(10000000000000000) || whole >= UINT64_C(100000000000000000)) {
+            power += whole < UINT64_C(10000000000000000) ? -1 : 1;
+            continue;
+        }
+#pragma GCC unroll 3
+        for (uint64_t unit = 100; unit > 0; unit /= 10) {
+            const Long below = scaled - ((Long)(whole - whole % unit) << shift),
+                       above = ((Long)unit << shift) - below;
+            const bool up = above < below || (above == below && whole / unit % 2 == 1);
+            *digits = whole - whole % unit + (up ? unit : 0);
+            if (unit == 1 ||
+                (up ? above : below) < spacing / (!up && mantissa == UINT64_C(1) << 52 ? 4 : 2))
+                return power;
+        }
+    }
+}
+
+/* Lays them out as %g does. */
+static bool quick_digits(double value, char *out) {
+    if (!(fabs(value) >= 1e-10 && fabs(value) < 1e15))
+        return false;
+    uint64_t whole = 0;
+    const int power = decimal_digits(fabs(value), &whole), point = power < -4 ? 0 : power;
+    if (whole == UINT64_C(100000000000000000))
+        return false;
+    char digits[17];
+    int count = 0;
+    for (int k = 16; k >= 0; k--, whole /= 10) {
+        digits[k] = (char)('0' + whole % 10);
+        count = count == 0 && digits[k] != '0' ? k + 1 : count;
+    }
+    if (value < 0)
+        *out++ = '-';
+    for (int k = point < 0 ? point : 0; k < count || k <= point; k++) {
+        if (k == point + 1)
+            *out++ = '.';
+        *out++ = (char)(k < 0 ? '0' : digits[k]);
+    }
+    memcpy(out,
+           power < -4 ? (char[5]){'e', '-', (char)('0' - power / 10), (char)('0' - power % 10)}
+                      : (char[5]){0},
+           5);
+    return true;
+}
+#else
+#define quick_digits(value, out) false
+#endif
+
 Digits number_digits(double value) {
-    Digits digits;
+    Digits digits = {"0"};
+    if (value == 0 || quick_digits(value, digits.text))
+        return digits;
     for (int precision = 15; precision <= 17; precision++) {
-        format_into(digits.text, sizeof digits.text, "%.*g", precision, value + 0.0);
+        format_into(digits.text, sizeof digits.text, "%.*g", precision, value);
         if (precision == 17 || plain_strtod(digits.text) == value)
             break;
     }

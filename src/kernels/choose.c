@@ -1,7 +1,6 @@
 /* The part of this folder that is compiled only once. */
-#include "kernels/kernels.h"
+#include "kernels/philox.h"
 
-#include <Random123/threefry.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,8 +24,9 @@ const Kernels *kernels(void) {
 }
 
 double random_uniform(const RandomRow *name) {
-    /* The key's third word keeps these apart from the normal variates. */
-    const threefry4x64_key_t key = {{name->seed, name->stream, 1, 0}};
-    const threefry4x64_ctr_t counter = {{0, name->block, name->step, name->variate}};
-    return (double)(threefry4x64(counter, key).v[0] >> 11) * 0x1p-53;
+    RandomRow spare = *name;
+    uint64_t word = 0, unused = 0;
+    spare.variate = UINT16_MAX; /* which no normal variate has */
+    philox_pair(&spare, 0, &word, &unused);
+    return (double)(word >> 11) * 0x1p-53;
 }

@@ -3,11 +3,11 @@
 #ifndef MSS_KERNELS_ELEMENTARY_H
 #define MSS_KERNELS_ELEMENTARY_H
 
+#include "kernels/variant.h"
+
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
-
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Adding this rounds to a whole number, which then stands in the low bits. */
 #define ROUNDER 0x1.8p52

@@ -35,8 +35,8 @@ typedef struct Kernels {
     void (*select)(double *out, const double *test, const double *positive,
                    const double *otherwise);
     RowFunction *sqrt, *abs, *exp, *log, *sin, *cos;
-    /* Standard normal variates. */
-    void (*normals)(double *out, const RandomRow *name);
+    /* Normal variates of mean zero. */
+    void (*normals)(double *out, double deviation, const RandomRow *name);
     /* Of the squares of a row's values. */
     RowSummary (*summarise_squares)(const double *row);
     /* Solves a system of order n in each lane. `matrix` is n * n rows, and is destroyed. */

@@ -11,9 +11,10 @@
 #endif
 
 #define SIMD _Pragma("omp simd")
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 RowFunction VARIANT(row_exp), VARIANT(row_log), VARIANT(row_sin), VARIANT(row_cos);
-void VARIANT(row_normals)(double *out, const RandomRow *name);
+void VARIANT(row_normals)(double *out, double deviation, const RandomRow *name);
 void VARIANT(row_solve)(size_t n, double *matrix, double *right);
 void VARIANT(row_rightmost)(const double *matrix, double *root, double *doubt);
 

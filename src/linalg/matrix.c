@@ -264,7 +264,7 @@ static void change_blas_users(int change) {
     if (users == 0)
         outer_threads = get_threads();
     users += change;
-    if (outer_threads != 1)
+    if (outer_threads != 1 && users == (change > 0))
         set_threads(users > 0 ? 1 : outer_threads);
     pthread_mutex_unlock(&lock);
 }

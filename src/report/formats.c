@@ -85,11 +85,16 @@ static mss_status write_csv(const mss_table *table, Arena *arena, FILE *stream, 
     for (size_t line = table->headless; line <= table->rows && !ferror(stream); line++) {
         for (size_t k = 0; k < table->column_count; k++) {
             Digits digits;
-            write_csv_text(line == 0 ? table->columns[k].heading
-                                     : remembered_text(&table->columns[k], line - 1, table->rows,
-                                                       &memories[k], arena, &digits),
-                           stream);
-            fputc(k + 1 < table->column_count ? ',' : '\n', stream);
+            const Column *column = &table->columns[k];
+            if (line == 0 || column->kind == TEXTS)
+                write_csv_text(line == 0 ? column->heading
+                                         : column->texts[column_index(column, line - 1)],
+                               stream);
+            else
+                fputs_unlocked(
+                    remembered_text(column, line - 1, table->rows, &memories[k], arena, &digits),
+                    stream);
+            fputc_unlocked(k + 1 < table->column_count ? ',' : '\n', stream);
         }
     }
     return MSS_OK;

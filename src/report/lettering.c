@@ -29,7 +29,9 @@ void add_symbols(Text *label, const char *text) {
         while (is_letter(at[length]))
             length++;
         const bool silent = *at == '*' && at > text && is_digit(at[-1]) && is_letter(at[1]);
-        if (!silent && !add_greek(label, at, length))
+        if (*at == '-')
+            text_add(label, "−");
+        else if (!silent && !add_greek(label, at, length))
             text_add_bytes(label, at, larger(length, 1));
         at += larger(length, 1);
     }

@@ -7,7 +7,7 @@
 
 /* plots/style.gp */
 extern const char *const PLOT_STYLE;
-enum { SCHEME_STYLES = 8, VERDICT_STYLE = 21 };
+enum { SCHEME_STYLES = 12, VERDICT_STYLE = 21 };
 
 static const char *const ENDINGS[MEDIA] = {"svg", "png", "pdf", "tex", "gp"};
 
@@ -61,25 +61,28 @@ static Page lay_out(const Figure *figure) {
     return page;
 }
 
+/* The scales make text, lines and points the same size on the page in each. */
 static void write_terminal(Text *s, Medium medium, const Page *page) {
     const double w = page->width, h = page->height;
     if (medium == PNG)
         text_add(s,
-                 "set terminal pngcairo size %.0f,%.0f font \"sans,10\" fontscale 1.5 linewidth 2 "
-                 "pointscale 2",
+                 "set terminal pngcairo size %.0f,%.0f font \"sans,10\" fontscale 1.45 linewidth "
+                 "1.7 pointscale 1.9",
                  150 * w, 150 * h);
     else if (medium == PDF)
-        text_add(
-            s,
-            "set terminal pdfcairo size %.2fin,%.2fin font \"sans,10\" fontscale 0.7 linewidth 1.4",
-            w, h);
+        text_add(s,
+                 "set terminal pdfcairo size %.2fin,%.2fin font \"sans,10\" fontscale 0.7 "
+                 "linewidth 1.6 pointscale 0.9",
+                 w, h);
     else if (medium == TEX)
-        text_add(s, "set terminal cairolatex pdf size %.2fin,%.2fin font \",10\" linewidth 1.4", w,
-                 h);
+        text_add(s,
+                 "set terminal cairolatex pdf size %.2fin,%.2fin font \",10\" linewidth 1.6 "
+                 "pointscale 0.9",
+                 w, h);
     else
         text_add(s,
-                 "set terminal svg size %.0f,%.0f font \"sans-serif,13\" linewidth 1.3 pointscale "
-                 "1.3 background \"white\"",
+                 "set terminal svg size %.0f,%.0f font \"sans-serif,13\" linewidth 1.1 background "
+                 "\"white\"",
                  96 * w, 96 * h);
 }
 
@@ -184,32 +187,51 @@ static double tic_spacing(double length) {
     return unit * (length / unit <= 6 ? 1 : length / unit <= 12 ? 2 : length / unit <= 30 ? 5 : 10);
 }
 
+/* A log axis too short for powers of ten: 1, 2 and 5 times them, or its ends if those are too few.
+ */
+static void write_dense_tics(Text *s, const char *axis, const Scale *scale) {
+    static const double multiples[] = {1, 2, 5};
+    const double first = pow(10, floor(log10(scale->from)));
+    if (scale->to < 6 * scale->from) {
+        text_add(s, "set %stics (%.3g, %.3g, %.3g)\n", axis, scale->from * 1.005,
+                 sqrt(scale->from) * sqrt(scale->to), scale->to / 1.005);
+        return;
+    }
+    text_add(s, "set %stics (", axis);
+    for (int power = 0; power < 4; power++)
+        for (size_t k = 0; k < COUNT(multiples); k++)
+            text_add(s, "%s%g", power > 0 || k > 0 ? ", " : "",
+                     first * pow(10, power) * multiples[k]);
+    text_add(s, ")\n");
+}
+
 static void write_scale(Text *s, const char *axis, const Scale *scale, bool latex) {
     const char *math = latex ? "$" : "";
     const int base = scale->kind == LOG_2 ? 2 : 10;
+    const double length = scale->to - scale->from;
     char what[16];
     format_into(what, sizeof what, "%slabel", axis);
     write_label(s, what, scale->label, latex);
-    text_add(s, "unset logscale %s\nset %srange [%.10g:%.10g]\n", axis, axis, scale->from,
+    text_add(s, "unset logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, scale->from,
              scale->to);
     if (scale->kind == LINEAR) {
         text_add(s, "set format %s \"%s%%g%s\"\nset %stics %g\n", axis, math, math, axis,
-                 tic_spacing(scale->to - scale->from));
-    } else if (scale->kind == EXPONENTS) {
+                 tic_spacing(length));
+        return;
+    }
+    if (scale->kind == EXPONENTS) {
         text_add(s, "set format %s \"%s10^{%%g}%s\"\nset %stics %g\n", axis, math, math, axis,
-                 tic_spacing(scale->to - scale->from) < 1 && scale->to - scale->from > 1.9
-                     ? 1
-                     : fmax(tic_spacing(scale->to - scale->from),
-                            fmin(0.5, tic_spacing(2 * (scale->to - scale->from)))));
+                 fmax(tic_spacing(length), length > 1.9 ? 1 : 0));
+        return;
+    }
+    const double powers = (log(scale->to) - log(scale->from)) / log(base);
+    text_add(s, "set logscale %s %d\n", axis, base);
+    if (powers < 1.9 && base == 10) {
+        text_add(s, "set format %s \"%s%%g%s\"\n", axis, math, math);
+        write_dense_tics(s, axis, scale);
     } else {
-        const double powers = (log(scale->to) - log(scale->from)) / log(base);
-        text_add(s, "set logscale %s %d\n", axis, base);
-        if (powers < 1.5 && base == 10)
-            text_add(s, "set format %s \"%s%%g%s\"\nset %stics %g nologscale\n", axis, math, math,
-                     axis, tic_spacing(1.5 * (scale->to - scale->from)));
-        else
-            text_add(s, "set format %s \"%s%d^{%%L}%s\"\nset %stics %g logscale\n", axis, math,
-                     base, math, axis, pow(base, ceil(powers / 6)));
+        text_add(s, "set format %s \"%s%d^{%%L}%s\"\nset %stics %g logscale\n", axis, math, base,
+                 math, axis, pow(base, ceil(powers / 6)));
     }
 }
 

@@ -55,7 +55,8 @@ PRINTF_LIKE(3) void table_note(mss_table *table, mss_note kind, const char *form
 const char *table_keep(mss_table *table, const char *text);
 
 static inline size_t column_index(const Column *column, size_t row) {
-    return row / larger(column->repeat, 1) % column->count * larger(column->stride, 1);
+    const size_t place = column->repeat > 1 ? row / column->repeat : row;
+    return (place < column->count ? place : place % column->count) * larger(column->stride, 1);
 }
 
 #endif

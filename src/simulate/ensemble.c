@@ -42,6 +42,7 @@ typedef struct Walk {
     Stepper *stepper;
     RandomRow name;
     double exponent;
+    uint64_t rescale_at, rescale_every; /* in steps */
 } Walk;
 
 static mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Walk *walk) {
@@ -59,14 +60,23 @@ static mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Wa
     return MSS_OK;
 }
 
-/* A linear equation's paths are scaled back together, so that they never leave a double's range. */
+/* A linear equation's paths are scaled back together, so that they never leave a double's range.
+ * While they change slowly, it is enough to look now and then. */
+static void rescale(Walk *walk) {
+    const double shift =
+        vector_normalise(walk->ensemble->plan->order * LANES, walk->stepper->state);
+    walk->exponent += shift;
+    walk->rescale_every =
+        fabs(shift) > 100 || walk->name.step == 0 ? 1 : smaller(2 * walk->rescale_every, 32);
+    walk->rescale_at = walk->name.step + walk->rescale_every;
+}
+
 static mss_status walk_on(Walk *walk, double done, double share) {
     const Ensemble *e = walk->ensemble;
     const StepPlan *plan = e->plan;
-    const uint64_t rescale_every = plan->h * plan->stiffness < 1e3 ? 4 : 1;
     for (uint64_t k = 0; k < e->every; k++, walk->name.step++) {
-        if (plan->linear && walk->name.step % rescale_every == 0)
-            walk->exponent += vector_normalise(plan->order * LANES, walk->stepper->state);
+        if (plan->linear && walk->name.step == walk->rescale_at)
+            rescale(walk);
         TRY(stepper_advance(walk->stepper, walk->name, &walk->worker->error));
         walk->exponent += plan->log2_growth;
         if ((walk->name.step + 1) % STEPS_BETWEEN_REPORTS == 0)

@@ -83,7 +83,7 @@ void population_start(Population *p, RandomRow name, const double *initial) {
             if (initial)
                 kernels()->combine(row, size > 0 ? initial[direction.variate] / size : 0, NULL, 0);
             else
-                kernels()->normals(row, &direction);
+                kernels()->normals(row, 1, &direction);
         }
         admit_block(p, first);
     }

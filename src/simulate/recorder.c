@@ -44,12 +44,16 @@ Addend coefficient_times(const Recorder *r, Node coefficient, const double *vect
                     .vector = vector};
 }
 
+static size_t count_entries(size_t n, const double *matrix) {
+    size_t count = 0;
+    for (size_t k = 0; k < n * n; k++)
+        count += matrix[k] != 0;
+    return count;
+}
+
 /* BLAS pays once a matrix is large and an eighth full. */
 static bool is_dense(size_t n, const double *matrix) {
-    size_t count = 0;
-    for (size_t k = 0; n >= 16 && k < n * n; k++)
-        count += matrix[k] != 0;
-    return count > n * n / 8;
+    return n >= 16 && count_entries(n, matrix) > n * n / 8;
 }
 
 typedef struct DenseProduct {
@@ -76,7 +80,8 @@ static void record_component(Recorder *r, const Sum *sum, const bool *dense, siz
         for (size_t j = 0; a->matrix && !dense[k] && j < n; j++)
             if (a->matrix[i * n + j] != 0)
                 products[count++] = (Product){.scale = a->scale * a->matrix[i * n + j],
-                                              .first = a->vector + j * LANES};
+                                              .first = a->vector + j * LANES,
+                                              .second = a->row};
     }
     if (count != 1 || products[0].first != out || products[0].scale != 1 || products[0].second)
         tape_combine(r->tape, out, 0, products, count);
@@ -193,7 +198,7 @@ void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, do
         tape_compile(r->tape, plan->method.graph, &inputs, nodes, count, out);
 }
 
-static const double *stage_term(Recorder *r, size_t stage, size_t m) {
+static const double *stored_term(Recorder *r, size_t stage, size_t m) {
     const PlanTerm *term = &r->plan->terms[m];
     const size_t index = stage * r->plan->method.term_count + m;
     if (!r->terms[index])
@@ -213,6 +218,16 @@ static const double *stage_term(Recorder *r, size_t stage, size_t m) {
     return r->terms[index];
 }
 
+/* A matrix with one entry to a row costs no more to apply than its image does to read. */
+static Addend stage_term(Recorder *r, Node coefficient, size_t stage, size_t m) {
+    const PlanTerm *term = &r->plan->terms[m];
+    if (term->function || count_entries(r->plan->order, term->remainder) > r->plan->order)
+        return coefficient_times(r, coefficient, stored_term(r, stage, m));
+    Addend addend = coefficient_times(r, coefficient, r->stages[stage]);
+    addend.matrix = term->remainder;
+    return addend;
+}
+
 /* Sources with the same transport are summed before it is applied. */
 void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum) {
     const StepPlan *plan = r->plan;
@@ -229,7 +244,7 @@ void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_sta
             const Node coefficient = method_coefficient(method, m, row, j);
             if (coefficient != ZERO && (plan->terms[m].function || plan->terms[m].remainder))
                 sum_add(r, &groups[plan_transport(plan, row, j) - plan->transports],
-                        coefficient_times(r, coefficient, stage_term(r, j, m)));
+                        stage_term(r, coefficient, j, m));
         }
     }
     for (size_t k = 0; k < plan->transport_count; k++)

@@ -19,7 +19,8 @@ typedef struct Recorder {
     bool failed;
 } Recorder;
 
-/* scale * (row or matrix or neither) * vector */
+/* scale * row * matrix * vector. The row and the matrix may be NULL; with a row, the matrix must be
+ * sparse. */
 typedef struct Addend {
     double scale;
     const double *vector, *row, *matrix;

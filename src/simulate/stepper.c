@@ -101,12 +101,11 @@ void draw_increments(RandomRow name, double h, size_t noises, double *dw, double
     const double root = sqrt(h);
     for (size_t m = 0; m < noises; m++, dw += LANES) {
         name.variate = 2 * m;
-        k->normals(dw, &name);
-        k->combine(dw, 0, &(Product){.scale = root, .first = dw}, 1);
+        k->normals(dw, root, &name);
         if (!dz)
             continue;
         name.variate++;
-        k->normals(dz, &name);
+        k->normals(dz, 1, &name);
         k->combine(
             dz, 0,
             (Product[]){{.scale = h / 2, .first = dw}, {.scale = h * root / sqrt(12), .first = dz}},

@@ -6,35 +6,37 @@ size_t default_resolution(const Equation *equation) {
 
 typedef struct Tracer {
     const Window *window;
-    const Farm *farm; /* for the scan, which comes first and is most of the work */
+    const Farm *farm;
     Sweeper sweeper;
     Boundary *boundary;
-    bool scanned;
+    size_t nodes, evaluated; /* the scan's nodes come first, and are most of the work */
     Arena scratch;
 } Tracer;
 
 static mss_status evaluate(void *context, size_t count, const Point *points, double *values,
                            mss_error *error) {
     Tracer *tracer = context;
-    /* Short pieces stay in the cache; long ones are worth sharing. */
-    const size_t piece = tracer->sweeper.sweep->lanes.possible ? 8 * LANES : count;
+    const Window window = *tracer->window;
+    const bool scanning = tracer->evaluated < tracer->nodes;
     arena_release(&tracer->scratch, NULL);
-    double *x = NEW(&tracer->scratch, double, piece), *y = NEW(&tracer->scratch, double, piece);
-    if (!x || !y)
+    double *x = NEW(&tracer->scratch, double, 2 * count), *y = x + count;
+    if (!x)
         return NO_MEMORY(error);
-    for (size_t first = 0; first < count; first += piece) {
-        const size_t used = smaller(piece, count - first);
-        for (size_t k = 0; k < used; k++) {
-            x[k] = axis_value(&tracer->window->x, points[first + k].u, 1);
-            y[k] = axis_value(&tracer->window->y, points[first + k].v, 1);
-        }
-        TRY(sweeper_share(&tracer->sweeper, tracer->scanned ? NULL : tracer->farm, used, x, y, true,
-                          values + first, error));
-        for (size_t k = 0; !tracer->scanned && k < used; k++)
-            if (isnan(values[first + k]))
-                gaps_add(&tracer->boundary->gaps, x[k], y[k]);
+    for (size_t k = 0; k < count; k++) {
+        x[k] = axis_value(&window.x, points[k].u, 1);
+        y[k] = axis_value(&window.y, points[k].v, 1);
     }
-    tracer->scanned = true;
+    Farm part = {0};
+    if (tracer->farm && scanning) {
+        part = farm_part(tracer->farm, tracer->evaluated, tracer->nodes);
+        part.to = farm_part(tracer->farm, tracer->evaluated + count, tracer->nodes).from;
+    }
+    TRY(sweeper_share(&tracer->sweeper, tracer->farm ? &part : NULL, count, x, y, true, values,
+                      error));
+    for (size_t k = 0; scanning && k < count; k++)
+        if (isnan(values[k]))
+            gaps_add(&tracer->boundary->gaps, x[k], y[k]);
+    tracer->evaluated += count;
     return MSS_OK;
 }
 
@@ -43,7 +45,8 @@ static mss_status trace(const Farm *farm, const Window *window, size_t cells, Bo
     Tracer tracer = {.window = window,
                      .farm = farm,
                      .sweeper = {.sweep = &boundary->sweep},
-                     .boundary = boundary};
+                     .boundary = boundary,
+                     .nodes = (cells + 1) * (cells + 1)};
     const Field field = {.evaluate = evaluate, .context = &tracer};
     mss_status status =
         contour_trace(&boundary->arena, &field, cells, MARGINAL_LOG, &boundary->contour, error);

@@ -4,12 +4,17 @@
 static const double EDGE_INSET = 1e-7;
 static const size_t NONE = SIZE_MAX;
 
+/* The scan goes in bands that stay in the cache. */
+enum { BAND_POINTS = 1200 };
+
 typedef struct Scan {
-    Arena *arena;
+    Arena *arena, *keep; /* for the scan, and for the curves */
     const Field *field;
     size_t cells;
     double negligible;
     double *u, *v, *values;
+    Point *points; /* these two hold a band of rows */
+    double *band;
     /* The sides with a sign change, in rising order of their numbers. Side 2k runs right from node
      * k, and side 2k + 1 up. */
     size_t *sides, *next;
@@ -22,24 +27,21 @@ static Point node_point(const Scan *s, size_t node) {
     return (Point){.u = s->u[node % (s->cells + 1)], .v = s->v[node / (s->cells + 1)]};
 }
 
-static mss_status scan_nodes(const Scan *s, size_t first, size_t stride, size_t count,
+/* The nodes of a rectangle that is a column, or whole rows. */
+static mss_status scan_nodes(const Scan *s, size_t left, size_t width, size_t bottom, size_t height,
                              mss_error *error) {
-    const ArenaBlock *mark = s->arena->used;
-    Point *points = NEW(s->arena, Point, count);
-    double *values = NEW(s->arena, double, count);
-    if (!points || !values)
-        return NO_MEMORY(error);
-    for (size_t k = 0, i = first % (s->cells + 1), j = first / (s->cells + 1); k < count; k++) {
-        points[k] = (Point){.u = s->u[i], .v = s->v[j]};
-        if (stride > 1 || ++i > s->cells) {
-            i = stride > 1 ? i : 0;
-            j++;
-        }
+    for (size_t j = 0; j < height; j++)
+        for (size_t i = 0; i < width; i++)
+            s->points[j * width + i] = (Point){.u = s->u[left + i], .v = s->v[bottom + j]};
+    TRY(s->field->evaluate(s->field->context, width * height, s->points, s->band, error));
+    for (size_t j = 0; j < height; j++) {
+        const double *from = s->band + j * width;
+        double *to = s->values + (bottom + j) * (s->cells + 1) + left;
+        const double negligible = s->negligible;
+#pragma omp simd
+        for (size_t i = 0; i < width; i++)
+            to[i] = fabs(from[i]) < negligible ? 0 : from[i];
     }
-    TRY(s->field->evaluate(s->field->context, count, points, values, error));
-    for (size_t k = 0; k < count; k++)
-        s->values[first + k * stride] = fabs(values[k]) < s->negligible ? 0 : values[k];
-    arena_release(s->arena, mark);
     return MSS_OK;
 }
 
@@ -54,7 +56,8 @@ static mss_status inset_blank_edges(const Scan *s, mss_error *error) {
         if (blank <= 2)
             continue;
         (upright ? s->u : s->v)[far ? s->cells : 0] = far ? 1 - EDGE_INSET : EDGE_INSET;
-        TRY(scan_nodes(s, first, stride, n, error));
+        TRY(upright ? scan_nodes(s, first, 1, 0, n, error)
+                    : scan_nodes(s, 0, n, first / n, 1, error));
     }
     return MSS_OK;
 }
@@ -75,13 +78,14 @@ static mss_status add_side(Scan *s, size_t side, size_t a, size_t b, mss_error *
 
 static mss_status find_sides(Scan *s, mss_error *error) {
     const size_t n = s->cells + 1;
-    for (size_t j = 0, node = 0; j < n; j++) {
-        for (size_t i = 0; i < n; i++, node++) {
-            const bool inside = s->values[node] < 0;
-            if (i < s->cells && inside != (s->values[node + 1] < 0))
-                TRY(add_side(s, 2 * node, node, node + 1, error));
-            if (j < s->cells && inside != (s->values[node + n] < 0))
-                TRY(add_side(s, 2 * node + 1, node, node + n, error));
+    for (size_t j = 0; j < n; j++) {
+        const double *row = s->values + j * n, *above = j < s->cells ? row + n : row;
+        for (size_t i = 0; i < n; i++) {
+            const bool inside = row[i] < 0;
+            if (i + 1 < n && inside != (row[i + 1] < 0))
+                TRY(add_side(s, 2 * (j * n + i), j * n + i, j * n + i + 1, error));
+            if (inside != (above[i] < 0))
+                TRY(add_side(s, 2 * (j * n + i) + 1, j * n + i, j * n + i + n, error));
         }
     }
     return MSS_OK;
@@ -145,14 +149,14 @@ static mss_status follow(const Scan *s, size_t first, Contour *contour, mss_erro
             point_distance(vertex, curve.vertices[curve.count - 1]) < 100 * VERTEX_TOLERANCE)
             curve.count--;
         if (curve.count != 1 || point_distance(vertex, curve.vertices[0]) >= 100 * VERTEX_TOLERANCE)
-            TRY(curve_append(s->arena, &curve, vertex, error));
+            TRY(curve_append(s->keep, &curve, vertex, error));
         const size_t next = s->next[k];
         s->next[k] = NONE;
         k = next;
     }
     if (curve.count < 2)
         return MSS_OK; /* the field only touches zero */
-    if (!GROW(s->arena, Curve, contour->curves, contour->count))
+    if (!GROW(s->keep, Curve, contour->curves, contour->count))
         return NO_MEMORY(error);
     contour->curves[contour->count++] = curve;
     return MSS_OK;
@@ -165,36 +169,51 @@ static bool edge_is_inside(const Scan *s) {
     return 2 * inside > s->cells;
 }
 
-mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
-                         Contour *contour, mss_error *error) {
-    const size_t n = cells + 1;
-    Scan s = {.arena = arena,
-              .field = field,
-              .cells = cells,
-              .negligible = negligible,
-              .u = NEW(arena, double, n),
-              .v = NEW(arena, double, n),
-              .values = NEW(arena, double, n *n)};
-    if (!s.u || !s.v || !s.values)
+static mss_status scan_square(Scan *s, mss_error *error) {
+    const size_t n = s->cells + 1, rows = smaller(n, larger(1, BAND_POINTS / n));
+    s->u = NEW(s->arena, double, n);
+    s->v = NEW(s->arena, double, n);
+    s->values = NEW(s->arena, double, n *n);
+    s->points = NEW(s->arena, Point, rows * n);
+    s->band = NEW(s->arena, double, rows *n);
+    if (!s->u || !s->v || !s->values || !s->points || !s->band)
         return NO_MEMORY(error);
     for (size_t i = 0; i < n; i++)
-        s.u[i] = s.v[i] = (double)i / (double)cells;
-    TRY(scan_nodes(&s, 0, 1, n * n, error));
-    TRY(inset_blank_edges(&s, error));
-    TRY(find_sides(&s, error));
-    *contour = (Contour){.edge_inside = edge_is_inside(&s)};
-    if (s.count == 0)
+        s->u[i] = s->v[i] = (double)i / (double)s->cells;
+    for (size_t bottom = 0; bottom < n; bottom += rows)
+        TRY(scan_nodes(s, 0, n, bottom, smaller(rows, n - bottom), error));
+    return inset_blank_edges(s, error);
+}
+
+static mss_status trace(Scan *s, Contour *contour, mss_error *error) {
+    TRY(scan_square(s, error));
+    TRY(find_sides(s, error));
+    *contour = (Contour){.edge_inside = edge_is_inside(s)};
+    if (s->count == 0)
         return MSS_OK;
-    TRY(find_roots(arena, field, s.brackets, s.count, error));
-    s.next = NEW(arena, size_t, s.count);
-    s.entered = NEW(arena, bool, s.count);
-    if (!s.next || !s.entered)
+    TRY(find_roots(s->arena, s->field, s->brackets, s->count, error));
+    s->next = NEW(s->arena, size_t, s->count);
+    s->entered = NEW(s->arena, bool, s->count);
+    if (!s->next || !s->entered)
         return NO_MEMORY(error);
-    for (size_t k = 0; k < s.count; k++)
-        TRY(link_side(&s, k, error));
+    for (size_t k = 0; k < s->count; k++)
+        TRY(link_side(s, k, error));
     for (int closed = 0; closed < 2; closed++)
-        for (size_t k = 0; k < s.count; k++)
-            if (s.next[k] != NONE && s.entered[k] == closed)
-                TRY(follow(&s, k, contour, error));
+        for (size_t k = 0; k < s->count; k++)
+            if (s->next[k] != NONE && s->entered[k] == closed)
+                TRY(follow(s, k, contour, error));
     return MSS_OK;
+}
+
+mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
+                         Contour *contour, mss_error *error) {
+    Arena scratch = {0};
+    const mss_status status = trace(&(Scan){.arena = &scratch,
+                                            .keep = arena,
+                                            .field = field,
+                                            .cells = cells,
+                                            .negligible = negligible},
+                                    contour, error);
+    arena_free(&scratch);
+    return status;
 }

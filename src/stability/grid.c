@@ -39,7 +39,7 @@ static mss_status run_chunk(const void *context, Worker *worker, size_t task, do
 }
 
 mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, double *radii,
-                     mss_error *error) {
+                     Gaps *gaps, mss_error *error) {
     const GridJob job = {.sweep = sweep,
                          .grid = grid,
                          .chunk = sweep->lanes.possible ? LONGEST_CHUNK : sweep_chunk(sweep)};
@@ -49,5 +49,10 @@ mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, dou
                          .context = &job,
                          .state = radii,
                          .one_at_a_time = sweep_is_wide(sweep)};
-    return farm_run(farm, &batch, error);
+    TRY(farm_run(farm, &batch, error));
+    *gaps = (Gaps){0};
+    for (size_t k = 0; k < grid->nx * grid->ny; k++)
+        if (isnan(radii[k]))
+            gaps_add(gaps, grid->x[k % grid->nx], grid->y[k / grid->nx]);
+    return MSS_OK;
 }

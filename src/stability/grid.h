@@ -13,6 +13,6 @@ size_t grid_room(const Grid *grid);
 
 /* Fills `radii` row after row, with NaN where the operator cannot be formed. */
 mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, double *radii,
-                     mss_error *error);
+                     Gaps *gaps, mss_error *error);
 
 #endif

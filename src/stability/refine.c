@@ -21,7 +21,7 @@ typedef struct Probe {
 } Probe;
 
 typedef struct Refinement {
-    Arena *arena, scratch;
+    Arena *arena, own, scratch; /* for the curves, the chords, and one round */
     const Field *field;
     Chord *chords;
     size_t count;
@@ -39,7 +39,7 @@ static mss_status add_chord(Refinement *r, Chord chord, mss_error *error) {
                     "the boundary has more than %d vertices: the radius is probably 1 within "
                     "rounding over a whole area",
                     MOST_VERTICES);
-    if (!GROW(r->arena, Chord, r->chords, r->count))
+    if (!GROW(&r->own, Chord, r->chords, r->count))
         return NO_MEMORY(error);
     r->chords[r->count++] = chord;
     return MSS_OK;
@@ -190,6 +190,7 @@ mss_status contour_refine(Arena *arena, const Field *field, size_t cells, Contou
     /* A thin tongue can reach on between the nodes of the scan for some cells. */
     Refinement refinement = {.arena = arena, .field = field, .farthest = 8 / (double)cells};
     const mss_status status = refine(&refinement, contour, error);
+    arena_free(&refinement.own);
     arena_free(&refinement.scratch);
     return status;
 }
