@@ -1,5 +1,5 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
-# make lint | format | sanitize | bench | fuzz | coverage-study     (see docs/architecture.md)
+# make lint | format | sanitize | test-mpi | bench | coverage | fuzz     (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 -include config.mk
 

@@ -1,0 +1,57 @@
+# Targets for those who work on msstab; docs/architecture.md describes them.
+.PHONY: lint format sanitize test-mpi bench coverage fuzz
+
+C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
+TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py)
+SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+FUZZ_SECONDS ?= 180
+# A fifth of the default depth, which keeps the whole of .ci/run under ten minutes.
+ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=45000
+
+# Debian's packages are for Debian's own Python, which need not be the first on the path.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+format:
+	clang-format -i $(C_FILES)
+
+lint: $(patsubst %.c,$(BUILD)/tidy/%,$(filter %.c,$(C_FILES))) | $(AFTER_DEPS)
+	clang-format --dry-run -Werror $(C_FILES)
+	sh tools/check-layers.sh
+	shellcheck .ci/run tools/*.sh tools/*.bash
+	$(PYTHON) -m flake8 --max-line-length 100 tests docs
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(TYPED_PYTHON)
+
+$(BUILD)/tidy/src/cli/ranks: TIDY_FLAGS = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
+$(BUILD)/tidy/src/kernels/normals: TIDY_FLAGS = $(if $(filter x86_64,$(shell uname -m)),-mavx2 -mfma)
+
+$(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(ANALYSER) $(TIDY_FLAGS) 2>$@.log || { cat $@.log; false; }
+	@touch $@
+
+sanitize:
+	$(MAKE) BUILD=$(BUILD)/sanitize-$(notdir $(CC)) CC=$(CC) CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-$(notdir $(CC))/check
+	$(BUILD)/sanitize-$(notdir $(CC))/check
+
+test-mpi: $(BUILD)/msstab
+	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
+
+bench: $(BUILD)/msstab
+	@$(PYTHON) -c 'import scipy, numba' 2>/dev/null || { echo "Run 'make deps bench' to install the peers."; false; }
+	$(PYTHON) -B tests/bench/bench.py $(BUILD)/msstab
+
+coverage: $(BUILD)/msstab
+	python3 -B tests/bench/coverage.py $(BUILD)/msstab
+
+$(BUILD)/fuzzer: $(BUILD)/tests/fuzz/target.o $(LIBRARY)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(LIBS) -o $@
+
+# New inputs go into the build folder. With FUZZ_SECONDS=0, only the kept ones are run.
+fuzz: | $(AFTER_DEPS)
+	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
+	    $(patsubst tests/fuzz/corpus/%,fuzz-%,$(wildcard tests/fuzz/corpus/*))
+
+fuzz-%: $(BUILD)/fuzzer
+	@mkdir -p $(BUILD)/$*
+	FUZZ_TARGET=$* $< $(if $(filter 0,$(FUZZ_SECONDS)),-runs=0,-max_total_time=$(FUZZ_SECONDS)) -timeout=20 \
+	    -verbosity=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/$*- $(BUILD)/$* tests/fuzz/corpus/$* $(if $(filter study,$*),regions)

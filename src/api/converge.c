@@ -89,16 +89,18 @@ static mss_status copy_at_step(Job *job, double h, Equation *copy) {
                        copy, job->error);
 }
 
+/* The greatest, and at least 1. */
+static uint64_t common_divisor(uint64_t a, uint64_t b) {
+    return b == 0 ? larger(a, 1) : common_divisor(b, a % b);
+}
+
 /* The fewest steps of the Brownian path that every step of the trial is a multiple of. */
 static mss_status common_steps(const Job *job, const Trial *trial, double time, uint64_t *common) {
     *common = 1;
     for (size_t k = 0; k < trial->step_count; k++) {
         uint64_t count = 0;
         TRY(count_steps(job, trial, time, trial->steps[k], &count));
-        uint64_t divisor = *common;
-        for (uint64_t rest = count, next = 0; rest > 0; divisor = rest, rest = next)
-            next = divisor % rest;
-        count /= divisor;
+        count /= common_divisor(count, *common);
         if ((double)*common * (double)count > MAX_STEPS)
             return BAD_VALUE(
                 job->error, trial->source,
@@ -128,7 +130,7 @@ static mss_status prepare_reference(Job *job, double time, TrialResult *result) 
     } else if (trial->has_reference) {
         const uint64_t common = experiment->steps;
         TRY(count_steps(job, trial, time, trial->reference_step, &experiment->steps));
-        if (experiment->steps % common != 0)
+        if (common_divisor(experiment->steps, common) != common)
             return BAD_VALUE(job->error, trial->source,
                              "every step must be a multiple of the reference step %g; take a finer "
                              "reference, and powers of 2",

@@ -41,7 +41,7 @@ static mss_status add_batch(Checkpoint *checkpoint, uint64_t done, size_t size, 
     return MSS_OK;
 }
 
-static mss_status parse(Checkpoint *checkpoint, const Text *file, mss_error *error) {
+mss_status checkpoint_parse(Checkpoint *checkpoint, const Text *file, mss_error *error) {
     const char *path = checkpoint->path;
     size_t position = MAGIC_LENGTH, end = file->length - WORD;
     uint64_t version = 0, fingerprint = 0, checksum = 0;
@@ -82,7 +82,7 @@ mss_status checkpoint_open(Checkpoint *checkpoint, Arena *arena, const char *pat
     Text file = {0};
     mss_status status = file_read(path, MOST_MEBIBYTES, &file, error);
     if (status == MSS_OK && file.length > 0)
-        status = parse(checkpoint, &file, error);
+        status = checkpoint_parse(checkpoint, &file, error);
     text_free(&file);
     return status;
 }

@@ -3,6 +3,7 @@
 #define MSS_BASE_CHECKPOINT_H
 
 #include "base/arena.h"
+#include "base/text.h"
 
 /* How far one batch of tasks has come. */
 typedef struct SavedBatch {
@@ -22,6 +23,8 @@ typedef struct Checkpoint {
 /* Reads the file if there is one, and refuses that of another job. */
 mss_status checkpoint_open(Checkpoint *checkpoint, Arena *arena, const char *path,
                            uint64_t fingerprint, mss_error *error);
+
+mss_status checkpoint_parse(Checkpoint *checkpoint, const Text *file, mss_error *error);
 
 /* The record of the job's next batch; a new one has nothing done. Valid until the next call. */
 mss_status checkpoint_next(Checkpoint *checkpoint, size_t size, SavedBatch **batch,

@@ -148,14 +148,6 @@ static Node simplify_power(Graph *graph, Node base, Node exponent) {
     return power == 0.5 ? graph_function(graph, OP_SQRT, base) : NO_NODE;
 }
 
-static Node simplify_product(const Graph *graph, Node a, Node b) {
-    if (a == ZERO || b == ONE)
-        return a;
-    if (b == ZERO || a == ONE)
-        return b;
-    return a == b && graph->cells[a].op == OP_SQRT ? graph->cells[a].operand[0] : NO_NODE;
-}
-
 static Node simplify_scalar(Graph *graph, Op op, Node a, Node b, Node c) {
     switch (op) {
     case OP_ADD: return a == ZERO ? b : b == ZERO ? a : NO_NODE;
@@ -164,7 +156,7 @@ static Node simplify_scalar(Graph *graph, Op op, Node a, Node b, Node c) {
                : b == ZERO ? a
                : a == ZERO ? graph_function(graph, OP_NEGATE, b)
                            : NO_NODE;
-    case OP_MULTIPLY: return simplify_product(graph, a, b);
+    case OP_MULTIPLY: return a == ZERO || b == ONE ? a : b == ZERO || a == ONE ? b : NO_NODE;
     case OP_DIVIDE: return a == ZERO || b == ONE ? a : NO_NODE;
     case OP_POWER: return simplify_power(graph, a, b);
     case OP_NEGATE: return graph->cells[a].op == OP_NEGATE ? graph->cells[a].operand[0] : NO_NODE;

@@ -23,7 +23,7 @@ static void fill_words(const RandomRow *name, uint64_t *words) {
     for (size_t pair = 0; pair < PAIRS; pair += 4 * CHAINS) {
         __m256i v[CHAINS][4];
         for (size_t c = 0; c < CHAINS; c++) {
-            v[c][0] = _mm256_set1_epi64x((long long)(start.v[0] + pair + 4 * c)) +
+            v[c][0] = _mm256_set1_epi64x(start.v[0] + (uint32_t)(pair + 4 * c)) +
                       _mm256_set_epi64x(3, 2, 1, 0);
             for (size_t k = 1; k < 4; k++)
                 v[c][k] = _mm256_set1_epi64x(start.v[k]);

@@ -56,7 +56,8 @@ const char *table_keep(mss_table *table, const char *text);
 
 static inline size_t column_index(const Column *column, size_t row) {
     const size_t place = column->repeat > 1 ? row / column->repeat : row;
-    return (place < column->count ? place : place % column->count) * larger(column->stride, 1);
+    return (place < column->count ? place : place % larger(column->count, 1)) *
+           larger(column->stride, 1);
 }
 
 #endif

@@ -172,14 +172,15 @@ static const Tableau CATALOGUE[] = {
                        "dW",   O,
                        "dW/2", "dW/2")}},
 
+    /* Their stages have terms in sqrt(h), which leave an error of order 1.5 in second moments. */
     {.name = "sriw1", .title = "SRIW1",
-     .strong_order = 1.5, .weak_order = 2, .expand = sri_expand, .data = &SRIW1},
+     .strong_order = 1.5, .weak_order = 1.5, .expand = sri_expand, .data = &SRIW1},
     {.name = "sriw2", .title = "SRIW2",
-     .strong_order = 1.5, .weak_order = 2, .expand = sri_expand, .data = &SRIW2},
+     .strong_order = 1.5, .weak_order = 1.5, .expand = sri_expand, .data = &SRIW2},
     {.name = "sosri", .title = "SOSRI",
-     .strong_order = 1.5, .weak_order = 2, .expand = sri_expand, .data = &SOSRI},
+     .strong_order = 1.5, .weak_order = 1.5, .expand = sri_expand, .data = &SOSRI},
     {.name = "sosri2", .title = "SOSRI2",
-     .strong_order = 1.5, .weak_order = 2, .expand = sri_expand, .data = &SOSRI2},
+     .strong_order = 1.5, .weak_order = 1.5, .expand = sri_expand, .data = &SOSRI2},
 
     /* Abdulle, Almuslimani and Vilmart (2018). */
     {.name = "sk-rock", .title = "SK-ROCK", .options = {{"stages", "5"}, {"damping", "0.05"}},

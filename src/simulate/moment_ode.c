@@ -95,15 +95,16 @@ mss_status moment_ode_growth(Arena *arena, const MomentOde *ode, GrowthEstimate 
                              mss_error *error) {
     enum { LEAST_DOUBLINGS = 10, MOST_DOUBLINGS = 24 };
     const double norm = matrix_norm(ode->size, ode->matrix);
-    double time = norm > 0 ? fmax(ode->h, 1 / norm) : ode->h, best_change = INFINITY, rate = NAN;
+    const double first_time = norm > 0 ? fmax(ode->h, 1 / norm) : ode->h;
+    double best_change = INFINITY, rate = NAN;
     double *work = NEW(arena, double, ode->size * ode->size);
     if (!work)
         return NO_MEMORY(error);
     ScaledMatrix map;
-    TRY(flow(arena, ode, time, &map, error));
+    TRY(flow(arena, ode, first_time, &map, error));
     *estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
-    for (int doubling = 0; doubling < MOST_DOUBLINGS && best_change > 1e-13 * norm;
-         doubling++, time *= 2) {
+    for (int doubling = 0; doubling < MOST_DOUBLINGS && best_change > 1e-13 * norm; doubling++) {
+        const double time = ldexp(first_time, doubling);
         const double before = log_mean_square(ode, map), earlier = rate;
         matrix_multiply(ode->size, map.entries, map.entries, work);
         vector_copy(ode->size * ode->size, work, map.entries);

@@ -24,7 +24,8 @@ typedef struct Scan {
 } Scan;
 
 static Point node_point(const Scan *s, size_t node) {
-    return (Point){.u = s->u[node % (s->cells + 1)], .v = s->v[node / (s->cells + 1)]};
+    const size_t n = larger(s->cells + 1, 1);
+    return (Point){.u = s->u[node % n], .v = s->v[node / n]};
 }
 
 /* The nodes of a rectangle that is a column, or whole rows. */
@@ -103,7 +104,7 @@ static size_t index_of(const Scan *s, size_t side) {
 /* With the inside on its left, a curve enters a cell by a side that, walked anticlockwise, leads
  * from inside to outside. In a saddle the centre says by which side it leaves. */
 static mss_status link_side(const Scan *s, size_t k, mss_error *error) {
-    const size_t n = s->cells + 1, side = s->sides[k], node = side / 2;
+    const size_t n = larger(s->cells + 1, 1), side = s->sides[k], node = side / 2;
     const bool starts_inside = s->values[node] < 0, upright = side % 2;
     const size_t entry = upright ? (starts_inside ? 1 : 3) : (starts_inside ? 0 : 2);
     const size_t position = upright ? node % n : node / n;

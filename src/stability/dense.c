@@ -86,9 +86,10 @@ static mss_status find_bounds(const Tester *t, const Operator *op, Eigenvalue *f
     const double norm = matrix_norm(t->size, t->packed), threshold = operator_threshold(op);
     found->low = op->continuous ? -INFINITY : 0;
     found->high = norm + matrix_norm(t->size, t->slack);
-    double distance = 32 * DBL_EPSILON * (found->value != 0 ? fabs(found->value) : norm);
-    distance = fmax(distance, 1e-20 * norm);
-    for (int rung = 0; rung < RUNGS; rung++, distance *= 8) {
+    const double nearest =
+        fmax(32 * DBL_EPSILON * (found->value != 0 ? fabs(found->value) : norm), 1e-20 * norm);
+    for (int rung = 0; rung < RUNGS; rung++) {
+        const double distance = ldexp(nearest, 3 * rung);
         Side side = UNKNOWN;
         if (found->value + distance < found->high)
             TRY(side_of(t, found->value + distance, &side, error));
@@ -176,7 +177,7 @@ mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue
     if (!tester.packed || !tester.slack)
         return NO_MEMORY(error);
     double value = 0;
-    if (op->count == 1 && op->n > 1)
+    if (op->count == 1 && form.spectrum.real)
         value = mean_eigenvalue(op, &form.spectrum);
     else
         TRY(rightmost(arena, size, tester.packed, &value, error));

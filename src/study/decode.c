@@ -83,7 +83,7 @@ static mss_status tidy(const char *name, Text *text, mss_error *error) {
             bytes[kept++] = ' ';
         } else if ((code < ' ' && code != '\n' && code != '\t') || (code >= 0x7f && code < 0xa0)) {
             return BAD_INPUT(error,
-                             "%s:%zu: the file holds the control character %#04x, so it is not "
+                             "%s:%zu: the file holds the control character U+%04X, so it is not "
                              "plain text; save it as text",
                              name, line_at(text, kept), code);
         } else {

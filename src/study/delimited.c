@@ -24,7 +24,11 @@ typedef struct Sheet {
 
 static bool is_content(const char *line) {
     line += strspn(line, " \t");
-    return *line != '#' && *line != '%' && !starts_with(line, "sep=") &&
+    /* A spreadsheet's error, such as #DIV/0! or #N/A, is no comment. */
+    const size_t code = *line == '#' ? 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    const bool failed_cell =
+        code > 1 && (line[code] == '!' || line[code] == '?' || starts_with(line, "#N/A"));
+    return (*line != '#' || failed_cell) && *line != '%' && !starts_with(line, "sep=") &&
            line[strspn(line, " \t,;|\"'[]")] != '\0';
 }
 
@@ -111,10 +115,11 @@ static bool groups_thousands(const char *cell, char mark) {
 static bool cell_number(const Sheet *sheet, const char *cell, Complex *value) {
     char plain[LONGEST_CELL];
     size_t length = 0;
-    if (strchr(cell, sheet->grouping) && !groups_thousands(cell, sheet->grouping))
+    const char grouping = (char)(groups_thousands(cell, ' ') ? ' ' : sheet->grouping);
+    if (strchr(cell, grouping) && !groups_thousands(cell, grouping))
         return false;
     for (; *cell; cell++)
-        if (*cell != sheet->grouping)
+        if (*cell != grouping)
             plain[length++] = (char)(*cell == sheet->decimal ? '.' : *cell);
     plain[length] = '\0';
     return parse_number(plain, value);
@@ -131,7 +136,7 @@ static mss_status find_decimal_mark(Sheet *sheet) {
         split(sheet, row);
         for (size_t k = 0; k < sheet->width; k++) {
             const char *cell = sheet->cells[k];
-            if (strpbrk(cell, "abcfghklmnopqrstuvwxyzABCFGHKLMNOPQRSTUVWXYZ "))
+            if (strpbrk(cell, "abcfghklmnopqrstuvwxyzABCFGHKLMNOPQRSTUVWXYZ"))
                 continue;
             any_point |= strchr(cell, '.') != NULL;
             decimal_point |= strchr(cell, '.') && !groups_thousands(cell, '.');
@@ -158,12 +163,11 @@ static size_t first_text(const Sheet *sheet, size_t first) {
     return first;
 }
 
-/* Whether the row's cells count up from 0 or 1, as pandas names columns. */
+/* Whether the row's cells count up from 0, as pandas names columns. */
 static bool counts_up(const Sheet *sheet) {
-    const size_t start = strcmp(sheet->cells[0], "1") == 0;
     for (size_t k = 0; k < sheet->width; k++) {
         char expected[24];
-        format_into(expected, sizeof expected, "%zu", start + k);
+        format_into(expected, sizeof expected, "%zu", k);
         if (strcmp(sheet->cells[k], expected) != 0)
             return false;
     }
@@ -185,20 +189,23 @@ static bool has_row_names(Sheet *sheet, size_t order, bool *numbered) {
     return named || *numbered;
 }
 
-/* Whether the rows before the last `order` can be headings: none may look like a row of the matrix.
- */
+static bool is_mostly_numbers(Sheet *sheet, size_t row) {
+    Complex value = 0;
+    size_t numbers = 0;
+    split(sheet, &sheet->rows[row]);
+    for (size_t k = 0; k < sheet->width; k++)
+        numbers += cell_number(sheet, sheet->cells[k], &value);
+    return 2 * numbers > sheet->width;
+}
+
+/* Whether the last `order` rows can be the matrix, and those before them headings. */
 static bool has_only_headings(Sheet *sheet, size_t order) {
-    for (size_t i = 0; i + order < sheet->row_count; i++) {
-        split(sheet, &sheet->rows[i]);
-        Complex value = 0;
-        size_t numbers = 0;
-        for (size_t k = 0; k < sheet->width; k++)
-            numbers += cell_number(sheet, sheet->cells[k], &value);
-        if (2 * numbers > sheet->width && !(i + order + 1 == sheet->row_count &&
-                                            sheet->width == order && order > 1 && counts_up(sheet)))
+    const size_t first = sheet->row_count - order;
+    for (size_t i = 0; i < first; i++)
+        if (is_mostly_numbers(sheet, i) &&
+            !(i + 1 == first && sheet->width == order && order > 1 && counts_up(sheet)))
             return false;
-    }
-    return true;
+    return is_mostly_numbers(sheet, first) || first_text(sheet, 1) > 1 || first_text(sheet, 0) > 0;
 }
 
 static mss_status read_rows(Sheet *sheet, size_t order, size_t names) {
@@ -226,12 +233,14 @@ static mss_status read_rows(Sheet *sheet, size_t order, size_t names) {
 /* Names the first row that breaks the pattern, or else the shape. */
 static mss_status explain_shape(Sheet *sheet) {
     size_t width = 0, rows = 0, line = 0;
+    bool was_named = false;
     for (const Row *row = sheet->rows; row < sheet->rows + sheet->row_count; row++) {
         split(sheet, row);
         const size_t text = first_text(sheet, sheet->width > 1);
         if (rows == 0 && text < sheet->width)
             continue;
-        if (text < sheet->width || (rows > 0 && first_text(sheet, 0) == 0 && sheet->width != width))
+        const bool named = first_text(sheet, 0) == 0;
+        if (text < sheet->width || (rows > 0 && named && !was_named))
             return BAD_LINE(sheet->source,
                             "'%s' is not a finite number; notes below the matrix must start with #",
                             sheet->cells[text < sheet->width ? text : 0]);
@@ -241,6 +250,7 @@ static mss_status explain_shape(Sheet *sheet) {
                 "this row has %zu entries, and the one before has %zu; fill empty cells with 0",
                 sheet->width, width);
         line = rows == 1 ? row->line : line;
+        was_named = named;
         width = sheet->width;
     }
     if (rows == 0)
@@ -261,6 +271,10 @@ mss_status read_delimited(MatrixSource *source) {
         return NO_MEMORY(source->error);
     TRY(collect_rows(&sheet));
     sheet.delimiter = find_delimiter(sheet.rows[sheet.row_count - 1].text);
+    if (split(&sheet, &sheet.rows[sheet.row_count - 1]) == 0 && sheet.width == 1 &&
+        sheet.row_count > 1)
+        sheet.delimiter =
+            find_delimiter(sheet.rows[sheet.row_count - 2].text); /* a row cut short */
     TRY(find_decimal_mark(&sheet));
     split(&sheet, &sheet.rows[sheet.row_count - 1]);
     const size_t width = sheet.width;

@@ -238,10 +238,12 @@ static mss_status read_stream(Loader *l, const Value **root) {
                            "expected lines of the form 'key: value', with a space after the colon");
 }
 
-/* YAML forbids tabs in indentation and after a dash, where they can only mean spaces. */
-static void expand_tabs(const Text *contents, Text *out) {
+/* YAML forbids tabs in indentation and after a dash, where they can only mean spaces. The fences of
+ * a block pasted from Markdown go too. */
+static void mend_layout(const Text *contents, Text *out) {
     enum { TAB_STOP = 8 };
     for (const char *at = contents->bytes; *at;) {
+        at += starts_with(at, "```") ? strcspn(at, "\n") : 0;
         for (size_t column = 0; *at == ' ' || *at == '\t' || (*at == '-' && is_space(at[1]));
              at++) {
             const size_t width = *at == '\t' ? TAB_STOP - column % TAB_STOP : 1;
@@ -259,7 +261,7 @@ mss_status document_parse(Arena *arena, const char *name, Text *contents, const 
                           mss_error *error) {
     TRY(decode_text(name, contents, error));
     Text source = {0};
-    expand_tabs(contents, &source);
+    mend_layout(contents, &source);
     Loader loader = {
         .arena = arena, .name = arena_format(arena, "%s", name), .source = &source, .error = error};
     mss_status status = MSS_OK;

@@ -36,11 +36,13 @@ static mss_status flank_chord(Picker *picker, Point a, Point b, double part, siz
     for (int sign = -1; sign <= 1; sign += 2) {
         double distance = sign * (NEAREST + (FARTHEST - NEAREST) * spread(index, M_SQRT2)) / length;
         bool taken = false;
-        for (int k = 0; k < TRIES && !taken; k++, distance /= 3)
+        for (int k = 0; k < TRIES && !taken; k++) {
             TRY(offer(
                 picker,
                 (Point){.u = on.u + distance * (b.v - a.v), .v = on.v + distance * (a.u - b.u)},
                 k + 1 < TRIES ? sign : 0, &taken, error));
+            distance /= 3;
+        }
     }
     return MSS_OK;
 }

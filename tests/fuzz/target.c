@@ -1,0 +1,81 @@
+/* libFuzzer targets. FUZZ_TARGET in the environment chooses the parser. */
+#include "base/checkpoint.h"
+#include "expr/parse.h"
+#include "study/matrix_file.h"
+#include "study/problem.h"
+#include "study/scheme_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static mss_error error;
+
+static void fuzz_expression(Arena *arena, Text *input) {
+    Graph *graph = NULL;
+    Node node = ZERO;
+    if (graph_create(arena, &graph, &error) == MSS_OK)
+        (void)parse_expression(graph, input->bytes, NULL, &node, &error);
+}
+
+static void fuzz_matrix(Arena *arena, Text *input) {
+    DataMatrix matrix;
+    (void)matrix_parse(arena, "matrix", input, &matrix, &error);
+}
+
+static void fuzz_scheme(Arena *arena, Text *input) {
+    const Value *root = NULL;
+    Tableau tableau;
+    Text printed = {0};
+    if (document_parse(arena, "scheme", input, &root, &error) == MSS_OK &&
+        read_tableau(arena, root, &tableau, &error) == MSS_OK)
+        (void)tableau_print(&tableau, (double[MAX_SCHEME_OPTIONS]){0}, &printed, &error);
+    text_free(&printed);
+}
+
+/* A small study that reads well goes on to its radii. None may name a file. */
+static void fuzz_study(Arena *arena, Text *input) {
+    const Value *root = NULL;
+    mss_study study = {.folder = ""};
+    Problem problem;
+    if (document_parse(arena, "study", input, &root, &error) == MSS_OK &&
+        !value_get(root, "matrices") && !value_get(root, "scheme-files") &&
+        study_absorb(&study, root, &error) == MSS_OK &&
+        problem_read(arena, &study, &MSS_OPTIONS, &problem, &error) == MSS_OK &&
+        problem.equation.dimension <= 3 && problem.equation.term_count <= 2) {
+        mss_table *table = NULL;
+        (void)mss_radius(&study, NULL, &table, &error);
+        mss_table_free(table);
+    }
+    arena_free(&study.arena);
+}
+
+static void fuzz_checkpoint(Arena *arena, Text *input) {
+    Checkpoint checkpoint = {.path = "checkpoint", .arena = arena};
+    if (input->length > 8) { /* with the right checksum, so that the rest is reached */
+        const uint64_t sum = hash_bytes(HASH_START, input->bytes, input->length - 8);
+        memcpy(input->bytes + input->length - 8, &sum, 8);
+    }
+    (void)checkpoint_parse(&checkpoint, input, &error);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static const struct {
+        const char *name;
+        void (*run)(Arena *arena, Text *input);
+    } targets[] = {{"expression", fuzz_expression},
+                   {"matrix", fuzz_matrix},
+                   {"scheme", fuzz_scheme},
+                   {"study", fuzz_study},
+                   {"checkpoint", fuzz_checkpoint}};
+    const char *chosen = getenv("FUZZ_TARGET");
+    for (size_t k = 0; k < COUNT(targets); k++) {
+        Arena arena = {0};
+        Text input = {0};
+        text_add_bytes(&input, data, size);
+        if (!input.failed && (!chosen || strcmp(chosen, targets[k].name) == 0))
+            targets[k].run(&arena, &input);
+        text_free(&input);
+        arena_free(&arena);
+    }
+    return 0;
+}

@@ -1,0 +1,75 @@
+"""Figures, and what gnuplot may and may not do."""
+
+import json
+import os
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+from support import NONNORMAL, Case, read, write
+
+CIRCLE = """
+parameters: {a: 0, w: 0}
+drift: a + w*i
+schemes: [implicit-platen]
+region: {x: {parameter: a, range: [-1, 3], label: %s}, y: {parameter: w, range: [-2, 2]}}
+title: %s
+"""
+
+
+def winding(polygon, x, y):
+    turns = 0
+    for (x0, y0), (x1, y1) in zip(polygon, polygon[1:]):
+        if (y0 <= y) != (y1 <= y) and x0 + (y - y0) * (x1 - x0) / (y1 - y0) > x:
+            turns += 1 if y1 > y0 else -1
+    return turns
+
+
+class Figures(Case):
+    def test_run_writes_tables_scripts_and_each_medium(self):
+        self.msstab("run", NONNORMAL, "--out=a/b", "--figures=svg,png,pdf,tex", "--paths=1000")
+        os.chdir("a/b")
+        for ending, start in {"csv": b"scheme,", "png": b"\x89PNG", "pdf": b"%PDF"}.items():
+            self.assertTrue(Path(f"boundary.{ending}").read_bytes().startswith(start))
+        self.assertIn("σ²h", read("boundary.svg"))
+        self.assertIn(r"$\sigma$$^2$h", read("boundary.tex"))
+        self.assertIn("{boundary-graphics}", read("boundary.tex"))
+        self.assertTrue({"boundary-graphics.pdf", "moments.svg", "moments-2.csv"}
+                        <= set(os.listdir()))
+        self.assertEqual(read("verify.csv").count("confirmed"), 8)
+        drawn = read("boundary.svg")
+        os.remove("boundary.svg")
+        self.assertEqual(self.call("gnuplot", "boundary.gp").stderr, "")
+        self.assertEqual(read("boundary.svg"), drawn)
+
+    def test_the_outside_of_a_circle_is_shaded(self):
+        self.msstab("boundary", write("s.yaml", CIRCLE % ("a", "b")), "--plot", "circle.gp")
+        block = re.search(r'stable side"\n.*\n((?:.+\n)+)', read("circle.gp")).group(1)
+        polygon = [tuple(map(float, line.split())) for line in block.splitlines()]
+        self.assertEqual([winding(polygon, x, y) for x, y in [(1.1, 0.1), (-0.5, 0.1), (2.5, 1.5)]],
+                         [0, 1, 1])
+
+    def test_users_text_stays_text(self):
+        for text in ["`touch ran`", '"; system "touch ran"; "', "''; system 'touch ran' #",
+                     "@x {/*2 a}_b^c &{d} ~e \\101 %s $1 <&>", "1\nsystem 'touch ran'"]:
+            study = write("s.yaml", CIRCLE % (json.dumps(text), json.dumps(text)))
+            for name in ("|touch ran.svg", "`touch ran`.tex", "|touch ran;.gp"):
+                self.msstab("boundary", study, "--plot", name)
+            self.call("gnuplot", "./|touch ran;.gp")
+            self.assertFalse(os.path.exists("ran"))
+            shown = "".join(ElementTree.parse("|touch ran.svg").getroot().itertext())
+            self.assertEqual(shown.count(text.replace("\n", " ")), 2)
+
+    def test_without_gnuplot_the_numbers_are_still_written(self):
+        study = write("s.yaml", CIRCLE % ("a", "b"))
+        done = self.msstab("run", study, "--out=out", status=1, env={"PATH": "/nonexistent"})
+        self.assertIn("install", done.stderr)
+        self.assertEqual(sorted(os.listdir("out")), ["boundary.csv", "boundary.gp", "radius.csv"])
+
+    def test_a_failing_gnuplot_leaves_the_old_figure(self):
+        for body in ("echo '<svg></svg>'; echo broken >&2; exit 1", "echo '<svg>'"):
+            os.chmod(write("gnuplot", f"#!/bin/sh\n{body}\n"), 0o755)
+            done = self.msstab("boundary", NONNORMAL, "--plot", write("old.svg", "old"), status=1,
+                               env={"PATH": os.getcwd()})
+            self.assertIn("gnuplot failed", done.stderr)
+            self.assertEqual(read("old.svg"), "old")

@@ -1,0 +1,54 @@
+"""What `make install` puts down serves users on its own."""
+
+import os
+import re
+import tarfile
+from pathlib import Path
+
+from support import BUILD, ROOT, Case, read
+
+
+class Install(Case):
+    def make(self, *arguments):
+        # The objects stand as they were built, whatever settings that took.
+        self.call("make", "-C", ROOT, f"BUILD={BUILD}", "-o", "all", *arguments)
+
+    def test_the_c_example_links_both_ways(self):
+        prefix = Path("prefix").resolve()
+        self.make("install", f"PREFIX={prefix}")
+        environment = {**os.environ, "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig",
+                       "LD_LIBRARY_PATH": f"{prefix}/lib"}
+        for static in (False, True):
+            flags = self.call("pkg-config", "--cflags", "--libs", *["--static"] * static, "msstab",
+                              env=environment).stdout
+            flags = flags.replace("-lmsstab", "-l:libmsstab.a") if static else flags
+            self.call("gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-pedantic",
+                      ROOT / "docs/example.c", *flags.split(), "-o", "example")
+            self.assertIn("platen-dsl 1.393426 unstable",
+                          self.call("./example", env=environment).stdout)
+        self.call(prefix / "bin/msstab", "radius", prefix / "share/msstab/regions/heat.yaml")
+
+    def test_destdir_and_uninstall(self):
+        places = [f"DESTDIR={os.getcwd()}/stage", "PREFIX=/usr"]
+        self.make("install", *places)
+        for name in ("bin/msstab", "lib/libmsstab.so.1", "share/man/man1/msstab.1",
+                     "share/bash-completion/completions/msstab"):
+            self.assertTrue(Path("stage/usr", name).exists(), name)
+        self.assertIn("prefix=/usr\n", read("stage/usr/lib/pkgconfig/msstab.pc"))
+        self.make("uninstall", *places)
+        self.assertEqual([path for path in Path("stage").rglob("*") if not path.is_dir()], [])
+
+    def test_only_the_headers_names_are_exported(self):
+        declared = re.findall(r"MSS_API [^(;]*?(mss_\w+)[(;]",
+                              read(ROOT / "include/msstab/msstab.h"))
+        for flag, library in ("-D", "libmsstab.so"), ("-g", "libmsstab.a"):
+            listing = self.call("nm", flag, "--defined-only", BUILD / library).stdout
+            self.assertEqual(sorted(re.findall(r" [A-Z] (\S+)", listing)), sorted(declared))
+        self.assertIn("[libmsstab.so.1]", self.call("readelf", "-d", BUILD / "libmsstab.so").stdout)
+
+    def test_the_tarball_holds_the_sources(self):
+        self.make("dist")
+        with tarfile.open(next(BUILD.glob("msstab-*.tar.gz"))) as archive:
+            names = {name.partition("/")[2] for name in archive.getnames()}
+        self.assertLessEqual({"Makefile", "src/cli/main.c", "tools/embed.sh", "plots/style.gp"},
+                             names)

@@ -1,0 +1,20 @@
+#!/bin/sh
+# A folder of src/ may include only those after it in this list. Those joined by a comma are peers,
+# and may not include each other.
+set -eu
+
+above=
+status=0
+for layer in cli api report,study verify stability,simulate scheme equation expr linalg,kernels base; do
+    folders=$(echo "$layer" | tr , ' ')
+    above="$above $folders"
+    for folder in $folders; do
+        for other in $above; do
+            if [ "$other" != "$folder" ] && grep -n "#include \"$other/" "src/$folder"/*; then
+                echo "src/$folder must not include from src/$other" >&2
+                status=1
+            fi
+        done
+    done
+done
+exit $status
