@@ -5,6 +5,6 @@ parameters: {lambda: -1, sigma: 0, re: 0, im: 0}
 drift: {linear: lambda, rest: sigma}
 noise: [re + im*i]
 region:
-  x: {parameter: re, range: [-3.5, 3.5], label: Re √h μ}
+  x: {parameter: re, range: [-3.75, 3.75], label: Re √h μ}
   y: {parameter: im, range: [-3, 3], label: Im √h μ}
   panels: {sigma: [-1, 0, 0.5, -2], label: σh}

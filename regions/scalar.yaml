@@ -5,6 +5,6 @@ parameters: {lambda: -2, re: 0, im: 0, mu: 1}
 drift: {linear: lambda, rest: re + im*i}
 noise: [mu]
 region:
-  x: {parameter: re, range: [-9, 7], label: Re σh}
+  x: {parameter: re, range: [-10, 10], label: Re σh}
   y: {parameter: im, range: [-8, 8], label: Im σh}
   panels: {lambda: [-0.5, -1, -1.5, -2], label: λh}

@@ -210,6 +210,8 @@ TEST(an_ill_conditioned_radius_is_reported) {
     ASSERT_CONTAINS(
         notes(run(mss_radius, "drift: [-1.48 0.36; -0.64 -0.52]", SCHEMES("exact")), MSS_WARNING),
         "ill-conditioned");
+    ASSERT_CONTAINS(notes(run(mss_radius, "drift: -1\nstep: 1e-14", SCHEMES("em")), MSS_WARNING),
+                    "rate of em uncertain");
     ck_assert_str_eq(notes(run(mss_radius, "regions/nonnormal.yaml", NULL), MSS_WARNING), "");
 }
 

@@ -101,13 +101,14 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
         const bool tied = best && first->to <= best->to * (1 + 1e-9);
         winners = tied ? winners + 1 : 1;
         const size_t length = tied ? strlen(names) : 0;
-        format_into(names + length, sizeof names - length, "%s%s", tied ? " and " : "",
+        format_into(names + length, sizeof names - length, "%s%s", tied ? ", " : "",
                     list->schemes[k].name);
         best = first;
     }
     if (best && (exact->verdict != UNSTABLE || range->rate_error > 0))
-        table_note(table, MSS_FINDING, "%s allow%s the largest %s step: any h up to %.4g%s.", names,
-                   winners > 1 ? "" : "s", range->rate_error > 0 ? "faithful" : "stable", best->to,
+        table_note(table, MSS_FINDING, "%s %s the largest %s step: any h up to %.4g%s.", names,
+                   winners > 1 ? "each allows" : "allows",
+                   range->rate_error > 0 ? "faithful" : "stable", best->to,
                    best->limit == BY_RANGE ? ", where the search ended" : "");
     if (range->rate_error == 0)
         table_note(table, MSS_FINDING,

@@ -44,6 +44,10 @@ static mss_status run_radius(Job *job) {
                        "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "
                        "of itself; the verdict allows for that",
                        scheme->name, expm1(growth->doubt));
+        else if (growth->doubt > 1e-6 * fmax(h, fabs(growth->log_radius)))
+            table_note(job->table, MSS_WARNING,
+                       "the step is so small that rounding leaves the rate of %s uncertain by %.0e",
+                       scheme->name, growth->doubt / h);
     }
     if (!exact && job->problem.equation.dimension <= LARGEST_UNASKED &&
         growth_here(job, &(Scheme){.name = "exact"}, &growths[list->count]) == MSS_OK)

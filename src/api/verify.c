@@ -90,15 +90,21 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
                 many ? "%s is inconclusive at %zu points" : "%s is inconclusive", name, count);
     const Obstacle obstacle = hardest->judgement.obstacle;
     const double effort = hardest->judgement.effort;
-    format_into(cure, sizeof cure,
-                obstacle == TOO_FEW_PATHS ? "about --paths %.0e" : "about --time %.0e",
-                1.5 * effort * (obstacle == TOO_FEW_PATHS ? hardest->paths : hardest->time));
+    format_into(
+        cure, sizeof cure, obstacle == TOO_FEW_PATHS ? "about --paths %.0e" : "about --time %.0e",
+        1.5 * effort * (obstacle == TOO_FEW_PATHS ? hardest->estimate.paths : hardest->time));
     switch (obstacle) {
     case TOO_FEW_PATHS:
     case TOO_FEW_STEPS:
         table_note(table, MSS_WARNING,
                    "%s: the interval is not wholly on the radius's side of 1; %s would settle %s",
                    subject, cure, many ? "them all" : "it");
+        break;
+    case START_LINGERS:
+        table_note(table, MSS_WARNING,
+                   "%s: the simulation has not forgotten its start by t = %g, and its interval "
+                   "misses the radius; a longer --time brings it closer",
+                   name, hardest->time);
         break;
     case HEAVY_TAILS:
         table_note(table, MSS_WARNING,
@@ -133,7 +139,7 @@ static void summarise(const Verification *v, const CheckResult *results) {
     for (size_t k = 0; k < v->count; k++)
         outcomes[results[k].judgement.outcome]++;
     for (const Scheme *scheme = list->schemes; scheme < list->schemes + list->count; scheme++) {
-        for (Obstacle obstacle = TOO_FEW_PATHS; obstacle <= TOO_LARGE; obstacle++) {
+        for (Obstacle obstacle = TOO_FEW_PATHS; obstacle <= START_LINGERS; obstacle++) {
             const CheckResult *hardest = NULL;
             size_t count = 0;
             for (size_t k = 0; k < v->count; k++) {

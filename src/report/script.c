@@ -76,12 +76,12 @@ static void write_terminal(Text *s, Medium medium, const Page *page) {
                  w, h);
     else if (medium == TEX)
         text_add(s,
-                 "set terminal cairolatex pdf size %.2fin,%.2fin font \",10\" linewidth 1.6 "
+                 "set terminal cairolatex pdf size %.2fin,%.2fin font \",10\" linewidth 2.8 "
                  "pointscale 0.9",
                  w, h);
     else
         text_add(s,
-                 "set terminal svg size %.0f,%.0f font \"sans-serif,13\" linewidth 1.1 background "
+                 "set terminal svg size %.0f,%.0f font \"sans-serif,12\" linewidth 1.1 background "
                  "\"white\"",
                  96 * w, 96 * h);
 }
@@ -191,17 +191,20 @@ static double tic_spacing(double length) {
  */
 static void write_dense_tics(Text *s, const char *axis, const Scale *scale) {
     static const double multiples[] = {1, 2, 5};
-    const double first = pow(10, floor(log10(scale->from)));
-    if (scale->to < 6 * scale->from) {
-        text_add(s, "set %stics (%.3g, %.3g, %.3g)\n", axis, scale->from * 1.005,
-                 sqrt(scale->from) * sqrt(scale->to), scale->to / 1.005);
-        return;
-    }
+    const bool exponents = scale->kind == EXPONENTS;
+    const double from = exponents ? pow(10, scale->from) : scale->from,
+                 to = exponents ? pow(10, scale->to) : scale->to;
+    const double ends[] = {from * 1.005, sqrt(from) * sqrt(to), to / 1.005},
+                 first = pow(10, floor(log10(from)));
+    const size_t count = to < 6 * from ? COUNT(ends) : 4 * COUNT(multiples);
     text_add(s, "set %stics (", axis);
-    for (int power = 0; power < 4; power++)
-        for (size_t k = 0; k < COUNT(multiples); k++)
-            text_add(s, "%s%g", power > 0 || k > 0 ? ", " : "",
-                     first * pow(10, power) * multiples[k]);
+    for (size_t k = 0; k < count; k++) {
+        const size_t power = k / COUNT(multiples);
+        const double value = count == COUNT(ends)
+                                 ? ends[k]
+                                 : first * pow(10, (double)power) * multiples[k % COUNT(multiples)];
+        text_add(s, "%s\"%.3g\" %.6g", k > 0 ? ", " : "", value, exponents ? log10(value) : value);
+    }
     text_add(s, ")\n");
 }
 
@@ -219,15 +222,18 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, bool late
                  tic_spacing(length));
         return;
     }
+    if (scale->kind == EXPONENTS && length < 1.9 && fabs(scale->from) < 300) {
+        write_dense_tics(s, axis, scale);
+        return;
+    }
     if (scale->kind == EXPONENTS) {
         text_add(s, "set format %s \"%s10^{%%g}%s\"\nset %stics %g\n", axis, math, math, axis,
-                 fmax(tic_spacing(length), length > 1.9 ? 1 : 0));
+                 fmax(tic_spacing(length), 1));
         return;
     }
     const double powers = (log(scale->to) - log(scale->from)) / log(base);
     text_add(s, "set logscale %s %d\n", axis, base);
     if (powers < 1.9 && base == 10) {
-        text_add(s, "set format %s \"%s%%g%s\"\n", axis, math, math);
         write_dense_tics(s, axis, scale);
     } else {
         text_add(s, "set format %s \"%s%d^{%%L}%s\"\nset %stics %g logscale\n", axis, math, base,

@@ -132,7 +132,8 @@ static mss_status summarise(Arena *arena, const Job *job, const Record *records,
     double *influence = NEW(arena, double, 2 * count), gains[SEGMENTS], errors[SEGMENTS];
     if (!influence)
         return NO_MEMORY(error);
-    *estimate = (GrowthEstimate){.freedom = (double)(count - 1)};
+    *estimate = (GrowthEstimate){.paths = (double)(count * job->census.size),
+                                 .freedom = (double)(count - 1)};
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
         gains[segment] = pooled_gain(records, count, segment, influence);
         errors[segment] = standard_error(influence, count);

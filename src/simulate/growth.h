@@ -14,6 +14,7 @@ typedef struct GrowthRun {
 /* All in logarithms of the growth factor. */
 typedef struct GrowthEstimate {
     double value, error; /* the standard error */
+    double paths;        /* as rounded up to whole blocks */
     double freedom;      /* its degrees of freedom */
     double transient;    /* what the start still visibly adds */
     double hidden;       /* what it could add unseen, from a mode that has yet to take over */

@@ -7,7 +7,7 @@
 #include <float.h>
 #include <string.h>
 
-enum { PLAIN_PRODUCTS = 100, SPLIT_PRODUCTS = 3000, MOST_SHIFTS = 60, SAMPLED_ORDER = 96 };
+enum { PLAIN_PRODUCTS = 64, SPLIT_PRODUCTS = 3000, MOST_SHIFTS = 60, SAMPLED_ORDER = 96 };
 static const double RANGE_TOLERANCE = 1e-14;
 
 /* Rows that span the range, if it has fewer than `width` dimensions: the factors times random

@@ -68,7 +68,7 @@ static double live_frequency(const Timescales *scales, double h) {
 void default_step_range(const Timescales *scales, double *from, double *to) {
     const double rate =
         fabs(scales->rate) > 1e-9 * scales->fastest ? fabs(scales->rate) : scales->fastest;
-    const double most_periods = is_small(scales) ? 100 : 2;
+    const double most_periods = is_small(scales) ? 100 : 8;
     double damping = 1;
     for (size_t i = 0; i < scales->order; i++)
         if (scales->modes.imaginary[i] != 0)
@@ -153,7 +153,11 @@ mss_status sample_steps(Arena *arena, const Timescales *scales, bool lawson, dou
         TRY(add_sample(&samples, h, error));
         const double frequency = lawson ? live_frequency(scales, h) : 0;
         /* Far below every time scale the radius is 1 + rate h, and a few samples do. */
-        const double stride = h * (h * scales->fastest < 0.01 ? 8 : 1) / fineness;
+        const double stride = h *
+                              (h * scales->fastest < 0.01 ? 16
+                               : is_small(scales)         ? 1
+                                                          : 2) /
+                              fineness;
         h += frequency > 0 ? fmin(stride, M_PI / (fineness * frequency)) : stride;
     }
     TRY(add_sample(&samples, to, error));

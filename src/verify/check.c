@@ -28,7 +28,8 @@ static bool wants_longer(const Checklist *list, const CheckResult *result) {
     const bool unsettled =
         estimate->transient > fmax(3 * estimate->error, list->many ? 0.02 : 0.002);
     return result->judgement.suspicious ||
-           (list->time == 0 && (unsettled || result->judgement.obstacle == TOO_FEW_STEPS));
+           (list->time == 0 && (unsettled || result->judgement.obstacle == TOO_FEW_STEPS ||
+                                result->judgement.obstacle == START_LINGERS));
 }
 
 /* A difference is called a contradiction only if it outlasts longer runs, the last without a guide.
@@ -44,7 +45,7 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
         TRY(estimate_growth(farm && attempt > 1 ? &again : farm, &plan, &run, &result->estimate,
                             error));
         result->judgement = judge(&result->growth, &result->estimate, list->count);
-        result->paths = (double)run.paths;
+
         result->time = (double)run.steps * plan.h;
         if (attempt == ATTEMPTS || !wants_longer(list, result))
             return MSS_OK;
@@ -67,8 +68,8 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
         return MSS_OK;
     TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
     result->judgement = judge(&result->growth, &result->estimate, list->count);
-    if (result->judgement.outcome == INCONCLUSIVE)
-        result->judgement.obstacle = RADIUS_OF_ONE;
+    result->judgement.obstacle =
+        result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;
     return MSS_OK;
 }
 
@@ -107,29 +108,24 @@ enum { RADIUS, LOG_RADIUS, ESTIMATE, LOW, HIGH, OUTCOME, OBSTACLE, EFFORT, PATHS
 static mss_status run_task(const void *context, Worker *worker, size_t task, double *packed) {
     CheckResult r = {0};
     TRY(run_check(NULL, context, task, &r, &worker->error));
-    const double values[PACKED] = {[RADIUS] = r.growth.radius,
-                                   [LOG_RADIUS] = r.growth.log_radius,
-                                   [ESTIMATE] = r.estimate.value,
-                                   [LOW] = r.judgement.low,
-                                   [HIGH] = r.judgement.high,
-                                   [OUTCOME] = r.judgement.outcome,
-                                   [OBSTACLE] = r.judgement.obstacle,
-                                   [EFFORT] = r.judgement.effort,
-                                   [PATHS] = r.paths,
-                                   [TIME] = r.time};
+    const double values[PACKED] = {
+        [RADIUS] = r.growth.radius,        [LOG_RADIUS] = r.growth.log_radius,
+        [ESTIMATE] = r.estimate.value,     [LOW] = r.judgement.low,
+        [HIGH] = r.judgement.high,         [OUTCOME] = r.judgement.outcome,
+        [OBSTACLE] = r.judgement.obstacle, [EFFORT] = r.judgement.effort,
+        [PATHS] = r.estimate.paths,        [TIME] = r.time};
     vector_copy(PACKED, values, packed);
     return MSS_OK;
 }
 
 static CheckResult unpack(const double *p) {
     return (CheckResult){.growth = {.radius = p[RADIUS], .log_radius = p[LOG_RADIUS]},
-                         .estimate = {.value = p[ESTIMATE]},
+                         .estimate = {.value = p[ESTIMATE], .paths = p[PATHS]},
                          .judgement = {.outcome = (Outcome)p[OUTCOME],
                                        .obstacle = (Obstacle)p[OBSTACLE],
                                        .low = p[LOW],
                                        .high = p[HIGH],
                                        .effort = p[EFFORT]},
-                         .paths = p[PATHS],
                          .time = p[TIME]};
 }
 

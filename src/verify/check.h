@@ -14,7 +14,7 @@ typedef struct CheckResult {
     Growth growth;
     GrowthEstimate estimate;
     Judgement judgement;
-    double paths, time; /* of the simulation */
+    double time; /* of the simulation */
 } CheckResult;
 
 typedef struct Checklist {

@@ -42,6 +42,9 @@ Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t che
         result.obstacle = RADIUS_OF_ONE;
     } else if (growth->verdict == STABLE ? result.high < 0 : result.low > 0) {
         result.outcome = CONFIRMED;
+        result.obstacle = difference > width + growth->doubt && estimate->transient > chance
+                              ? START_LINGERS
+                              : NO_OBSTACLE;
     } else {
         /* The interval must shrink to half the distance from 1. */
         const bool by_chance = chance > estimate->transient && !result.suspicious;

@@ -7,7 +7,7 @@
 
 typedef enum Outcome { CONFIRMED, INCONCLUSIVE, CONTRADICTED } Outcome;
 
-/* What keeps a check inconclusive. */
+/* What keeps a check from being settled. */
 typedef enum Obstacle {
     NO_OBSTACLE,
     TOO_FEW_PATHS,
@@ -15,7 +15,8 @@ typedef enum Obstacle {
     HEAVY_TAILS,
     NO_FINITE_RADIUS,
     RADIUS_OF_ONE,
-    TOO_LARGE /* for the moment ODE */
+    TOO_LARGE,    /* for the moment ODE */
+    START_LINGERS /* confirmed, but the interval has not reached the radius yet */
 } Obstacle;
 
 typedef struct Judgement {
