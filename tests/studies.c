@@ -125,6 +125,10 @@ TEST(limits_are_named) {
                     "--every");
 }
 
+TEST(a_lone_function_is_one_expression) {
+    ASSERT_CLOSE(radius_of("drift: {function: [x1 -x1^3]}", "em"), 4, 1e-15);
+}
+
 TEST(a_long_sum_is_no_deep_one) {
     ASSERT_CLOSE(
         number(run(mss_radius, FORMAT("parameters: {a: 1}\ndrift: 0%s", repeated(" - a", 50000)),

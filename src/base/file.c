@@ -15,6 +15,10 @@ bool file_is_being_written(void) {
     return files_being_written > 0;
 }
 
+void file_count_temporaries(int change) {
+    files_being_written += change;
+}
+
 const char *path_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
@@ -114,9 +118,9 @@ mss_status file_replace(const char *path, FileWriter *writer, const void *contex
     }
     if (exists && access(path, W_OK) != 0)
         return cannot_write(path, error);
-    files_being_written++;
+    file_count_temporaries(1);
     const mss_status status = write_and_rename(path, exists ? &old : NULL, writer, context, error);
-    files_being_written--;
+    file_count_temporaries(-1);
     return status;
 }
 

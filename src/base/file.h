@@ -24,6 +24,9 @@ mss_status folder_create(const char *path, mss_error *error);
  */
 bool file_is_being_written(void);
 
+/* +1 before temporary files are made, and -1 once they are gone. */
+void file_count_temporaries(int change);
+
 /* What follows the last dot of the file's name; empty if there is none. */
 const char *path_ending(const char *path);
 

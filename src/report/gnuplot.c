@@ -145,9 +145,11 @@ mss_status figure_save(const Figure *figure, const char *path, mss_error *error)
     Workshop *workshop = figure->failed ? NULL : calloc(1, sizeof *workshop);
     if (!workshop)
         return NO_MEMORY(error);
+    file_count_temporaries(1);
     const mss_status status =
         medium == SCRIPT ? save_script(&workshop->contents[SCRIPT_FILE], figure, path, error)
                          : draw(workshop, figure, medium, path, error);
+    file_count_temporaries(-1);
     for (size_t file = 0; file < FILES; file++)
         text_free(&workshop->contents[file]);
     free(workshop);

@@ -26,13 +26,21 @@ mss_status plan_real_part(const StepPlan *plan, Node node, Node *real, mss_error
     return MSS_OK;
 }
 
+/* A term's function can hold other terms' C functions too. */
 static mss_status differentiate(StepPlan *plan, size_t m, mss_error *error) {
+    Graph *graph = plan->method.graph;
     PlanTerm *term = &plan->terms[m];
-    if (term->callback.function && !term->callback.jacobian)
-        return BAD_INPUT(error, "this scheme needs the Jacobian of the C function of term %zu", m);
     if (!term->function || term->jacobian.partials)
         return MSS_OK;
-    return graph_jacobian(plan->method.graph, term->function, plan->order, &term->jacobian, error);
+    TRY(graph_jacobian(graph, term->function, plan->order, &term->jacobian, error));
+    for (const Cell *cell = graph->cells; cell < graph->cells + graph->count; cell++) {
+        const size_t owner = cell->index / larger(1, plan->order * plan->order);
+        if (cell->op == OP_VARIABLE && cell->kind == VAR_SLOPE &&
+            !plan->terms[owner].callback.jacobian)
+            return BAD_INPUT(error, "this scheme needs the Jacobian of the C function of term %zu",
+                             owner);
+    }
+    return MSS_OK;
 }
 
 /* sum += matrix vector */

@@ -173,7 +173,7 @@ static void record_calls(Recorder *r, const TapeInputs *inputs, const Node *node
                            .state = inputs->rows[VAR_STATE],
                            .out = (slope ? r->slopes : r->calls) + m * outputs * LANES,
                            .lane = record_rows(r, divide_up(n + outputs, LANES))};
-        r->failed |= !call.function;
+
         tape_call(r->tape, call_by_lane, &call, sizeof call);
     }
 }

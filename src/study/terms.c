@@ -78,7 +78,7 @@ static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
 static mss_status read_function(TermReader *t, const Value *value, Term *term) {
     Reader *r = t->reader;
     Cells cells;
-    TRY(read_vector(r->arena, value, r->problem->equation.dimension, &cells, r->error));
+    TRY(read_vector(r->arena, value, larger(1, r->problem->equation.dimension), &cells, r->error));
     TRY(note_dimension(t, value, cells.count));
     Node *function = NEW(r->arena, Node, cells.count);
     if (!function)
