@@ -23,6 +23,8 @@ system = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(1) 2>/de
 INCLUDES = -Iinclude -Isrc $(call system,arpack yaml-0.1) $(call system,openblas)
 LIBS = -larpack $(BLAS_LIBS) -lyaml -lm -ldl -pthread
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno -fno-trapping-math -Wall -Wextra
+# Under sanitizers or without optimisation, clang warns of each loop that stays scalar.
+LANGUAGE += $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Wno-pass-failed)
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS) $(WERROR) -MMD -MP
 MPI_FLAGS = -DMSS_WITH_MPI $(call system,ompi-c)
 

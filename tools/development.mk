@@ -3,7 +3,7 @@
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
 TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py)
-SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZERS := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 180
 # A fifth of the default depth, which keeps the whole of .ci/run under ten minutes.
 ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=45000
@@ -29,9 +29,11 @@ $(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(ANALYSER) $(TIDY_FLAGS) 2>$@.log || { cat $@.log; false; }
 	@touch $@
 
-sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize-$(notdir $(CC)) CC=$(CC) CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-$(notdir $(CC))/check
-	$(BUILD)/sanitize-$(notdir $(CC))/check
+sanitize: sanitize-gcc sanitize-clang
+
+sanitize-%: | $(AFTER_DEPS)
+	$(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' $(BUILD)/$@/check
+	$(BUILD)/$@/check
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi

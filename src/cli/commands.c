@@ -23,7 +23,7 @@ static mss_format format_of(const Arguments *a) {
     if (a->has_format)
         return a->format;
     if (!a->output)
-        return isatty(STDOUT_FILENO) ? MSS_TEXT : MSS_CSV;
+        return is_terminal(STDOUT_FILENO) ? MSS_TEXT : MSS_CSV;
     const char *ending = path_ending(a->output);
     return same_ignoring_case(ending, "json")  ? MSS_JSON
            : same_ignoring_case(ending, "npy") ? MSS_NPY
@@ -52,7 +52,7 @@ static mss_status check_outputs(const Arguments *a, mss_error *error) {
                              files[k % COUNT(files)]);
     if (format_of(a) == MSS_NPY && a->command != GRID)
         return BAD_INPUT(error, "only 'grid' writes npy; choose table, csv or json");
-    if (format_of(a) == MSS_NPY && !a->output && isatty(STDOUT_FILENO))
+    if (format_of(a) == MSS_NPY && !a->output && is_terminal(STDOUT_FILENO))
         return BAD_INPUT(error, "npy is not for a terminal; add --output FILE");
     if (a->plot)
         TRY_AT(medium_of(path_ending(a->plot), &medium, error), error, "--plot %s", a->plot);
@@ -114,7 +114,7 @@ static mss_status run_on_study(const Arguments *a, mss_table **table, mss_error 
     mss_options options = a->options;
     options.with_region = a->plot != NULL;
     options.progress =
-        !a->quiet && isatty(STDERR_FILENO) && cluster_is_first() ? show_progress : NULL;
+        !a->quiet && is_terminal(STDERR_FILENO) && cluster_is_first() ? show_progress : NULL;
     mss_study *study = NULL;
     mss_status status = mss_study_load(a->operand, &study, error);
     if (status == MSS_OK && a->command == RUN)

@@ -1,6 +1,7 @@
 #include "cli/ranks.h"
 
 #include "base/farm.h"
+#include "cli/terminal.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -19,7 +20,7 @@ static void unite(double *values, size_t count) {
 
 /* Starting MPI takes a third of a second, so it is done only under a launcher. */
 mss_status ranks_start(mss_error *error) {
-    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
+    if (!under_launcher())
         return MSS_OK;
     int provided = 0, rank = 0, size = 0;
     if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)

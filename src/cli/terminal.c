@@ -4,10 +4,19 @@
 #include "base/threads.h"
 
 #include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 static const char ERASE_LINE[] = "\r\033[K";
 static volatile sig_atomic_t bar_shown, pending_signal;
+
+bool under_launcher(void) {
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
+}
+
+bool is_terminal(int descriptor) {
+    return isatty(descriptor) && !under_launcher();
+}
 
 int show_progress(double fraction, void *context) {
     enum { WIDTH = 30 };

@@ -1,8 +1,15 @@
-/* The progress bar, and Ctrl-C. */
+/* The terminal: whether there is one, the progress bar, and Ctrl-C. */
 #ifndef MSS_CLI_TERMINAL_H
 #define MSS_CLI_TERMINAL_H
 
-#include <msstab/msstab.h>
+#include "base/status.h"
+
+/* Whether mpirun or srun started this process. */
+bool under_launcher(void);
+
+/* mpirun gives its ranks a terminal even when its own output goes to a file, so none counts there.
+ */
+bool is_terminal(int descriptor);
 
 /* Draws on standard error once a job has lasted a second. */
 mss_progress show_progress;

@@ -209,7 +209,7 @@ static mss_status residual_of(const Neighbourhood *near, size_t m, double *resid
     if (!size)
         return NO_MEMORY(error);
     for (const Partial *p = near->jacobians[m].partials;
-         p < near->jacobians[m].partials + near->jacobians[m].count; p++)
+         p && p < near->jacobians[m].partials + near->jacobians[m].count; p++)
         size[p->row] += cabs(node_value(graph, near->there[p->node]) *
                              node_value(graph, equation->equilibrium[p->column]));
     *residual = 0;

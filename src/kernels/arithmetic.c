@@ -23,7 +23,8 @@ static void combine_many(double *out, double constant, const Product *terms, siz
         EACH_SUM {
             sum[v] = constant - (Vector){0};
         }
-        for (const Product *term = terms; term < terms + count; term++) {
+        for (size_t k = 0; k < count; k++) {
+            const Product *term = &terms[k];
             const double scale = term->scale;
             const Vector *first = (const Vector *)(term->first + lane);
             if (term->second) {

@@ -77,10 +77,10 @@ class Manual(Case):
     def test_a_locale_with_decimal_commas_changes_nothing(self):
         if not os.path.exists("/usr/share/i18n/locales/de_DE"):
             self.skipTest("no locale sources")
-        self.call("localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./german")
+        self.call("localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./comma")
         script = f"""
 import ctypes, locale
-locale.setlocale(locale.LC_ALL, "german")
+locale.setlocale(locale.LC_ALL, "comma")
 assert locale.localeconv()["decimal_point"] == ","
 mss = ctypes.CDLL("{BUILD}/libmsstab.so")
 study, table = ctypes.c_void_p(), ctypes.c_void_p()
