@@ -3,7 +3,7 @@
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Callable
+from typing import Any, Callable, TypeVar
 
 import numba
 import numpy as np
@@ -16,14 +16,25 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 J = np.array([[0.0, 1.0], [-1.0, 0.0]])
 I2 = np.eye(2)
-parallel: Callable[[Any], Any] = numba.njit(parallel=True, fastmath=True)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def parallel(function: Function) -> Function:
+    compiled: Function = numba.njit(parallel=True, fastmath=True)(function)
+    return compiled
+
+
+def inline(function: Function) -> Function:
+    compiled: Function = numba.njit(fastmath=True, inline="always")(function)
+    return compiled
 
 
 def symmetric_square(k: Array) -> Array:
     """X -> K X K' on the entries (11, 12, 22), for a batch of K."""
     a, b, c, d = k[:, 0, 0], k[:, 0, 1], k[:, 1, 0], k[:, 1, 1]
     rows = [a * a, 2 * a * b, b * b, a * c, a * d + b * c, b * d, c * c, 2 * c * d, d * d]
-    return np.stack(rows, axis=-1).reshape(-1, 3, 3)
+    entries: Array = np.stack(rows, axis=-1)
+    return entries.reshape(-1, 3, 3)
 
 
 def platen_dsl_grid(lambdas: Array, sigma2s: Array, b: float) -> Array:
@@ -69,7 +80,7 @@ def oscillator_moments(lam: float, omega: float, sigma: float, h: float, paths: 
     return total
 
 
-@numba.njit(fastmath=True, inline="always")  # type: ignore[misc]
+@inline
 def twist(x: float, y: float) -> tuple[float, float]:
     u = (x + y) ** 5 / 5
     return u * y, -u * x
