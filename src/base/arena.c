@@ -4,17 +4,36 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64, LARGEST_SPARE = 1 << 18, FIRST_CAPACITY = 8 };
+enum { ALIGNMENT = 64, LARGEST_SPARE = 1 << 18, FIRST_CAPACITY = 8, HUGE_PAGE = 1 << 21 };
 
 struct ArenaBlock {
     ArenaBlock *next;
     size_t size;
 };
 
+/* Large blocks lie on huge pages: on small ones, touching a grid takes longer than computing it. */
+static size_t alignment(size_t size) {
+    return size >= (size_t)2 * HUGE_PAGE ? HUGE_PAGE : ALIGNMENT;
+}
+
 static void *contents(ArenaBlock *block) {
     char *start = (char *)(block + 1);
-    return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+    return start + (-(uintptr_t)start & (alignment(block->size) - 1));
+}
+
+static ArenaBlock *new_block(size_t size) {
+    const size_t unit = alignment(size), padded = (size + unit - 1) & ~(unit - 1);
+    ArenaBlock *block = calloc(1, sizeof *block + unit + padded);
+    if (!block)
+        return NULL;
+    block->size = size;
+#ifdef MADV_HUGEPAGE
+    if (unit == HUGE_PAGE)
+        (void)madvise(contents(block), padded, MADV_HUGEPAGE);
+#endif
+    return block;
 }
 
 static ArenaBlock *take_spare(Arena *arena, size_t size) {
@@ -36,10 +55,10 @@ void *arena_array(Arena *arena, size_t count, size_t size) {
         return NULL;
     ArenaBlock *block = take_spare(arena, bytes);
     if (!block)
-        block = calloc(1, sizeof *block + ALIGNMENT + bytes);
+        block = new_block(bytes);
     if (!block)
         return NULL;
-    *block = (ArenaBlock){.next = arena->used, .size = bytes};
+    block->next = arena->used;
     arena->used = block;
     return contents(block);
 }
