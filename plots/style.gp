@@ -16,7 +16,7 @@ set style line 13 lc rgb "#AA4499" lw 1.8 dt (3,4,3,12) pt 3 ps 0.6
 
 # Marks, then the verdicts confirmed, inconclusive and contradicted.
 set style line 20 lc rgb "#000000" lw 1.5 pt 2 ps 0.7
-set style line 21 lc rgb "#009E73" pt 7 ps 0.25
+set style line 21 lc rgb "#444444" pt 7 ps 0.25
 set style line 22 lc rgb "#E69F00" pt 6 ps 0.4
 set style line 23 lc rgb "#D55E00" lw 2 pt 2 ps 0.8
 

@@ -142,6 +142,15 @@ TEST(paths_that_blow_up_are_counted) {
     ASSERT_CONTAINS(notes(run(mss_converge, study, NULL), MSS_WARNING), "of 1000 paths blew up");
 }
 
+TEST(the_root_of_a_negative_state_is_explained) {
+    const char *study = "drift: {function: 2*(0.04 - x1)}\nnoise: {function: 0.3*sqrt(%s)}\nstep: "
+                        "0.1\nschemes: [em]\nsimulation: {initial: 0.04, time: 5, paths: 1000}";
+    ASSERT_CONTAINS(notes(run(mss_moments, FORMAT(study, "x1"), NULL), MSS_WARNING),
+                    "left the domain");
+    ck_assert(
+        isfinite(last_number(run(mss_moments, FORMAT(study, "max(x1, 0)"), NULL), "estimate")));
+}
+
 TEST(implicit_stages_converge_or_say_so) {
     const char *study = "drift: {function: -x1^3}\nsimulation: {initial: 10, time: 1}";
     ASSERT_CLOSE(last_number(run(mss_simulate, study, SCHEMES("theta-maruyama")), "x1"), 2, 1e-14);

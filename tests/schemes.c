@@ -175,6 +175,7 @@ static void assert_same_scheme(const char *file, const char *mine, const char *b
     const mss_options *own = OPTIONS(.schemes = LIST(mine), .scheme_files = LIST(file), .paths = 1,
                                      .time = 2),
                       *known = OPTIONS(.schemes = LIST(built_in), .paths = 1, .time = 2);
+    ck_assert(!strstr(notes(run(mss_radius, LINEAR, own), MSS_WARNING), "does not converge"));
     ASSERT_CLOSE(number(run(mss_radius, LINEAR, own), 0, "radius"),
                  number(run(mss_radius, LINEAR, known), 0, "radius"), 1e-12);
     ASSERT_CLOSE(last_number(run(mss_simulate, LINEAR, own), "x1"),
@@ -231,6 +232,8 @@ static const char *const BAD_SCHEMES[][2] = {
     {"drift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[0]], weights: [dw]}",
      "did you mean 'dW'"},
     {"drift: {stages: [[0]], weights: [h]}", "needs 'noise'"},
+    {"drift: {stages: [[0]], weights: [1]}", "include that factor"},
+    {"options: {I11: (dW^2-h)/2}", "an option is a constant"},
     {"noises: any\ndrift: {stages: [[dW]], weights: [h]}", "cannot use dW"}};
 
 TEST_EACH(faults_in_scheme_files_are_named, COUNT(BAD_SCHEMES)) {
@@ -238,4 +241,27 @@ TEST_EACH(faults_in_scheme_files_are_named, COUNT(BAD_SCHEMES)) {
     ASSERT_CONTAINS(
         failure(mss_radius, "drift: -1", OPTIONS(.scheme_files = LIST(file)), MSS_BAD_INPUT),
         BAD_SCHEMES[item][1]);
+}
+
+static const char *const INCONSISTENT_SCHEMES[][2] = {
+    {"drift: {stages: [[1/2]], weights: [h]}\nnoise: {stages: [[0]], weights: [dW]}",
+     "entry 1 in row 1 of the drift stages does not vanish"},
+    {"drift: {stages: [[h/2]], weights: [h]}\nnoise: {stages: [[dW/2]], weights: [dW]}",
+     "write 'calculus: stratonovich'"},
+    {"calculus: stratonovich\ndrift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[0]], "
+     "weights: [dW]}",
+     "write 'calculus: ito'"},
+    {"drift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[dW]], weights: [dW]}",
+     "adds 1 g'g to the drift"}};
+
+TEST_EACH(a_scheme_that_cannot_converge_runs_with_a_warning, COUNT(INCONSISTENT_SCHEMES)) {
+    const char *file =
+        temporary_text("odd.yaml", FORMAT("name: odd\n%s", INCONSISTENT_SCHEMES[item][0]));
+    ASSERT_CONTAINS(notes(run(mss_radius, "drift: -1",
+                              OPTIONS(.scheme_files = LIST(file), .schemes = LIST("odd"))),
+                          MSS_WARNING),
+                    INCONSISTENT_SCHEMES[item][1]);
+    ASSERT_CONTAINS(
+        notes(run(mss_radius, "drift: -1", OPTIONS(.scheme_files = LIST(file))), MSS_WARNING),
+        "odd is loaded but not used");
 }

@@ -66,8 +66,9 @@ MSS_API mss_status mss_study_parse(const char *text, mss_study **study, mss_erro
 /* Accepts NULL. */
 MSS_API void mss_study_free(mss_study *study);
 
-/* Adds or replaces top-level keys, as in "calculus: stratonovich". This and the next two leave
- * the study as it was when they fail. */
+/* Adds top-level keys or replaces them whole, as in "calculus: stratonovich"; to change one
+ * parameter, use the options' `settings`. This and the next two leave the study as it was when
+ * they fail. */
 MSS_API mss_status mss_study_update(mss_study *study, const char *text, mss_error *error);
 
 /* Replaces one matrix of a term: 0 is the drift, 1 the first noise. The arrays hold d rows of d,

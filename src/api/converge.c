@@ -28,7 +28,26 @@ static size_t first_contender(const TrialResult *result, size_t scheme) {
     return 1 + (scheme_style(&result->trial->schemes, scheme) - 1) * result->trial->step_count;
 }
 
-static void draw_trial(const TrialResult *result, Figure *figure) {
+static double fitted_order(const TrialResult *result, size_t scheme) {
+    const size_t first = first_contender(result, scheme);
+    return fit_order(result->contenders + first, result->scores + first, result->trial->step_count);
+}
+
+/* The scheme's title, with its order in each experiment. */
+static const char *legend_text(const ConvergeResult *all, const Scheme *scheme, Figure *figure) {
+    const char *text = scheme->title;
+    for (const TrialResult *result = all->trials; result < all->trials + all->count; result++) {
+        const SchemeList *list = &result->trial->schemes;
+        for (size_t k = 0; k < list->count; k++)
+            if (strcmp(list->schemes[k].name, scheme->name) == 0 && !isnan(fitted_order(result, k)))
+                text = figure_text(figure, "%s%s %s %.2f", text, text == scheme->title ? ":" : ",",
+                                   all->count > 1 ? kind_name(result) : "order",
+                                   fitted_order(result, k));
+    }
+    return text;
+}
+
+static void draw_trial(const ConvergeResult *all, const TrialResult *result, Figure *figure) {
     const SchemeList *list = &result->trial->schemes;
     const Scale errors = {.label = result->experiment.weak ? "weak error" : "strong error",
                           .kind = LOG_10};
@@ -39,11 +58,11 @@ static void draw_trial(const TrialResult *result, Figure *figure) {
         if (!list->schemes[k].tableau)
             continue;
         /* A scheme keeps its style from one experiment to the next. */
+        const char *text = legend_text(all, &list->schemes[k], figure);
         size_t style = 1;
-        while (style <= figure->legend_count &&
-               strcmp(figure->legend[style - 1].text, list->schemes[k].title) != 0)
+        while (style <= figure->legend_count && strcmp(figure->legend[style - 1].text, text) != 0)
             style++;
-        figure_add_legend(figure, ERROR_BARS, style, list->schemes[k].title);
+        figure_add_legend(figure, ERROR_BARS, style, text);
         Series *by_step = plot_add_series(figure, orders, ERROR_BARS, style, list->schemes[k].name),
                *by_cost = plot_add_series(figure, costs, ERROR_BARS, style, list->schemes[k].name);
         for (size_t i = first_contender(result, k);
@@ -65,7 +84,7 @@ static mss_status draw_convergence(const void *subject, Figure *figure, mss_erro
     const ConvergeResult *result = subject;
     figure->title = result->title;
     for (size_t k = 0; k < result->count; k++)
-        draw_trial(&result->trials[k], figure);
+        draw_trial(result, &result->trials[k], figure);
     return MSS_OK;
 }
 
@@ -198,10 +217,11 @@ static void comment(Job *job, const TrialResult *result, const Scheme *scheme, s
         const Score *score = &result->scores[i];
         if (score->errors.lost > 0)
             table_note(job->table, MSS_WARNING,
-                       "%s at step %g: %.0f of %llu paths blew up%s, so the error is infinite",
+                       "%s at step %g: %.0f of %llu paths blew up%s, so the error is infinite%s",
                        scheme->name, result->contenders[i].plan.h, score->errors.lost,
                        (unsigned long long)result->experiment.paths,
-                       result->scores[0].errors.lost > 0 ? ", some in the reference" : "");
+                       result->scores[0].errors.lost > 0 ? ", some in the reference" : "",
+                       job_loss_hint(job));
         else if (!clears_rounding(score))
             rounded++;
         else
@@ -230,8 +250,7 @@ static void put_trial(Job *job, const TrialResult *result) {
         if (!list->schemes[k].tableau)
             continue;
         const size_t first = first_contender(result, k);
-        const double order = fit_order(result->contenders + first, result->scores + first,
-                                       result->trial->step_count);
+        const double order = fitted_order(result, k);
         for (size_t i = first; i < first + result->trial->step_count; i++) {
             table_put_text(job->table, list->schemes[k].name);
             table_put_text(job->table, kind_name(result));

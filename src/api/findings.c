@@ -35,11 +35,26 @@ static void describe_radius(mss_table *table, const char *name, const Growth *gr
         table_note(table, MSS_FINDING,
                    "%s is stable, but over-damps: it decays %.3g times as fast as the equation.",
                    name, growth->rate / exact->rate);
+    else if (growth->verdict == STABLE && decays && 1.5 * growth->rate > exact->rate)
+        table_note(table, MSS_FINDING,
+                   "%s is stable, but under-damps: the equation decays %.3g times as fast.", name,
+                   exact->rate / growth->rate);
     else if (growth->verdict == MARGINAL)
         table_note(table, MSS_FINDING, "%s has a radius of 1, as far as rounding can tell.", name);
     else
         table_note(table, MSS_FINDING, "%s %s at this step, at rate %.4g.", name,
                    growth->verdict == STABLE ? "decays" : "grows", fabs(growth->rate));
+}
+
+void describe_empty_exponentials(mss_table *table, const Problem *problem) {
+    bool lawson = false;
+    for (const Scheme *s = problem->schemes.schemes;
+         s < problem->schemes.schemes + problem->schemes.count; s++)
+        lawson |= s->lawson == DRIFT_LAWSON && s->tableau->calculus == problem->equation.calculus;
+    if (lawson && is_zero(problem->equation.terms[0].linear))
+        table_note(table, MSS_FINDING,
+                   "The drift has no 'linear' part, so the -dsl forms have nothing to put into "
+                   "their exponential.");
 }
 
 void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
@@ -84,7 +99,7 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
                     const Growth *exact, const StepRange *range) {
     const Interval *best = NULL;
     char names[512] = "";
-    size_t winners = 0;
+    size_t winners = 0, rivals = 0;
     table_note(table, MSS_FINDING, "Steps from %.4g to %.4g were searched.", range->from,
                range->to);
     describe_equation(table, exact);
@@ -92,6 +107,7 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
         if (!list->schemes[k].tableau)
             continue;
         describe_intervals(table, list->schemes[k].name, &found[k], exact, range);
+        rivals++;
         /* Only an interval that reaches down to the smallest steps is safe to rely on. */
         const Interval *first = found[k].count > 0 && found[k].intervals[0].from <= range->from
                                     ? found[k].intervals
@@ -106,9 +122,10 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
         best = first;
     }
     if (best && (exact->verdict != UNSTABLE || range->rate_error > 0))
-        table_note(table, MSS_FINDING, "%s %s the largest %s step: any h up to %.4g%s.", names,
+        table_note(table, MSS_FINDING, "%s %s the largest %s step%s: any h up to %.4g%s.", names,
                    winners > 1 ? "each allows" : "allows",
-                   range->rate_error > 0 ? "faithful" : "stable", best->to,
+                   range->rate_error > 0 ? "faithful" : "stable",
+                   rivals > 1 ? "" : ", as the only scheme tried", best->to,
                    best->limit == BY_RANGE ? ", where the search ended" : "");
     if (range->rate_error == 0)
         table_note(table, MSS_FINDING,

@@ -9,6 +9,8 @@
 void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
                     const Growth *exact);
 
+void describe_empty_exponentials(mss_table *table, const Problem *problem);
+
 void describe_steps(mss_table *table, const SchemeList *list, const StepFindings *found,
                     const Growth *exact, const StepRange *range);
 

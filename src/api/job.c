@@ -76,9 +76,8 @@ static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
     job->farm = (Farm){.progress = job->options.progress,
                        .progress_context = job->options.progress_context,
                        .to = 1};
-    if (job->problem.left_out)
-        table_note(table, MSS_WARNING, "%s take one noise only, and were left out",
-                   job->problem.left_out);
+    for (size_t k = 0; k < job->problem.warning_count; k++)
+        table_note(table, MSS_WARNING, "%s", job->problem.warnings[k]);
     threads_allow(job->options.threads > 0 ? job->options.threads : threads_available());
     TRY(table->failed ? NO_MEMORY(error) : body(job));
     return table->failed ? NO_MEMORY(error) : MSS_OK;
@@ -155,8 +154,11 @@ mss_status job_check_linearisation(Job *job, const Place *place) {
                    linearity.affine ? "" : " near it");
     if (!linearity.affine)
         table_note(job->table, MSS_FINDING,
-                   "The equation is nonlinear: all this holds for its linearisation, and so near "
-                   "the equilibrium only.");
+                   "The equation is nonlinear: all this holds for its linearisation at %s, and so "
+                   "near that point only. "
+                   "'msstab moments' shows what paths from further out do.",
+                   value_get(root, "equilibrium") ? "the equilibrium"
+                                                  : "0 (the key 'equilibrium' names another)");
     return MSS_OK;
 }
 
@@ -173,6 +175,13 @@ mss_status job_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_
                "%s has no radius at %zu of %zu points, which %s; at %s: %s", name, gaps->count,
                total, consequence, where, cause.message);
     return MSS_OK;
+}
+
+const char *job_loss_hint(const Job *job) {
+    return functions_have_domain(&job->problem.equation)
+               ? "; or they left the domain of a root, power or logarithm, which a guard such as "
+                 "sqrt(max(x1, 0)) prevents"
+               : "";
 }
 
 mss_status job_check_size(const Job *job, double rows, double columns, const char *cure) {

@@ -39,6 +39,9 @@ mss_status job_check_linearisation(Job *job, const Place *place);
 mss_status job_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
                            const char *consequence, const char *where);
 
+/* What to add to a warning that paths blew up; often empty. */
+const char *job_loss_hint(const Job *job);
+
 mss_status job_check_size(const Job *job, double rows, double columns, const char *cure);
 
 /* Sets the function that draws the table, with a copy of what it draws. */

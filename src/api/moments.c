@@ -28,6 +28,9 @@ static void draw_scheme(const MomentsResult *result, size_t index, size_t compon
         plot_add_series(figure, plot, DOTS, style, figure_text(figure, "%s, estimate", name));
     Series *band = plot_add_series(figure, plot, BAND, style,
                                    figure_text(figure, "%s, two standard errors", name));
+    const bool lost = moments->estimate.lost_paths > 0 && !moments->predicted;
+    if (line)
+        line->runs_off = lost;
     for (size_t time = 0, vertex = 0; time < count;
          time += divide_up(count, MOST_VERTICES), vertex++) {
         const double t = time_at(&result->timeline, time);
@@ -46,7 +49,9 @@ static void draw_scheme(const MomentsResult *result, size_t index, size_t compon
                    0);
     }
     if (moments->predicted || moments->estimate.tallies)
-        figure_add_legend(figure, LINE, style, list->schemes[index].title);
+        figure_add_legend(
+            figure, LINE, style,
+            figure_text(figure, "%s%s", list->schemes[index].title, lost ? ", blows up" : ""));
 }
 
 static mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
@@ -58,7 +63,8 @@ static mss_status draw_moments(const void *subject, Figure *figure, mss_error *e
     figure->title = result->problem->title;
     for (size_t i = 0; i < count; i++) {
         Plot *plot = figure_add_plot(
-            figure, NULL, (Scale){.label = "t"},
+            figure, NULL,
+            (Scale){.label = "t", .to = time_at(&result->timeline, result->timeline.count - 1)},
             (Scale){.label = figure_text(figure, "E |Y%s|²", subscript(figure, components[i] + 1)),
                     .kind = EXPONENTS});
         for (size_t k = 0; k < list->count; k++)
@@ -114,8 +120,9 @@ static void warn(Job *job, const Timeline *timeline, const Scheme *scheme, const
     if (estimate->lost_paths > 0)
         table_note(table, MSS_WARNING,
                    "%s: %.0f of %llu paths blew up, and the estimate is infinite from the first of "
-                   "them on",
-                   scheme->name, estimate->lost_paths, (unsigned long long)moments->paths);
+                   "them on%s",
+                   scheme->name, estimate->lost_paths, (unsigned long long)moments->paths,
+                   job_loss_hint(job));
     if (moments->predicted && isinf(moments->predicted[job->problem.equation.dimension].mantissa))
         table_note(table, MSS_WARNING,
                    "%s has an infinite second moment, which no estimate can show; clip its "

@@ -52,6 +52,7 @@ static mss_status run_radius(Job *job) {
     if (!exact && job->problem.equation.dimension <= LARGEST_UNASKED &&
         growth_here(job, &(Scheme){.name = "exact"}, &growths[list->count]) == MSS_OK)
         exact = &growths[list->count];
+    describe_empty_exponentials(job->table, &job->problem);
     describe_radii(job->table, list, growths, exact);
     return MSS_OK;
 }

@@ -96,8 +96,8 @@ static mss_status run_scheme(Job *job, const Timeline *timeline, size_t paths, s
     arena_release(job->arena, mark);
     if (lost > 0)
         table_note(job->table, MSS_WARNING,
-                   "%s: %zu of %zu paths blew up; their cells are infinite or empty from then on",
-                   plan.name, lost, paths);
+                   "%s: %zu of %zu paths blew up; their cells are infinite or empty from then on%s",
+                   plan.name, lost, paths, job_loss_hint(job));
     return MSS_OK;
 }
 

@@ -38,6 +38,11 @@ static mss_status draw_steps(const void *subject, Figure *figure, mss_error *err
     if (!isnan(result->searches[0].exact_rate))
         draw_level(figure, plot, LINE, rate, "exact");
     figure_add_legend(figure, LINE, 0, "Exact solution");
+    for (int side = -1;
+         side <= 1 && result->range.rate_error > 0 && !isnan(result->searches[0].exact_rate);
+         side += 2)
+        draw_level(figure, plot, THIN_LINE, rate * (1 + side * result->range.rate_error),
+                   "a limit of the faithful rates");
     for (size_t k = 0; k < list->count; k++) {
         const StepSearch *search = &result->searches[k];
         const size_t style = scheme_style(list, k), stride = divide_up(search->sample_count, 20000);
@@ -70,6 +75,10 @@ static mss_status choose_range(Job *job, const Timescales *scales, StepRange *ra
         *range = (StepRange){
             .from = options->step_from, .to = options->step_to, .rate_error = range->rate_error};
     range->rate_error = options->rate_error > 0 ? options->rate_error : range->rate_error;
+    if (range->rate_error >= 1)
+        table_note(job->table, MSS_WARNING,
+                   "the rate error is a fraction, so %g allows %g%%; for a tenth, give 0.1",
+                   range->rate_error, 100 * range->rate_error);
     range->given = range->to > 0 || range->from > 0;
     if (range->given && !(range->from < range->to))
         return BAD_INPUT(job->error,
@@ -151,6 +160,7 @@ static mss_status run_steps(Job *job) {
             table_put_text(job->table, limits[interval->limit]);
         }
     }
+    describe_empty_exponentials(job->table, &job->problem);
     describe_steps(job->table, list, result.found, &result.exact, &result.range);
     return job_set_figure(job, draw_steps, &result, sizeof result);
 }

@@ -192,6 +192,10 @@ static mss_status run_and_report(Verification *v, bool many) {
             TRY(region_add_dot(job, &v->region, &v->checks[k].place, VERDICT,
                                results[k].judgement.outcome));
     }
+    if (equation_has_functions(&job->problem.equation))
+        table_note(job->table, MSS_WARNING,
+                   "'verify' simulates the linearised equation only; 'moments' simulates the "
+                   "functions as they are, from the initial state");
     summarise(v, results);
     return v->region.boundaries ? job_set_figure(job, region_draw, &v->region, sizeof v->region)
                                 : MSS_OK;

@@ -82,6 +82,15 @@ static mss_status read_range(const Parser *p, const char *text, mss_options *opt
     return read_positive(p, to, &options->step_to);
 }
 
+/* As 0.1 or 10%. */
+static mss_status read_fraction(const Parser *p, const char *text, double *fraction) {
+    const char *number = NULL, *after = NULL;
+    TRY(cut(p, text, "%", &number, &after));
+    TRY(read_positive(p, after && !*after ? number : text, fraction));
+    *fraction /= after ? 100 : 1;
+    return MSS_OK;
+}
+
 /* The choices are those that the help shows, counted from 1. */
 static mss_status read_choice(const Parser *p, FlagId id, const char *text, int *choice) {
     *choice = 1;
@@ -116,7 +125,7 @@ static mss_status apply(Parser *p, FlagId id, const char *text) {
     case FLAG_SIZE: return read_grid_size(p, text, o);
     case FLAG_RESOLUTION: return read_size(p, text, &o->resolution);
     case FLAG_RANGE: return read_range(p, text, o);
-    case FLAG_RATE_ERROR: return read_positive(p, text, &o->rate_error);
+    case FLAG_RATE_ERROR: return read_fraction(p, text, &o->rate_error);
     case FLAG_ESTIMATOR: return read_choice(p, id, text, &o->estimator);
     case FLAG_EVERY: return read_whole(p, text, 1, &o->every);
     case FLAG_SAMPLE: return read_size(p, text, &o->sample);

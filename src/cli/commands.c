@@ -62,7 +62,6 @@ static mss_status check_outputs(const Arguments *a, mss_error *error) {
 }
 
 static void show_warnings(const Arguments *a, const mss_table *table) {
-    clear_progress();
     for (size_t k = 0; !a->quiet && cluster_is_first() && mss_table_note(table, MSS_WARNING, k);
          k++)
         fprintf(stderr, "msstab: warning: %s\n", mss_table_note(table, MSS_WARNING, k));
@@ -122,7 +121,7 @@ static mss_status run_on_study(const Arguments *a, mss_table **table, mss_error 
     else if (status == MSS_OK)
         status = COMMAND_LIST[a->command].job(study, &options, table, error);
     mss_study_free(study);
-    show_warnings(a, *table);
+    clear_progress();
     return status;
 }
 
@@ -130,7 +129,15 @@ mss_status run_command(const Arguments *a, mss_table **table, mss_error *error) 
     TRY(check_outputs(a, error));
     if (a->command == INIT || (a->command == SCHEMES && a->operand))
         return print_text(a, error);
-    TRY(a->command == SCHEMES ? list_schemes(&a->options, table, error)
-                              : run_on_study(a, table, error));
-    return a->command == RUN && a->quiet && !a->output ? MSS_OK : deliver_table(a, *table, error);
+    mss_status status = a->command == SCHEMES ? list_schemes(&a->options, table, error)
+                                              : run_on_study(a, table, error);
+    /* A long table would scroll the warnings off a terminal, and a closed pipe would lose them. */
+    const bool warn_last = status == MSS_OK && is_terminal(STDOUT_FILENO);
+    if (!warn_last)
+        show_warnings(a, *table);
+    if (status == MSS_OK && (a->command != RUN || !a->quiet || a->output))
+        status = deliver_table(a, *table, error);
+    if (warn_last)
+        show_warnings(a, *table);
+    return status;
 }

@@ -1,5 +1,7 @@
 #include "equation/equation.h"
 
+#include <math.h>
+
 static bool replace_parameter(const void *context, Graph *target, const Cell *cell,
                               Node *replacement) {
     const Place *place = context;
@@ -72,6 +74,18 @@ bool functions_use(const Equation *equation, unsigned what) {
         for (size_t i = 0; equation->terms[m].function && i < equation->dimension; i++)
             if (node_uses(equation->graph, equation->terms[m].function[i], what))
                 return true;
+    return false;
+}
+
+bool functions_have_domain(const Equation *equation) {
+    const Graph *graph = equation->graph;
+    for (const Cell *cell = graph->cells; cell < graph->cells + graph->count; cell++) {
+        const double power = creal(node_value(graph, cell->operand[1]));
+        if ((cell->op == OP_SQRT || cell->op == OP_LOG || cell->op == OP_ASIN ||
+             cell->op == OP_ACOS || (cell->op == OP_POWER && power != floor(power))) &&
+            node_uses(graph, cell->operand[0], USES_STATE))
+            return true;
+    }
     return false;
 }
 

@@ -51,6 +51,9 @@ bool equation_has_functions(const Equation *equation);
 /* Whether any function depends on one of `what`, a set of USES_ bits. */
 bool functions_use(const Equation *equation, unsigned what);
 
+/* Whether some function may be undefined for a real state, as sqrt(x1) is. */
+bool functions_have_domain(const Equation *equation);
+
 Node term_matrix(Graph *graph, const Term *term);
 
 /* A change of calculus adds this times the sum of g' g over the noises to the drift. */

@@ -23,6 +23,7 @@ typedef struct Series {
     Look look;
     size_t style;
     const char *name; /* for whoever reads the script */
+    bool runs_off;    /* the axes are fitted to the other series, if there are any */
     double (*points)[4];
     size_t count;
 } Series;

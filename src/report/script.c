@@ -146,11 +146,12 @@ static void write_label(Text *s, const char *what, const char *text, bool latex)
 }
 
 /* The least and the greatest value of the main curves. */
-static void data_extent(const Plot *plot, size_t column, double *low, double *high) {
+static void data_extent(const Plot *plot, size_t column, bool all, double *low, double *high) {
     *low = INFINITY;
     *high = -INFINITY;
     for (size_t i = 0; i < plot->count; i++) {
-        for (size_t k = 0; plot->series[i]->look != BAND && k < plot->series[i]->count; k++) {
+        const bool counts = plot->series[i]->look != BAND && (all || !plot->series[i]->runs_off);
+        for (size_t k = 0; counts && k < plot->series[i]->count; k++) {
             if (is_drawn(plot->series[i], k)) {
                 *low = fmin(*low, plot->series[i]->points[k][column]);
                 *high = fmax(*high, plot->series[i]->points[k][column]);
@@ -166,7 +167,9 @@ static Scale fitted(const Plot *plot, size_t column) {
     if (scale.from != scale.to)
         return scale;
     double low = 0, high = 0;
-    data_extent(plot, column, &low, &high);
+    data_extent(plot, column, false, &low, &high);
+    if (low > high)
+        data_extent(plot, column, true, &low, &high);
     if (low > high)
         low = high = 1;
     low = logarithmic ? log10(low) : low;

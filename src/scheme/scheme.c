@@ -48,6 +48,19 @@ static const Tableau *tableau_at(const Shelf *shelf, size_t index) {
     return index < shelf->count ? &shelf->tableaux[index] : catalogue_entry(index - shelf->count);
 }
 
+/* For what people guess that is no misspelling. */
+static const char *general_hint(const char *name) {
+    if (strstr(name, ".yaml") || strstr(name, ".yml"))
+        return "; load a file with --scheme-file or 'scheme-files', and use the name in it";
+    if (strchr(name, ','))
+        return "; give --scheme once for each";
+    if (strcasestr(name, "euler"))
+        return "; Euler-Maruyama is 'em', and implicit Euler 'theta-maruyama'";
+    if (strcasestr(name, "milstein"))
+        return "; explicit Milstein, free of derivatives, is 'theta-milstein:theta=0'";
+    return "; 'msstab schemes' lists them";
+}
+
 static mss_status find_tableau(const char *name, const Shelf *shelf, Scheme *scheme,
                                mss_error *error) {
     scheme->lawson = lawson_form(name);
@@ -65,7 +78,7 @@ static mss_status find_tableau(const char *name, const Shelf *shelf, Scheme *sch
         }
     }
     return BAD_INPUT(error, "unknown scheme '%.80s'%s", name,
-                     similar.hint[0] ? similar.hint : "; 'msstab schemes' lists them");
+                     similar.hint[0] ? similar.hint : general_hint(name));
 }
 
 static char *trimmed(char *text) {

@@ -1,7 +1,7 @@
 /* A stochastic Runge-Kutta scheme as data, in the (Z, z) form of Burrage and Burrage:
  *
- *     H_i = Y + sum over j and m of Z[m]_ij g_m(H_j),    Y' = Y + sum over j and m of z[m]_j
- * g_m(H_j)
+ *     H_i = Y + sum over j and m of Z[m]_ij g_m(H_j)
+ *     Y'  = Y + sum over j and m of z[m]_j g_m(H_j)
  *
  * with one table for the drift (m = 0) and one for a noise. */
 #ifndef MSS_SCHEME_TABLEAU_H
@@ -38,6 +38,7 @@ struct Tableau {
     bool any_noises;
     double strong_order, weak_order; /* 0 if not declared */
     TableauOption options[MAX_SCHEME_OPTIONS];
+    const char *doubt; /* of a file: why it seems not to converge; NULL if it does */
 
     /* The entries come from one of these three: expressions, where NULL is 0, */
     size_t stages;
@@ -64,6 +65,9 @@ mss_status tableau_table(const Tableau *tableau, const TableauInputs *inputs, si
  * of the options or, for NULL, their defaults. */
 mss_status tableau_check(const Tableau *tableau, size_t which, const double *options,
                          mss_error *error);
+
+/* Fails if, with the default options, the scheme does not tend to its equation as h goes to 0. */
+mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *error);
 
 /* Writes a scheme file, with these values of the options as its defaults. */
 mss_status tableau_print(const Tableau *tableau, const double *options, Text *text,

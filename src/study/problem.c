@@ -3,6 +3,14 @@
 
 #include <string.h>
 
+static mss_status add_warning(Reader *r, const char *text) {
+    Problem *problem = r->problem;
+    if (!text || !GROW(r->arena, const char *, problem->warnings, problem->warning_count))
+        return NO_MEMORY(r->error);
+    problem->warnings[problem->warning_count++] = text;
+    return MSS_OK;
+}
+
 static mss_status add_scheme(Reader *r, const Value *name, SchemeList *list) {
     if (list->count == MAX_SCHEMES)
         return BAD_VALUE(r->error, name, "there are more schemes than the limit of %d",
@@ -23,18 +31,23 @@ static mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *li
 static mss_status read_default_schemes(Reader *r) {
     static const char *const defaults[] = {"exact", "em-dsl", "platen-dsl", "implicit-platen"};
     Problem *problem = r->problem;
+    char left_out[128] = "";
     for (size_t k = 0; k < COUNT(defaults); k++) {
         Scheme scheme;
         TRY(scheme_parse(r->graph, defaults[k], &r->shelf, NULL, &scheme, r->error));
         if (scheme_check_noises(&scheme, problem->equation.term_count - 1, NULL) == MSS_OK)
             TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file},
                            &problem->schemes));
-        else if (!(problem->left_out =
-                       arena_format(r->arena, "%s%s%s", problem->left_out ? problem->left_out : "",
-                                    problem->left_out ? " and " : "", defaults[k])))
-            return NO_MEMORY(r->error);
+        else
+            format_into(left_out + strlen(left_out), sizeof left_out - strlen(left_out), "%s%s",
+                        left_out[0] ? " and " : "", defaults[k]);
     }
-    return MSS_OK;
+    return left_out[0]
+               ? add_warning(r, arena_format(r->arena,
+                                             "%s take one noise only, and were left out; "
+                                             "theta-maruyama is an implicit scheme for any number",
+                                             left_out))
+               : MSS_OK;
 }
 
 static bool has_chosen_schemes(const Reader *r) {
@@ -143,6 +156,32 @@ static mss_status read_sections(Reader *r) {
     return read_trial(r, value_get(convergence, "weak"), &r->problem->weak);
 }
 
+static bool is_used(const Problem *problem, const Tableau *tableau) {
+    const SchemeList *lists[] = {&problem->schemes, &problem->strong.schemes,
+                                 &problem->weak.schemes};
+    bool used =
+        problem->strong.reference.tableau == tableau || problem->weak.reference.tableau == tableau;
+    for (size_t k = 0; k < COUNT(lists); k++)
+        for (size_t i = 0; i < lists[k]->count; i++)
+            used |= lists[k]->schemes[i].tableau == tableau;
+    return used;
+}
+
+/* A study may keep files that it does not use; one that an option names is meant for use. */
+static mss_status review_scheme_files(Reader *r) {
+    for (size_t k = 0; k < r->shelf.count; k++) {
+        const Tableau *tableau = &r->shelf.tableaux[k];
+        const bool used = is_used(r->problem, tableau);
+        if (used && tableau->doubt)
+            TRY(add_warning(r, tableau->doubt));
+        if (!used && k >= r->study->schemes.count && !has_chosen_schemes(r))
+            TRY(add_warning(r, arena_format(r->arena,
+                                            "the scheme %s is loaded but not used; add --scheme %s",
+                                            tableau->name, tableau->name)));
+    }
+    return MSS_OK;
+}
+
 static mss_status start_reading(Reader *r) {
     const Value *title = value_get(r->study->root, "title");
     if (title)
@@ -178,6 +217,7 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
     problem->scheme_hash = files.hash;
     TRY(read_schemes(&reader));
     TRY(read_sections(&reader));
+    TRY(review_scheme_files(&reader));
     return graph_status(reader.graph, error);
 }
 

@@ -66,7 +66,8 @@ typedef struct Problem {
     Parameter *parameters;
     size_t parameter_count;
     SchemeList schemes;
-    const char *left_out; /* the default schemes that cannot run; NULL if none */
+    const char **warnings;
+    size_t warning_count;
     Region region;
     StepRange steps;
     Simulation simulation;

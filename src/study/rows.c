@@ -129,14 +129,22 @@ static mss_status read_cells(Arena *arena, const Value *value, bool split_lone, 
     return MSS_OK;
 }
 
+static bool mentions_states(const Cells *cells) {
+    for (size_t k = 0; k < cells->count; k++)
+        if (strstr(cells->cells[k].text, "x1") || strstr(cells->cells[k].text, "x2"))
+            return true;
+    return false;
+}
+
 mss_status read_square(Arena *arena, const Value *value, Cells *cells, mss_error *error) {
     TRY(read_cells(arena, value, true, cells, error));
     if (cells->rows == cells->columns && cells->rows > 0)
         return MSS_OK;
     return BAD_VALUE(
         error, value,
-        "the matrix has %zu %s of %zu, but must be square; write [[a, b], [c, d]] or [a b; c d]",
-        cells->rows, cells->rows == 1 ? "row" : "rows", cells->columns);
+        "the matrix has %zu %s of %zu, but must be square; write [[a, b], [c, d]] or [a b; c d]%s",
+        cells->rows, cells->rows == 1 ? "row" : "rows", cells->columns,
+        mentions_states(cells) ? ", or for expressions in the states {function: [...]}" : "");
 }
 
 mss_status read_vector(Arena *arena, const Value *value, size_t expected, Cells *cells,

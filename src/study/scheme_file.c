@@ -4,6 +4,8 @@
 #include "scheme/scheme.h"
 #include "study/rows.h"
 
+#include <string.h>
+
 mss_status read_calculus(const Value *value, Calculus *calculus, mss_error *error) {
     size_t choice = 0;
     if (value && !same_ignoring_case(value->text, "itô") && !same_ignoring_case(value->text, "itō"))
@@ -51,6 +53,9 @@ static mss_status read_options(Graph *graph, const Value *options, Tableau *tabl
     for (size_t k = 0; k < options->count; k += 2) {
         double unused = 0;
         TRY_VALUE(check_option_name(options->items[k]->text, error), error, options->items[k]);
+        if (strstr(options->items[k + 1]->text, "dW") || strstr(options->items[k + 1]->text, "dZ"))
+            return BAD_VALUE(error, options->items[k + 1],
+                             "an option is a constant; write dW and dZ in the tables themselves");
         TRY(read_constant(graph, options->items[k + 1], "an option's default", &unused, error));
         tableau->options[k / 2] = (TableauOption){.name = options->items[k]->text,
                                                   .fallback = options->items[k + 1]->text};
@@ -111,6 +116,16 @@ static mss_status read_table(Arena *arena, const Value *root, const TableauInput
     return MSS_OK;
 }
 
+/* Only a warning: someone may want to study such a scheme. */
+static mss_status note_doubt(Arena *arena, const Value *root, Tableau *tableau, mss_error *error) {
+    mss_error cause;
+    const mss_status status = tableau_check_limit(arena, tableau, &cause);
+    if (status == MSS_BAD_INPUT)
+        tableau->doubt = arena_format(arena, "%s: %s does not converge to the equation: %s",
+                                      root->file, tableau->name, cause.message);
+    return status == MSS_OK || tableau->doubt ? MSS_OK : NO_MEMORY(error);
+}
+
 mss_status read_tableau(Arena *arena, const Value *root, Tableau *tableau, mss_error *error) {
     TRY(check_keys(
         root, "a scheme",
@@ -135,5 +150,5 @@ mss_status read_tableau(Arena *arena, const Value *root, Tableau *tableau, mss_e
     TRY(tableau_default_inputs(tableau, graph, &inputs, error));
     for (size_t which = 0; which < TABLES; which++)
         TRY(read_table(arena, root, &inputs, which, tableau, error));
-    return MSS_OK;
+    return note_doubt(arena, root, tableau, error);
 }

@@ -1,4 +1,5 @@
 /* The equation of a study: its drift and its noises. */
+#include "base/file.h"
 #include "study/reader.h"
 #include "study/rows.h"
 #include "study/scheme_file.h"
@@ -32,6 +33,12 @@ static mss_status note_dimension(TermReader *t, const Value *value, size_t size)
 
 static mss_status read_combination(TermReader *t, const Value *value, Node *matrix) {
     Reader *r = t->reader;
+    for (const char *const *ending = KEYS("csv", "mtx", "npy", "txt"); *ending; ending++)
+        if (same_ignoring_case(path_ending(value->text), *ending))
+            return BAD_VALUE(
+                r->error, value,
+                "name the file under 'matrices', as in  matrices: {A: %.80s}, and write A here",
+                value->text);
     TRY(read_expression(r, value, WITH_MATRICES, matrix));
     if (!is_matrix(r->graph, *matrix)) {
         t->bare_number = t->bare_number || *matrix == ZERO ? t->bare_number : value;
