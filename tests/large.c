@@ -119,3 +119,56 @@ TEST(a_large_system_is_simulated_and_only_its_moment_ode_left_out) {
     ck_assert_str_eq(word(t, 0, "verdict"), "inconclusive");
     ck_assert_str_eq(word(t, 1, "verdict"), "confirmed");
 }
+
+/* Advection with diffusion has the eigenvalues -11 + 2 sqrt(10) cos(k pi/(n + 1)), whose condition
+ * is 10^(n/2). */
+static double *advection(size_t n) {
+    double *a = random_matrix(n, 0);
+    for (size_t i = 0; i < n; i++) {
+        a[i * n + i] = -11;
+        if (i > 0) {
+            a[i * n + i - 1] = 1;
+            a[(i - 1) * n + i] = 10;
+        }
+    }
+    return a;
+}
+
+static mss_study *with_even_noise(size_t n, const double *drift) {
+    double *noise = random_matrix(n, 0);
+    for (size_t i = 0; i < n; i++)
+        noise[i * n + i] = 0.5;
+    return study_from(n, drift, noise,
+                      "step: 0.05\nparameters: {a: 0, b: 0}\nregion: {x: {parameter: a, range: [0, "
+                      "1]}, y: {parameter: b, range: [0, 1]}}");
+}
+
+TEST_EACH(strong_advection_keeps_its_digits, 3) {
+    const size_t n = (const size_t[]){12, 30, 80}[item];
+    const double spread = 2 * sqrt(10) * cos(M_PI / (double)(n + 1)), slow = spread - 11,
+                 fast = -spread - 11;
+    const mss_study *study = with_even_noise(n, advection(n));
+    const mss_table *t = table_of(mss_radius, study, SCHEMES("exact", "em-dsl"));
+    ASSERT_CLOSE(number(t, 0, "rate"), 2 * slow + 0.25, 1e-10);
+    ASSERT_CLOSE(number(t, 1, "radius"), exp(0.1 * slow) * 1.0125, 1e-10);
+    t = table_of(mss_steps, study,
+                 OPTIONS(.schemes = LIST("em"), .step_from = 0.1, .step_to = 0.13));
+    ASSERT_CLOSE(number(t, 0, "to"), (-2 * fast - 0.25) / (fast * fast), 1e-10);
+    ck_assert_str_eq(notes(t, MSS_WARNING), "");
+}
+
+/* After a reflection, no change of units helps. */
+TEST(a_grid_warns_where_digits_are_lost) {
+    enum { N = 24 };
+    double *a = advection(N), rows[N] = {0}, columns[N] = {0}, all = 0;
+    for (size_t k = 0; k < (size_t)N * N; k++) {
+        rows[k / N] += 2 * a[k] / N;
+        columns[k % N] += 2 * a[k] / N;
+        all += 4 * a[k] / N / N;
+    }
+    for (size_t k = 0; k < (size_t)N * N; k++)
+        a[k] += all - rows[k / N] - columns[k % N];
+    const mss_table *t = table_of(mss_grid, with_even_noise(N, a),
+                                  OPTIONS(.schemes = LIST("exact"), .grid_x = 2, .grid_y = 2));
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "ill-conditioned");
+}

@@ -161,6 +161,15 @@ TEST(implicit_stages_converge_or_say_so) {
                     "Newton's method did not converge");
 }
 
+/* Undamped, Newton's method jumps between -45 and 55 for ever. */
+TEST(implicit_stages_converge_on_a_saturating_drift) {
+    const double y = last_number(
+        run(mss_simulate, "drift: {function: -50*tanh(x1)}\nsimulation: {initial: 5, time: 1}",
+            SCHEMES("theta-maruyama")),
+        "x1");
+    ASSERT_CLOSE(y + 50 * tanh(y), 5, 1e-13);
+}
+
 static const char *bytes_of(mss_job *job, const char *study, mss_options options) {
     const char *path = temporary_text("table.csv", "");
     options.size = sizeof options;

@@ -167,6 +167,61 @@ TEST(a_backward_exponential_reports_its_overflow) {
     ASSERT_CONTAINS(failure(mss_simulate, study, SCHEMES("sriw1-dsl"), MSS_OVERFLOW), "overflows");
 }
 
+/* The same equation in two bases. In the second, rounding drops the slow mode of exp(-0.75 A). */
+TEST_EACH(a_backward_exponential_is_right_or_refused, 24) {
+    const double fast = 10 * (double)(1 + item / 2);
+    const char *scheme = item % 2 ? "sriw1-fsl" : "sriw1-dsl",
+               *noise = "noise: {linear: 0.1*I, rest: 0.5*I}";
+    const double right = radius_of(FORMAT("drift: [-1 0; 0 %g]\n%s", -fast - 1, noise), scheme);
+    mss_table *t = NULL;
+    const mss_status status = mss_radius(study_of(FORMAT("drift: [%g %g; %g %g]\n%s", -fast / 2 - 1,
+                                                         fast / 2, fast / 2, -fast / 2 - 1, noise)),
+                                         SCHEMES(scheme), &t, &test_error);
+    ck_assert(status == MSS_OK || (status == MSS_OVERFLOW && fast > 20));
+    if (t)
+        ASSERT_CLOSE(number(t, 0, "radius"), right, *notes(t, MSS_WARNING) ? 1e-6 : 1e-9);
+    mss_table_free(t);
+}
+
+TEST(the_simulator_refuses_magnified_rounding) {
+    ASSERT_CONTAINS(failure(mss_simulate, "drift: [-30.5 29.5; 29.5 -30.5]\nnoise: 1.5*I",
+                            SCHEMES("sriw1-dsl"), MSS_OVERFLOW),
+                    "magnifies rounding");
+    ck_assert(isfinite(last_number(
+        run(mss_simulate, "drift: [-1 0; 0 -60]\nnoise: 1.5*I", SCHEMES("sriw1-dsl")), "x1")));
+}
+
+TEST(quadrature_finds_mass_far_out_in_the_tail) {
+    ASSERT_CLOSE(radius_of("drift: [-1 0; 0 -32]\nnoise: [0 0; 0 8.1]", "em-fsl"),
+                 exp(8.1 * 8.1 - 64), 1e-11);
+    for (int k = 1; k < 17; k *= 2) /* also beside a mode 1e20 times as large */
+        ASSERT_CLOSE(
+            last_number(run(mss_moments, FORMAT("drift: [-1 0; 0 -25]\nnoise: [0 0; 0 %g]", k / 4.),
+                            OPTIONS(.schemes = LIST("em-fsl"), .time = 1, .paths = 100)),
+                        "predicted"),
+            exp(k * k / 16. - 50), 1e-10);
+}
+
+TEST(a_kink_is_not_taken_for_a_polynomial) {
+    const char *file =
+        temporary_text("kink.yaml", "name: kink\ndrift: {stages: [[0]], weights: [h]}\nnoise: "
+                                    "{stages: [[0]], weights: ['max(-2.5, min(dW, 2.5))']}");
+    ASSERT_CONTAINS(failure(mss_radius, "drift: -1\nnoise: 1",
+                            OPTIONS(.schemes = LIST("kink"), .scheme_files = LIST(file)),
+                            MSS_NO_CONVERGENCE),
+                    "kink");
+}
+
+/* 1 - (a + b1 dW1 + b2 dW2)/2 vanishes at one point of the plane, some 30 deviations out. */
+TEST(complex_noises_have_their_poles_found) {
+    const char *study = "drift: -1\nnoise: [0.1 + 0.03i, 0.02 - 0.07i]\ncalculus: stratonovich";
+    ck_assert_double_eq(radius_of(study, "midpoint"), INFINITY);
+    ck_assert(isfinite(radius_of(study, "midpoint:clip=3")));
+    ASSERT_CLOSE(radius_of("drift: 0\nnoise: 0.5i\ncalculus: stratonovich", "midpoint"), 1, 1e-12);
+    ASSERT_CLOSE(radius_of("drift: 0\nnoise: [0.2i, 0.1i]\ncalculus: stratonovich", "midpoint"), 1,
+                 1e-12);
+}
+
 static const char MY_PLATEN[] = "name: mine\ndrift: {stages: [[0, 0], [h, 0]], weights: [h, 0]}\n"
                                 "noise:\n  stages: [[0, 0], [sqrt(h), 0]]\n  weights: [dW - "
                                 "(dW^2-h)/(2*sqrt(h)), (dW^2-h)/(2*sqrt(h))]\n";

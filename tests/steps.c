@@ -113,3 +113,49 @@ TEST(an_affine_equation_needs_no_equilibrium_and_its_noise_is_mentioned) {
     ASSERT_CLOSE(number(t, 0, "rate"), -4, 1e-15);
     ASSERT_CONTAINS(notes(t, MSS_WARNING), "additive part was left out");
 }
+
+/* The rate of em-dsl swings through a narrow band many times. A fine grid in h shows where. */
+TEST_EACH(each_faithful_interval_is_found, 4) {
+    enum { POINTS = 50000 };
+    const double allowed = item % 2 ? 0.01 : 0.05;
+    const char *study =
+        FORMAT("drift: [%g 20; -20 %g]\nnoise: [%g 0; 0 0]\nparameters: {a: 0}\nregion: {x: "
+               "{parameter: step, range: [0.001, 1]}, y: {parameter: a, range: [0, 1]}}",
+               item < 2 ? -0.6 : -0.26, item < 2 ? -0.6 : -0.26, item < 2 ? 1.35 : 1);
+    const double rate = number(run(mss_radius, study, SCHEMES("exact")), 0, "rate");
+    const mss_table *found = run(mss_steps, study,
+                                 OPTIONS(.schemes = LIST("em-dsl"), .step_from = 0.001,
+                                         .step_to = 1, .rate_error = allowed)),
+                    *grid = run(mss_grid, study,
+                                OPTIONS(.schemes = LIST("em-dsl"), .grid_x = POINTS, .grid_y = 2));
+    size_t wrong = 0;
+    for (size_t k = 0, row = 0; k < POINTS; k++) {
+        const double h = mss_table_number(grid, k, 1);
+        while (row < mss_table_rows(found) && mss_table_number(found, row, 2) < h)
+            row++;
+        wrong += (row < mss_table_rows(found) && mss_table_number(found, row, 1) <= h) !=
+                 (fabs(log(mss_table_number(grid, k, 3)) / h / rate - 1) < allowed);
+    }
+    ck_assert_uint_eq(wrong, 0);
+}
+
+TEST(quadratic_drag_vanishes_in_the_linearisation) {
+    const char *study =
+        "drift: {linear: -I, function: [-%s*sqrt(x1^2 + x2^2), -x2*sqrt(x1^2 + x2^2)]}";
+    ASSERT_CLOSE(radius_of(FORMAT(study, "x1"), "exact"), exp(-2), 1e-15);
+    ASSERT_CONTAINS(failure(mss_radius, FORMAT(study, "2"), NULL, MSS_BAD_INPUT), "no derivative");
+}
+
+TEST(findings_name_what_the_numbers_do_not_cover) {
+    const char *study =
+        "drift: {function: [x2, -x1 - 0.2*x2 - x1^3]}\nnoise: [0 0; 0.4 0]\nstep: 0.1";
+    const char *findings =
+        notes(run(mss_radius, study, SCHEMES("em-dsl", "theta-maruyama")), MSS_FINDING);
+    for (const char *const *part =
+             LIST("linearisation at 0", "no 'linear' part", "under-damps", "over-damps");
+         *part; part++)
+        ASSERT_CONTAINS(findings, *part);
+    ASSERT_CONTAINS(notes(run(mss_verify, study, SCHEMES("exact")), MSS_WARNING),
+                    "linearised equation only");
+    ASSERT_CONTAINS(notes(run(mss_steps, study, OPTIONS(.rate_error = 10)), MSS_WARNING), "1000%");
+}

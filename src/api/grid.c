@@ -161,7 +161,7 @@ static mss_status fill_sheet(Job *job, const Grid *grid, size_t index, size_t co
     TRY_AT(grid_fill(&part, &sweep, grid, radii, &gaps, job->error), job->error, "%s",
            sweep.analysis.scheme->name);
 
-    return region_report_gaps(job, &sweep, &gaps, size, "are left empty");
+    return region_report_sweep(job, &sweep, &gaps, size, "are left empty");
 }
 
 static mss_status run_grid(Job *job) {

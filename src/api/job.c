@@ -150,8 +150,10 @@ mss_status job_check_linearisation(Job *job, const Place *place) {
     if (linearity.noise_left_out)
         table_note(job->table, MSS_WARNING,
                    "the noise does not vanish at the equilibrium; that additive part was left out, "
-                   "so stable means that second moments stay bounded%s",
-                   linearity.affine ? "" : " near it");
+                   "so %s",
+                   linearity.affine
+                       ? "stable means that second moments stay bounded"
+                       : "the result holds only if that part is too small to move paths far");
     if (!linearity.affine)
         table_note(job->table, MSS_FINDING,
                    "The equation is nonlinear: all this holds for its linearisation at %s, and so "
@@ -162,13 +164,19 @@ mss_status job_check_linearisation(Job *job, const Place *place) {
     return MSS_OK;
 }
 
-mss_status job_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                           const char *consequence, const char *where) {
+mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
+                            const char *consequence, const char *where) {
+    const char *name = sweep->analysis.scheme->name;
+    const double doubt = cluster_largest(*sweep->doubt);
+    if (doubt > 0)
+        table_note(job->table, MSS_WARNING,
+                   "the radius of %s is ill-conditioned at some points: rounding may have changed "
+                   "it by %.0e of itself; 'radius' gives a verdict that allows for that",
+                   name, expm1(doubt));
     if (gaps->count == 0)
         return MSS_OK;
     mss_error cause = {"the radius is not defined"};
     const mss_status status = sweep_explain(sweep, gaps->x, gaps->y, &cause);
-    const char *name = sweep->analysis.scheme->name;
     if (gaps->count == total && status != MSS_OK)
         return FAIL(job->error, status, "%s: %s", name, cause.message);
     table_note(job->table, MSS_WARNING,

@@ -35,9 +35,10 @@ extern const Place HERE;
  * linearisation leaves out. */
 mss_status job_check_linearisation(Job *job, const Place *place);
 
-/* Warns of points without a radius, or fails if that is all `total` of them. */
-mss_status job_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                           const char *consequence, const char *where);
+/* Warns of ill-conditioned points and of those without a radius, or fails if that is all `total`.
+ */
+mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
+                            const char *consequence, const char *where);
 
 /* What to add to a warning that paths blew up; often empty. */
 const char *job_loss_hint(const Job *job);

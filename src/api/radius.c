@@ -39,7 +39,7 @@ static mss_status run_radius(Job *job) {
         table_put_text(job->table, verdict_name(growth->verdict));
         if (growth->log_radius == INFINITY)
             note_infinite(job, scheme);
-        else if (growth->doubt > 1e-9 * fmax(1, fabs(growth->log_radius)))
+        else if (is_doubtful(growth))
             table_note(job->table, MSS_WARNING,
                        "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "
                        "of itself; the verdict allows for that",

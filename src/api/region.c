@@ -38,13 +38,13 @@ mss_status region_sweep(Job *job, size_t index, Sweep *sweep) {
     return MSS_OK;
 }
 
-mss_status region_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                              const char *consequence) {
+mss_status region_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
+                               const char *consequence) {
     const Window *window = &job->problem.region.window;
     char where[512];
     format_into(where, sizeof where, "%s = %g, %s = %g", window->x.name, gaps->x, window->y.name,
                 gaps->y);
-    return job_report_gaps(job, sweep, gaps, total, consequence, where);
+    return job_report_sweep(job, sweep, gaps, total, consequence, where);
 }
 
 mss_status region_add_dot(Job *job, RegionResult *result, const Place *place, Look look,
@@ -87,8 +87,8 @@ mss_status region_find(Job *job, const Farm *farm, RegionResult *result) {
         arena_adopt(job->arena, &result->boundaries[k].arena);
     TRY(status);
     for (size_t k = 0; k < count; k++)
-        TRY(region_report_gaps(job, &result->boundaries[k].sweep, &result->boundaries[k].gaps,
-                               (cells + 1) * (cells + 1), "count as not stable"));
+        TRY(region_report_sweep(job, &result->boundaries[k].sweep, &result->boundaries[k].gaps,
+                                (cells + 1) * (cells + 1), "count as not stable"));
     for (size_t k = 0; k < problem->region.mark_count; k++)
         TRY(region_add_dot(job, result, &problem->region.marks[k], MARK, 0));
     table_note(job->table, MSS_FINDING,

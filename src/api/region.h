@@ -9,8 +9,8 @@
 mss_status region_check(Job *job);
 
 mss_status region_sweep(Job *job, size_t index, Sweep *sweep);
-mss_status region_report_gaps(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                              const char *consequence);
+mss_status region_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
+                               const char *consequence);
 
 /* A mark or a verdict. */
 typedef struct Dot {

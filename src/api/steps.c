@@ -120,8 +120,8 @@ static mss_status search_scheme(Job *job, const Timescales *scales, const Sweep 
         found->intervals[0].from = result->range.from;
     char where[64];
     format_into(where, sizeof where, "h = %g", found->gaps.x);
-    return job_report_gaps(job, &sweep, &found->gaps, search->sample_count, "count as not stable",
-                           where);
+    return job_report_sweep(job, &sweep, &found->gaps, search->sample_count, "count as not stable",
+                            where);
 }
 
 static mss_status run_steps(Job *job) {
@@ -142,6 +142,12 @@ static mss_status run_steps(Job *job) {
     TRY(job_check_linearisation(job, &HERE));
     TRY(analysis_at(job->arena, &problem->equation, &HERE, &equation_itself, &here, job->error));
     TRY_AT(analysis_growth(&here, &result.exact, job->error), job->error, "exact");
+    if (result.exact.doubt > 1e-6 * fabs(result.exact.log_radius) &&
+        result.exact.verdict != MARGINAL)
+        table_note(job->table, MSS_WARNING,
+                   "the equation's own rate is ill-conditioned: rounding may have changed it by "
+                   "%.0e of itself",
+                   result.exact.doubt / fabs(result.exact.log_radius));
     result.exact.rate = result.exact.verdict == MARGINAL ? 0 : result.exact.rate;
     TRY(timescales_of(job->arena, &here.equation, result.exact.rate, &scales, job->error));
     TRY(choose_range(job, &scales, &result.range, &first));

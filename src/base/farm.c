@@ -2,6 +2,7 @@
 
 #include "base/threads.h"
 
+#include <math.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -17,6 +18,19 @@ void cluster_join(Cluster joined) {
 
 bool cluster_is_first(void) {
     return cluster.rank == 0;
+}
+
+double cluster_largest(double value) {
+    enum { BINADES = 128, LOWEST = -64 };
+    double present[BINADES] = {0};
+    if (value > 0)
+        present[(size_t)fmax(0, fmin(BINADES - 1, ceil(log2(value)) - LOWEST))] = 1;
+    if (cluster.size > 1)
+        cluster.unite(present, BINADES);
+    for (int k = BINADES; k-- > 0;)
+        if (present[k] != 0)
+            return ldexp(1, k + LOWEST);
+    return 0;
 }
 
 Farm farm_part(const Farm *farm, size_t index, size_t count) {

@@ -15,6 +15,9 @@ typedef struct Cluster {
 void cluster_join(Cluster joined);
 bool cluster_is_first(void);
 
+/* Of all processes' values, each 0 or more, to within a factor of 2. All must call it. */
+double cluster_largest(double value);
+
 /* What a job's batches have in common. NULL stands for a private batch within this process. */
 typedef struct Farm {
     mss_progress *progress;

@@ -54,13 +54,36 @@ static mss_status call_functions(const Equation *equation, StatePoint *point, ms
     return MSS_OK;
 }
 
+/* In the derivative of x1 sqrt(x1^2 + x2^2) at 0, a zero multiplies 0/0. This takes such products
+ * and quotients for 0, and check_side makes sure that it is their limit. */
+static mss_status resolve_zero_factors(Graph *graph, size_t count, const Node **map,
+                                       mss_error *error) {
+    Node *resolved = arena_copy(graph->arena, *map, count, sizeof **map);
+    if (!resolved)
+        return NO_MEMORY(error);
+    for (Node node = 0; node < count; node++) {
+        const Cell cell = graph->cells[node];
+        if (cell.op <= OP_PARAMETER || is_matrix(graph, node) || !(cell.uses & USES_STATE))
+            continue;
+        const Node a = resolved[cell.operand[0]], b = resolved[cell.operand[1]];
+        const bool vanishes =
+            cell.op == OP_MULTIPLY ? a == ZERO || b == ZERO : cell.op == OP_DIVIDE && a == ZERO;
+        resolved[node] =
+            vanishes ? ZERO : graph_apply(graph, cell.op, a, b, resolved[cell.operand[2]]);
+    }
+    *map = resolved;
+    return graph_status(graph, error);
+}
+
 /* `*map` gives every node as it is at the state, at time 0. */
 static mss_status substitute_state(const Equation *equation, const Node *state, const Node **map,
                                    mss_error *error) {
     StatePoint point = {.state = state};
     if (functions_use(equation, USES_CALL))
         TRY(call_functions(equation, &point, error));
-    return graph_import(equation->graph, equation->graph, replace_state, &point, map, error);
+    const size_t count = equation->graph->count;
+    TRY(graph_import(equation->graph, equation->graph, replace_state, &point, map, error));
+    return resolve_zero_factors(equation->graph, count, map, error);
 }
 
 static mss_status differentiate(const Equation *equation, Jacobian **jacobians, unsigned *uses,

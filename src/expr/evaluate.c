@@ -1,5 +1,6 @@
 #include "expr/evaluate.h"
 
+#include "base/text.h"
 #include "base/wide.h"
 #include "expr/scalar.h"
 #include "linalg/exponential.h"
@@ -99,6 +100,11 @@ void evaluator_run_scalars(Evaluator *e) {
 
 /* Finds out whether the matrices are complex, and checks the numbers that go into them. */
 static mss_status inspect_scalars(const Evaluator *e, bool *complex_found, mss_error *error) {
+    for (size_t k = 0; k < e->scalar_count; k++) { /* an increment of 0 would hide its factor */
+        const Cell *cell = &e->graph->cells[e->scalar_nodes[k]];
+        for (size_t i = 0; (cell->uses & USES_INCREMENTS) && i < COUNT(cell->operand); i++)
+            *complex_found |= cimag(e->scalars[cell->operand[i]]) != 0;
+    }
     for (size_t k = 0; k < e->matrix_count; k++) {
         const Cell *cell = &e->graph->cells[e->matrix_nodes[k]];
         const Node *operands = NULL;
@@ -115,6 +121,14 @@ static mss_status inspect_scalars(const Evaluator *e, bool *complex_found, mss_e
     return MSS_OK;
 }
 
+/* A factor within four last bits of 1, but not 1, that varies with the entry without a pattern. */
+static double jitter_of(Node node, size_t entry) {
+    const uint64_t key[] = {node, entry},
+                   bits =
+                       hash_bytes(HASH_START, key, sizeof key) * UINT64_C(0x9e3779b97f4a7c15) >> 61;
+    return 1 + (bits & 4 ? 1 : -1) * (double)(1 + bits % 4) * DBL_EPSILON;
+}
+
 static void fill(const Evaluator *e, Node node, double *out) {
     const Cell *cell = &e->graph->cells[node];
     const size_t d = e->dimension, n = e->order;
@@ -125,10 +139,8 @@ static void fill(const Evaluator *e, Node node, double *out) {
                     ? e->scalars[cell->entries[k]]
                     : complex_from(cell->data->real[k],
                                    cell->data->imaginary ? cell->data->imaginary[k] : 0);
-            if (e->jitter)
-                value *=
-                    1 + ((k + 1) * UINT64_C(0x9e3779b97f4a7c15) * (2 * node + 1) >> 63 ? 2 : -3) *
-                            DBL_EPSILON;
+            if (e->jitter == JITTER_INPUT)
+                value *= jitter_of(node, k);
             if (n == d) {
                 out[k] = creal(value);
                 continue;
@@ -222,6 +234,8 @@ static mss_status run_matrix(Evaluator *e, Node node, mss_error *error) {
         break;
     default: fill(e, node, out->entries);
     }
+    for (size_t k = 0; e->jitter == JITTER_ALL && k < n * n; k++)
+        out->entries[k] *= jitter_of(node, k);
     out->exponent += vector_normalise(n * n, out->entries);
     return MSS_OK;
 }

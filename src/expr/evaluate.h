@@ -7,11 +7,15 @@
 
 #include "expr/graph.h"
 
+/* Moving entries by a few last bits shows what rounding can do. Beside a very stiff mode, rounding
+ * drops the same parts whatever the input, and only moving every result shows that. */
+typedef enum Jitter { NO_JITTER, JITTER_INPUT, JITTER_ALL } Jitter;
+
 typedef struct Evaluator {
     /* For the caller to set. */
     const double *variables[VARIABLE_KINDS];
     bool force_complex;
-    bool jitter; /* moves every given entry by a few last bits, to show what rounding can do */
+    Jitter jitter;
 
     /* Results. */
     Complex *scalars; /* by node */

@@ -51,4 +51,9 @@ bool method_is_implicit(const Method *method, size_t first);
 mss_status check_commuting(Arena *scratch, size_t n, double *const *matrices, size_t count,
                            mss_error *error);
 
+/* Why the analysis and the simulator both refuse some stiff equations. */
+#define ROUNDING_MAGNIFIED                                                                         \
+    "the scheme's nodes go back in time, and that exponential magnifies rounding past the "        \
+    "result; take a smaller step or another scheme"
+
 #endif

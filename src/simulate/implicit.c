@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 60 };
+enum { MOST_ITERATIONS = 200, MOST_HALVINGS = 12 };
 
 /* Of the stage's size: a correction below the first ends the iteration, and one below the second
  * does if rounding keeps it from shrinking. */
@@ -15,6 +15,7 @@ typedef struct Newton {
     size_t unknowns;
     unsigned fixed_steps;
     double *base, *stages, *correction, *matrix;
+    double *last;   /* what was added to the last iterate that lowered the residual */
     Tape linearise; /* the residual into `correction`, and its negative Jacobian into `matrix` */
 } Newton;
 
@@ -37,24 +38,70 @@ static bool has_converged(const Newton *newton, double *previous) {
     return unsettled == 0;
 }
 
-static void iterate(void *context) {
-    const Newton *newton = context;
-    double previous[LANES];
-    for (size_t i = 0; i < LANES; i++)
-        previous[i] = INFINITY;
-    for (unsigned done = 1;; done++) {
-        tape_run(&newton->linearise);
-        kernels()->solve(newton->unknowns, newton->matrix, newton->correction);
-        vector_add(newton->unknowns * LANES, 1, newton->correction, newton->stages);
-        if (newton->fixed_steps > 0 ? done == newton->fixed_steps : has_converged(newton, previous))
-            return;
-        if (newton->fixed_steps == 0 && done == MOST_ITERATIONS) {
-            newton->stepper->failure =
-                "Newton's method did not converge in an implicit stage; take a smaller step, or "
-                "clip the increments if the noise is implicit";
-            return;
+/* Each lane's line search. */
+typedef struct Descent {
+    double residual[LANES], accepted[LANES], halvings[LANES];
+} Descent;
+
+static void measure_residual(const Newton *newton, Descent *descent) {
+    memset(descent->residual, 0, sizeof descent->residual);
+    for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
+#pragma omp simd
+        for (size_t i = 0; i < LANES; i++)
+            descent->residual[i] += fabs(newton->correction[at + i]);
+    }
+}
+
+/* A lane whose residual rose goes half way back: full steps can cycle, as on a saturating drift. */
+static void move_damped(const Newton *newton, Descent *descent) {
+#pragma omp simd
+    for (size_t i = 0; i < LANES; i++) {
+        const double counted = descent->halvings[i] < MOST_HALVINGS ? descent->halvings[i] + 1 : 0;
+        descent->halvings[i] = descent->residual[i] > descent->accepted[i] ? counted : 0;
+        descent->accepted[i] =
+            descent->halvings[i] > 0 ? descent->accepted[i] : descent->residual[i];
+    }
+    for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
+#pragma omp simd
+        for (size_t i = 0; i < LANES; i++) {
+            const double half = newton->last[at + i] / 2, full = newton->correction[at + i];
+            newton->stages[at + i] += descent->halvings[i] > 0 ? -half : full;
+            newton->last[at + i] = descent->halvings[i] > 0 ? half : full;
         }
     }
+}
+
+static void take_full_step(const Newton *newton) {
+    vector_add(newton->unknowns * LANES, 1, newton->correction, newton->stages);
+}
+
+static void iterate_fixed(void *context) {
+    const Newton *newton = context;
+    for (unsigned done = 0; done < newton->fixed_steps; done++) {
+        tape_run(&newton->linearise);
+        kernels()->solve(newton->unknowns, newton->matrix, newton->correction);
+        take_full_step(newton);
+    }
+}
+
+static void iterate_to_convergence(void *context) {
+    const Newton *newton = context;
+    double previous[LANES];
+    Descent descent = {0};
+    for (size_t i = 0; i < LANES; i++)
+        previous[i] = descent.accepted[i] = INFINITY;
+    for (unsigned done = 0; done < MOST_ITERATIONS; done++) {
+        tape_run(&newton->linearise);
+        measure_residual(newton, &descent);
+        kernels()->solve(newton->unknowns, newton->matrix, newton->correction);
+        if (has_converged(newton, previous)) {
+            take_full_step(newton);
+            return;
+        }
+        move_damped(newton, &descent);
+    }
+    newton->stepper->failure = "Newton's method did not converge in an implicit stage; take a "
+                               "smaller step, or clip the increments if the noise is implicit";
 }
 
 /* The Jacobians of one stage's functions, with a cursor through each. */
@@ -186,11 +233,13 @@ void record_implicit_group(Recorder *r, size_t first) {
     if (plan->inverses[first])
         return;
     newton.correction = record_rows(r, unknowns);
+    newton.last = record_rows(r, unknowns);
     newton.matrix = record_rows(r, unknowns * unknowns);
     if (r->failed)
         return;
     Tape *outer = begin_inner_tape(r, &newton.linearise);
     record_linearisation(r, first, end, &newton);
     end_inner_tape(r, outer);
-    tape_call(r->tape, iterate, &newton, sizeof newton);
+    tape_call(r->tape, newton.fixed_steps > 0 ? iterate_fixed : iterate_to_convergence, &newton,
+              sizeof newton);
 }

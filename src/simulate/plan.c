@@ -8,6 +8,8 @@
 
 #include <string.h>
 
+static const double LARGEST_MAGNIFICATION = 1e9;
+
 /* For each term: its remainder, exponent, feedback, commuting part and whole matrix. */
 static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_error *error) {
     Graph *graph = equation->graph;
@@ -121,6 +123,24 @@ static bool is_multiple_of_identity(size_t n, const double *matrix) {
     return true;
 }
 
+/* Going forth and back again magnifies rounding by the diagonal of |forth| |back|. That is 1 for
+ * a diagonal matrix, however stiff. */
+static mss_status check_way_back(Arena *arena, size_t n, const double *exponent, double span,
+                                 ScaledMatrix back, mss_error *error) {
+    const ArenaBlock *mark = arena->used;
+    ScaledMatrix forth = {.entries = NEW(arena, double, n *n)};
+    if (!forth.entries)
+        return NO_MEMORY(error);
+    TRY(matrix_exponential(arena, n, exponent, -span, &forth, error));
+    double trace = 0;
+    for (size_t k = 0; k < n * n; k++)
+        trace += fabs(forth.entries[k] * back.entries[k % n * n + k / n]);
+    arena_release(arena, mark);
+    return times_power_of_two(trace, forth.exponent + back.exponent) > LARGEST_MAGNIFICATION
+               ? FAIL(error, MSS_OVERFLOW, ROUNDING_MAGNIFIED)
+               : MSS_OK;
+}
+
 /* The product of the exponentials with constant spans; its entries stay NULL if there are none. */
 static mss_status multiply_exponentials(const StepPlan *plan, const Transport *transport,
                                         ScaledMatrix *product, mss_error *error) {
@@ -133,8 +153,10 @@ static mss_status multiply_exponentials(const StepPlan *plan, const Transport *t
         double *joined = product->entries ? NEW(graph->arena, double, n *n) : factor.entries;
         if (!factor.entries || !joined)
             return NO_MEMORY(error);
-        TRY(matrix_exponential(graph->arena, n, plan->terms[m].exponent,
-                               creal(node_value(graph, transport->spans[m])), &factor, error));
+        const double span = creal(node_value(graph, transport->spans[m]));
+        TRY(matrix_exponential(graph->arena, n, plan->terms[m].exponent, span, &factor, error));
+        if (span < 0)
+            TRY(check_way_back(graph->arena, n, plan->terms[m].exponent, span, factor, error));
         if (product->entries)
             matrix_multiply(n, product->entries, factor.entries, joined);
         *product =

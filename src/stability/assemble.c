@@ -5,6 +5,7 @@
 
 /* A backward exponential of this log2 can magnify rounding enough to matter. */
 static const double RISKY_BACKWARD_GROWTH = 12;
+static const double LARGEST_ROUNDING = 1e-7;
 
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                             const Analysis *analysis, mss_error *error) {
@@ -66,19 +67,30 @@ static mss_status copy_factors(const Assembler *assembler, const Operator *op, d
 /* Computes the factors again from slightly different input. */
 static mss_status measure_errors(Assembler *assembler, Operator *op, mss_error *error) {
     const size_t size = op->count * op->n * op->n;
-    assembler->evaluator.jitter = true;
+    assembler->evaluator.jitter =
+        assembler->evaluator.backward_growth > RISKY_BACKWARD_GROWTH ? JITTER_ALL : JITTER_INPUT;
     const mss_status status = evaluator_run(&assembler->evaluator, error);
-    assembler->evaluator.jitter = false;
+    assembler->evaluator.jitter = NO_JITTER;
     TRY(status);
     TRY(copy_factors(assembler, op, &op->errors, error));
     for (size_t k = 0; k < size; k++)
         op->errors[k] = 2 * fabs(op->errors[k] - op->factors[k]);
     if (assembler->evaluator.backward_growth > RISKY_BACKWARD_GROWTH &&
-        vector_largest(size, op->errors) > 1e-7 * vector_largest(size, op->factors))
-        return FAIL(error, MSS_OVERFLOW,
-                    "the scheme's nodes go back in time, and that exponential magnifies rounding "
-                    "past the result; take a smaller step or another scheme");
+        operator_rounding(op) > LARGEST_ROUNDING)
+        return FAIL(error, MSS_OVERFLOW, ROUNDING_MAGNIFIED);
     return MSS_OK;
+}
+
+/* The same before a quadrature, by the step at one increment. */
+static mss_status measure_step_error(Assembler *assembler, Operator *op, mss_error *error) {
+    Operator step = *op;
+    quadrature_set(&assembler->quadrature, op->step, 0.7);
+    TRY(evaluator_run(&assembler->evaluator, error));
+    step.exponent = common_exponent(assembler);
+    TRY(copy_factors(assembler, &step, &step.factors, error));
+    TRY(measure_errors(assembler, &step, error));
+    op->norm_error = operator_rounding(&step);
+    return evaluator_run(&assembler->evaluator, error);
 }
 
 static mss_status check_exponents(Assembler *assembler, mss_error *error) {
@@ -108,7 +120,7 @@ mss_status assemble(Assembler *assembler, bool careful, Operator *op, mss_error 
     Evaluator *evaluator = &assembler->evaluator;
     assembler->refused = false;
     if (analysis->kind == BY_QUADRATURE)
-        quadrature_reset(&assembler->quadrature);
+        quadrature_set(&assembler->quadrature, 1, 0);
     const mss_status status = evaluator_run(evaluator, error);
     const Complex step = evaluator->scalars[analysis->equation.step];
     if (step == 0)
@@ -127,6 +139,8 @@ mss_status assemble(Assembler *assembler, bool careful, Operator *op, mss_error 
         TRY(check_exponents(assembler, error));
     if (op->infinite)
         return MSS_OK;
+    if (analysis->kind == BY_QUADRATURE && evaluator->backward_growth > RISKY_BACKWARD_GROWTH)
+        TRY(measure_step_error(assembler, op, error));
     if (analysis->kind == BY_QUADRATURE)
         return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
     op->exponent = op->continuous ? 0 : common_exponent(assembler);

@@ -41,6 +41,15 @@ static bool residual_is_small(const Tester *t, double r, const double *x, const 
     return vector_largest(t->n, row_sums) < 1;
 }
 
+/* Of r - S, in `room`, which starts as zeros. */
+static mss_status factor_shifted(const Tester *t, double r, double *room, Lu *lu,
+                                 mss_error *error) {
+    vector_add(t->size * t->size, -1, t->packed, room);
+    for (size_t p = 0; p < t->size; p++)
+        room[p * t->size + p] += r;
+    return lu_factor(t->arena, t->size, room, lu, error);
+}
+
 /* Near a defective eigenvalue X is graded, and the right side must be graded like it: so each
  * solve takes the diagonal of the one before. */
 static mss_status test_shift(const Tester *t, double r, Side *side, mss_error *error) {
@@ -50,11 +59,8 @@ static mss_status test_shift(const Tester *t, double r, Side *side, mss_error *e
     double *right = NEW(t->arena, double, n), *row_sums = NEW(t->arena, double, 3 * n);
     if (!shifted || !x || !full || !right || !row_sums)
         return NO_MEMORY(error);
-    vector_add(size * size, -1, t->packed, shifted);
-    for (size_t p = 0; p < size; p++)
-        shifted[p * size + p] += r;
     Lu lu;
-    TRY(lu_factor(t->arena, size, shifted, &lu, error));
+    TRY(factor_shifted(t, r, shifted, &lu, error));
     matrix_identity(n, full);
     for (size_t attempt = 0; attempt < 3 && !lu.singular && *side == UNKNOWN; attempt++) {
         for (size_t i = 0; i < n; i++)
@@ -105,6 +111,10 @@ static mss_status find_bounds(const Tester *t, const Operator *op, Eigenvalue *f
         TRY(side_of(t, threshold, &side, error));
     found->high = side == ABOVE ? nextafter(threshold, -INFINITY) : found->high;
     found->low = side == BELOW ? nextafter(threshold, INFINITY) : found->low;
+    if (found->value < found->low || found->value > found->high) { /* the test knows better */
+        found->value = isfinite(found->low) ? (found->low + found->high) / 2 : found->high;
+        found->doubt = isfinite(found->low) ? (found->high - found->low) / 2 : found->doubt;
+    }
     return MSS_OK;
 }
 
@@ -158,23 +168,42 @@ static mss_status rightmost(Arena *arena, size_t size, const double *packed, dou
     return MSS_OK;
 }
 
+/* One solve just above the eigenvalue shows its condition: whether errors of the given relative
+ * size leave it DOUBT_THAT_MATTERS or better. */
+static mss_status is_well_conditioned(const Tester *t, const Operator *op, double value,
+                                      double rounding, bool *well, mss_error *error) {
+    const size_t size = t->size;
+    const double distance =
+        DOUBT_THAT_MATTERS * fmax(fabs(value), op->continuous ? 1 / op->step : 0);
+    double *shifted = NEW(t->arena, double, size *size), *x = NEW(t->arena, double, size);
+    if (!shifted || !x)
+        return NO_MEMORY(error);
+    Lu lu;
+    TRY(factor_shifted(t, value + distance, shifted, &lu, error));
+    for (size_t i = 0, p = 0; i < t->n; p += t->n - i++)
+        x[p] = 1;
+    if (!lu.singular)
+        lu_solve(&lu, 1, x);
+    *well = !lu.singular && rounding * matrix_norm(size, t->packed) * vector_largest(size, x) < 1;
+    return MSS_OK;
+}
+
 mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue *found,
                             mss_error *error) {
     /* In the Schur basis of the mean part, weak noise is a small change to a triangular matrix. */
     Schur form = {.basis = &(double){1}};
-    Operator errors = {0};
+    const size_t total = op->count * op->n * op->n;
+    Operator given = *op, errors = {0};
+    given.factors = arena_copy(arena, op->factors, total, sizeof *op->factors);
+    if (!given.factors)
+        return NO_MEMORY(error);
     if (op->n > 1)
         TRY(schur(arena, op->n, op->factors, &form, error));
-    if (bounded)
-        TRY(transformed_errors(arena, op, form.basis, &errors, error));
     TRY(operator_transform(arena, op, form.basis, op->n, error));
     const size_t size = packed_size(op->n);
-    const Tester tester = {.arena = arena,
-                           .n = op->n,
-                           .size = size,
-                           .packed = operator_packed(arena, op),
-                           .slack = NEW(arena, double, bounded ? size *size : 0)};
-    if (!tester.packed || !tester.slack)
+    Tester tester = {
+        .arena = arena, .n = op->n, .size = size, .packed = operator_packed(arena, op)};
+    if (!tester.packed)
         return NO_MEMORY(error);
     double value = 0;
     if (op->count == 1 && form.spectrum.real)
@@ -182,8 +211,14 @@ mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue
     else
         TRY(rightmost(arena, size, tester.packed, &value, error));
     *found = (Eigenvalue){.value = value, .low = value, .high = value};
+    bool sure = false;
     if (!bounded)
+        TRY(is_well_conditioned(&tester, op, value, operator_rounding(&given), &sure, error));
+    if (sure)
         return MSS_OK;
+    if (!(tester.slack = NEW(arena, double, size *size)))
+        return NO_MEMORY(error);
+    TRY(transformed_errors(arena, &given, form.basis, &errors, error));
     TRY(compute_slack(&tester, op, &errors, error));
     return find_bounds(&tester, op, found, error);
 }

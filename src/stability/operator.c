@@ -5,6 +5,20 @@
 #include <math.h>
 #include <string.h>
 
+double operator_rounding(const Operator *op) {
+    const size_t total = op->count * op->n * op->n;
+    const double measured = op->errors ? vector_largest(total, op->errors) : 0;
+    return op->relative_error + op->norm_error +
+           (measured > 0 ? measured / vector_largest(total, op->factors) : 0);
+}
+
+void operator_magnitudes(const Operator *op, double *sum) {
+    memset(sum, 0, op->n * op->n * sizeof *sum);
+    for (size_t j = 0; j < op->count; j++)
+        for (size_t k = 0; k < op->n * op->n; k++)
+            sum[k] += fabs(operator_factor(op, j)[k]);
+}
+
 void operator_apply(const Operator *op, size_t first, const double *x, double *out, double *work) {
     memset(out, 0, op->n * op->n * sizeof *out);
     for (size_t j = first; j < op->count; j++)

@@ -32,6 +32,12 @@ static inline double operator_threshold(const Operator *op) {
     return op->continuous ? 0 : times_power_of_two(1, -2 * op->exponent);
 }
 
+/* All errors, as a fraction of the largest entry. */
+double operator_rounding(const Operator *op);
+
+/* The sum of the factors' absolute values. */
+void operator_magnitudes(const Operator *op, double *sum);
+
 /* out = the sum over j >= first of K_j x K_j', with `work` of the same size. */
 void operator_apply(const Operator *op, size_t first, const double *x, double *out, double *work);
 

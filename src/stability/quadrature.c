@@ -2,11 +2,22 @@
 
 #include "base/wide.h"
 #include "linalg/factor.h"
+#include "stability/poles.h"
 
 #include <string.h>
 
 static const double TOLERANCE = 1e-12;
 static const double MOST_NODES = 2e6, MOST_DOUBLES = 2.5e8;
+
+static bool has_kinks(const Evaluator *evaluator) {
+    for (size_t k = 0; k < evaluator->scalar_count; k++) {
+        const Cell *cell = &evaluator->graph->cells[evaluator->scalar_nodes[k]];
+        if ((cell->op == OP_SELECT || cell->op == OP_ABS || cell->op == OP_FLOOR) &&
+            node_uses(evaluator->graph, cell->operand[0], USES_INCREMENTS))
+            return true;
+    }
+    return false;
+}
 
 mss_status quadrature_create(Quadrature *q, Arena *arena, const Analysis *analysis,
                              Evaluator *evaluator, mss_error *error) {
@@ -14,6 +25,7 @@ mss_status quadrature_create(Quadrature *q, Arena *arena, const Analysis *analys
     *q = (Quadrature){.analysis = analysis,
                       .evaluator = evaluator,
                       .noises = noises,
+                      .kinked = has_kinks(evaluator),
                       .cache = {.arena = arena},
                       .variables =
                           node_uses(analysis->equation.graph, analysis->factors[0], 1U << VAR_DZ)
@@ -27,10 +39,23 @@ mss_status quadrature_create(Quadrature *q, Arena *arena, const Analysis *analys
     return q->normals && q->dw && q->dz ? MSS_OK : NO_MEMORY(error);
 }
 
-void quadrature_reset(Quadrature *q) {
-    memset(q->normals, 0, 2 * q->noises * sizeof *q->normals);
-    memset(q->dw, 0, q->noises * sizeof *q->dw);
-    memset(q->dz, 0, q->noises * sizeof *q->dz);
+static void set_increments(Quadrature *q, double h) {
+    const double root = sqrt(h);
+    for (size_t m = 0; m < q->noises; m++) {
+        q->dw[m] = root * q->normals[m];
+        q->dz[m] = h * root * (q->normals[m] / 2 + q->normals[q->noises + m] / sqrt(12));
+    }
+}
+
+void quadrature_set(Quadrature *q, double h, double normal) {
+    for (size_t v = 0; v < q->variables; v++)
+        q->normals[v] = normal;
+    set_increments(q, h);
+}
+
+mss_status quadrature_evaluate(Quadrature *q, double h, mss_error *error) {
+    set_increments(q, h);
+    return evaluator_rerun(q->evaluator, error);
 }
 
 /* The integration at one point. */
@@ -44,91 +69,11 @@ typedef struct Integral {
     double *probe, *term, *work; /* a positive definite X, and room for R X R' */
 } Integral;
 
-static mss_status evaluate_step(const Integral *integral, mss_error *error) {
-    Quadrature *q = integral->q;
-    const double h = integral->op->step, root = sqrt(h);
-    for (size_t m = 0; m < q->noises; m++) {
-        q->dw[m] = root * q->normals[m];
-        q->dz[m] = h * root * (q->normals[m] / 2 + q->normals[q->noises + m] / sqrt(12));
-    }
-    return evaluator_rerun(q->evaluator, error);
-}
-
-/* Poles. Where a stage's matrix M(x) is singular for real increments x, the step has a pole, and
- * its square has no mean. That holds however far out the pole is. */
-
-static mss_status system_matrix(const Integral *integral, const RandomSystem *system,
-                                const double *direction, double along, double *out,
-                                mss_error *error) {
-    Quadrature *q = integral->q;
-    const size_t n = integral->op->n, size = system->size;
-    for (size_t v = 0; v < q->variables; v++)
-        q->normals[v] = along * direction[v];
-    TRY(evaluate_step(integral, error));
-    for (size_t k = 0; k < size * size; k++) {
-        TRY(evaluator_copy(q->evaluator, system->blocks[k], integral->work, error));
-        for (size_t i = 0; i < n; i++)
-            vector_copy(n, integral->work + i * n,
-                        out + ((k / size * n + i) * size + k % size) * n);
-    }
-    return MSS_OK;
-}
-
-/* If M(t) = M(0) + t D along the direction, its poles are at -1/(the eigenvalues of M(0)^-1 D). */
-static mss_status find_pole(const Integral *integral, const RandomSystem *system,
-                            const double *direction, double bound, bool *found, mss_error *error) {
-    const size_t n = system->size * integral->op->n, size = n * n;
-    double *centre = NEW(integral->scratch, double, 4 * size);
-    if (!centre)
-        return NO_MEMORY(error);
-    double *slope = centre + size, *back = slope + size, *inverse = back + size;
-    TRY(system_matrix(integral, system, direction, 0, centre, error));
-    TRY(system_matrix(integral, system, direction, 1, slope, error));
-    TRY(system_matrix(integral, system, direction, -1, back, error));
-    vector_add(size, -1, centre, slope);
-    vector_add(size, 1, slope, back);
-    if (vector_distance(size, back, centre) >
-        1e-12 * (vector_largest(size, centre) + vector_largest(size, slope)))
-        return MSS_OK; /* not of that form: a pole will keep the rules from agreeing */
-    TRY(matrix_invert(integral->scratch, n, centre, inverse, found, error));
-    matrix_multiply(n, inverse, slope, back);
-    const double negligible = 1e-7 * matrix_norm(n, back);
-    Spectrum spectrum;
-    TRY(eigenvalues(integral->scratch, n, back, &spectrum, error));
-    for (size_t i = 0; i < n; i++) {
-        const double size_of = fabs(spectrum.real[i]);
-        *found |= size_of > negligible && fabs(spectrum.imaginary[i]) <= 1e-7 * size_of &&
-                  size_of * bound >= 1;
-    }
-    return MSS_OK;
-}
-
-/* Along each variable, along each pair's diagonals, and along the diagonal of all. */
-static mss_status find_poles(const Integral *integral, const RandomSystem *system, bool *found,
-                             mss_error *error) {
-    const size_t count = integral->q->variables;
-    double *direction = NEW(integral->scratch, double, count);
-    if (!direction)
-        return NO_MEMORY(error);
-    const size_t tries = count == 1 ? 1 : count * count + 1;
-    for (size_t k = 0; k < tries && !*found; k++) {
-        const size_t i = k / count, j = k % count;
-        bool bounded = false;
-        for (size_t v = 0; v < count; v++) {
-            direction[v] = i == count || v == i ? 1 : v != j ? 0 : i < j ? 1 : -1;
-            bounded |= direction[v] != 0 && v < integral->q->noises;
-        }
-        const ArenaBlock *mark = integral->scratch->used;
-        TRY(find_pole(integral, system, direction, bounded ? integral->clip : INFINITY, found,
-                      error));
-        arena_release(integral->scratch, mark);
-    }
-    return MSS_OK;
-}
-
-/* Tensor rules. */
-
 static mss_status no_convergence(const Integral *integral, mss_error *error) {
+    if (integral->q->kinked)
+        return FAIL(error, MSS_NO_CONVERGENCE,
+                    "the quadrature does not converge, as the tableau has a kink or a jump in an "
+                    "increment; to bound the increments, use the option ':clip=3' instead");
     if (integral->q->analysis->system_count > 0)
         return FAIL(
             error, MSS_NO_CONVERGENCE,
@@ -167,7 +112,7 @@ static mss_status visit(const Integral *integral, size_t node, ScaledMatrix *ste
         *log2_weight += rule->log2_weights[node % rule->count];
         node /= rule->count;
     }
-    TRY(evaluate_step(integral, error));
+    TRY(quadrature_evaluate(q, integral->op->step, error));
     *step = evaluator_matrix(q->evaluator, q->analysis->factors[0]);
     return q->evaluator->singular ? no_convergence(integral, error) : MSS_OK;
 }
@@ -269,16 +214,29 @@ static mss_status collect_factors(Integral *integral, mss_error *error) {
     return MSS_OK;
 }
 
-/* exp(2 a x) moves the integrand's peak out to x = 2a; stages can double that. */
-static double reach_of(const Integral *integral) {
-    const Method *method = &integral->q->analysis->method;
-    double growth = 0;
-    for (size_t m = 1; m < method->term_count; m++) {
-        const ScaledMatrix a = evaluator_matrix(integral->q->evaluator, method->terms[m].given);
-        growth =
-            fmax(growth, times_power_of_two(matrix_norm(integral->op->n, a.entries), a.exponent));
-    }
-    return 12 + 4 * growth * sqrt(integral->op->step);
+/* The square of exp(x sqrt(h) A) grows at most like exp(x sqrt(h) |A + A'|). */
+static double tail_rate(const Integral *integral, size_t noise) {
+    const size_t n = integral->op->n;
+    const ScaledMatrix a = evaluator_matrix(integral->q->evaluator,
+                                            integral->q->analysis->method.terms[noise + 1].given);
+    vector_copy(n * n, a.entries, integral->work);
+    matrix_transpose(n, integral->work);
+    vector_add(n * n, 1, a.entries, integral->work);
+    return times_power_of_two(matrix_norm(n, integral->work), a.exponent) *
+           sqrt(integral->op->step);
+}
+
+/* Coarse rules can agree with each other, and all miss a kink, or a mode whose mass is far out. */
+static void choose_first_levels(Integral *integral) {
+    const Quadrature *q = integral->q;
+    integral->reach = 12;
+    for (size_t m = 0; m < q->noises; m++) /* the peak is at the rate; stages can double that */
+        integral->reach = fmax(integral->reach, 12 + 2 * tail_rate(integral, m));
+    for (size_t v = 0; v < q->variables; v++)
+        integral->levels[v] =
+            q->kinked ? rule_level_reaching(integral->reach)
+                      : rule_level_for_exponential(v < q->noises ? tail_rate(integral, v) : 0,
+                                                   integral->reach);
 }
 
 mss_status quadrature_run(Quadrature *q, Arena *scratch, Operator *op, mss_error *error) {
@@ -298,9 +256,10 @@ mss_status quadrature_run(Quadrature *q, Arena *scratch, Operator *op, mss_error
         return NO_MEMORY(error);
     if (!(integral.clip > 0))
         return BAD_INPUT(error, "'clip' is not positive here");
-    integral.reach = reach_of(&integral);
+    choose_first_levels(&integral);
     for (size_t k = 0; k < q->analysis->system_count && !op->infinite; k++) {
-        TRY(find_poles(&integral, &q->analysis->systems[k], &op->infinite, error));
+        TRY(find_pole(q, scratch, &q->analysis->systems[k], op->step, integral.clip, &op->infinite,
+                      error));
         q->evaluator->singular = false;
     }
     if (op->infinite)

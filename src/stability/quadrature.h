@@ -13,6 +13,7 @@ typedef struct Quadrature {
     const Analysis *analysis;
     Evaluator *evaluator;
     size_t noises, variables;
+    bool kinked; /* the tableau has min, max, abs or the like of an increment */
     double *normals, *dw, *dz;
     RuleCache cache;
 } Quadrature;
@@ -20,10 +21,13 @@ typedef struct Quadrature {
 mss_status quadrature_create(Quadrature *quadrature, Arena *arena, const Analysis *analysis,
                              Evaluator *evaluator, mss_error *error);
 
-/* Sets the increments to zero, as the evaluator's whole run needs. */
-void quadrature_reset(Quadrature *quadrature);
+/* Sets every variable to the same value, for a whole run of the evaluator. */
+void quadrature_set(Quadrature *quadrature, double h, double normal);
 
-/* After that run, completes `op`, or finds its second moment infinite. */
+/* After that run, evaluates again at the values in `normals`. */
+mss_status quadrature_evaluate(Quadrature *quadrature, double h, mss_error *error);
+
+/* After a whole run, completes `op`, or finds its second moment infinite. */
 mss_status quadrature_run(Quadrature *quadrature, Arena *scratch, Operator *op, mss_error *error);
 
 #endif

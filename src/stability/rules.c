@@ -10,6 +10,25 @@ enum { HERMITE_LEVELS = 10 };
 static const size_t SIZES[RULE_LEVELS] = {3,   4,   6,   9,    13,   18,   25,   34,    46,   62,
                                           129, 257, 513, 1025, 2049, 4097, 8193, 16385, 32769};
 
+size_t rule_level_reaching(double reach) {
+    size_t level = HERMITE_LEVELS;
+    while (level + 2 < RULE_LEVELS && (double)SIZES[level] < 4 * reach)
+        level++;
+    return level;
+}
+
+/* With n Gauss-Hermite nodes, the relative error is about rate^2n n!/(2n)!. */
+size_t rule_level_for_exponential(double rate, double reach) {
+    for (size_t level = 0; level < HERMITE_LEVELS; level++) {
+        double miss = 1;
+        for (size_t k = 1; k <= SIZES[level]; k++)
+            miss *= rate * rate / (double)(SIZES[level] + k);
+        if (miss < 1e-11)
+            return level;
+    }
+    return rule_level_reaching(reach);
+}
+
 static mss_status allocate(Arena *arena, size_t count, Rule *rule, mss_error *error) {
     *rule = (Rule){.count = count,
                    .nodes = NEW(arena, double, count),

@@ -16,6 +16,10 @@ typedef struct RuleCache {
     Rule gauss[2][RULE_LEVELS]; /* Hermite's and Legendre's */
 } RuleCache;
 
+/* The first level that samples all of the reach closely, and the first that suits exp(rate x). */
+size_t rule_level_reaching(double reach);
+size_t rule_level_for_exponential(double rate, double reach);
+
 /* The integrand is negligible beyond `reach`. If `clip` is finite, the variable is clipped to it.
  */
 mss_status rule_at(RuleCache *cache, Arena *scratch, size_t level, double reach, double clip,

@@ -1,7 +1,7 @@
 #include "stability/spectrum.h"
 
 #include "base/wide.h"
-#include "linalg/factor.h"
+#include "stability/balance.h"
 #include "stability/dense.h"
 #include "stability/krylov.h"
 
@@ -40,12 +40,6 @@ static void search(Blocks *b, size_t root, bool backwards) {
     }
 }
 
-static void sum_magnitudes(const Operator *op, double *sum) {
-    for (size_t j = 0; j < op->count; j++)
-        for (size_t k = 0; k < op->n * op->n; k++)
-            sum[k] += fabs(operator_factor(op, j)[k]);
-}
-
 static void copy_block(const Operator *op, const double *from, const size_t *states, size_t n,
                        double *to) {
     for (size_t i = 0; i < n; i++)
@@ -75,33 +69,9 @@ static mss_status restrict_to(Arena *arena, const Operator *op, const size_t *st
     return MSS_OK;
 }
 
-/* Changes the states' units and the operator's, by powers of two. */
-static mss_status balance(Arena *arena, Operator *op, mss_error *error) {
-    const size_t n = op->n, total = op->count * n * n;
-    const ArenaBlock *mark = arena->used;
-    double *sum = NEW(arena, double, n *n), *scales = NEW(arena, double, n);
-    if (!sum || !scales)
-        return NO_MEMORY(error);
-    sum_magnitudes(op, sum);
-    TRY(balancing_scales(n, sum, scales, error));
-    for (size_t row = 0; row < op->count * n; row++) {
-        for (size_t k = 0; k < n; k++) {
-            op->factors[row * n + k] *= scales[k] / scales[row % n];
-            if (op->errors)
-                op->errors[row * n + k] *= scales[k] / scales[row % n];
-        }
-    }
-    const double shift = op->continuous ? 0 : vector_normalise(total, op->factors);
-    op->exponent += shift;
-    if (op->errors)
-        vector_shift(total, -shift, op->errors);
-    arena_release(arena, mark);
-    return MSS_OK;
-}
-
 static mss_status solve(Arena *arena, Operator *op, Solver solver, bool bounded, Eigenvalue *found,
                         mss_error *error) {
-    TRY(balance(arena, op, error));
+    TRY(operator_balance(arena, op, error));
     if (solver == AUTOMATIC_SOLVER)
         TRY(project_onto_range(arena, op, error));
     if (op->n == 1 || solver == DENSE_SOLVER ||
@@ -154,7 +124,7 @@ mss_status operator_growth(Arena *arena, Operator *op, Solver solver, bool with_
         return NO_MEMORY(error);
     blocks.stack = lists + n;
     blocks.cursor = lists + 2 * n;
-    sum_magnitudes(op, blocks.coupling);
+    operator_magnitudes(op, blocks.coupling);
 
     /* Kosaraju's two passes. */
     const size_t *finished = blocks.order = lists;

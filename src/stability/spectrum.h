@@ -11,9 +11,17 @@ typedef struct Growth {
     double radius;     /* per step; 0 or infinite beyond the range of a double */
     double log_radius; /* infinite only if the second moment is, or vanishes in one step */
     double rate;
-    Verdict verdict; /* these two only if asked for */
-    double doubt;    /* how far log_radius may be off */
+    Verdict verdict; /* only if asked for */
+    double doubt;    /* how far log_radius may be off; without a verdict, 0 if that is too little to
+                        matter */
 } Growth;
+
+/* Users are told of more doubt than this, relative to the radius. */
+#define DOUBT_THAT_MATTERS 1e-9
+
+static inline bool is_doubtful(const Growth *growth) {
+    return growth->doubt > DOUBT_THAT_MATTERS * fmax(1, fabs(growth->log_radius));
+}
 
 typedef enum Solver { AUTOMATIC_SOLVER, DENSE_SOLVER, KRYLOV_SOLVER, SPLITTING_SOLVER } Solver;
 

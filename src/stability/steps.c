@@ -9,16 +9,19 @@ typedef struct Scanner {
     const Farm *farm;
     Sweeper scheme, exact;
     Arena scratch;
-    /* Of the last evaluation: the logarithms of the radii. */
+    bool too_small; /* the search is for radii that are too small, not too large */
+                    /* Of the last evaluation: the logarithms of the radii. */
     double *logs, *exact_logs;
 } Scanner;
 
-/* Negative where the step will do. A growing equation asks only for its rate. */
-static double shortfall(double log_radius, double exact_log, double rate_error) {
-    if (rate_error == 0 || isnan(log_radius))
+/* Negative where the radius keeps clear of one limit. A growing equation asks only for its rate. */
+static double shortfall(const Scanner *s, double log_radius, double exact_log) {
+    const double allowed = s->search->rate_error * fabs(exact_log);
+    if (s->search->rate_error == 0)
         return log_radius;
-    const double miss = fabs(log_radius - exact_log) - rate_error * fabs(exact_log);
-    return exact_log < 0 ? fmax(miss, log_radius) : miss;
+    if (s->too_small)
+        return exact_log - allowed - log_radius;
+    return log_radius - (exact_log < 0 ? fmin(0, exact_log + allowed) : exact_log + allowed);
 }
 
 static mss_status evaluate(void *context, size_t count, const Point *points, double *values,
@@ -40,7 +43,7 @@ static mss_status evaluate(void *context, size_t count, const Point *points, dou
     if (search->rate_error > 0 && isnan(search->exact_rate))
         TRY(sweeper_share(&s->exact, NULL, count, h, h, true, s->exact_logs, error));
     for (size_t k = 0; k < count; k++)
-        values[k] = shortfall(s->logs[k], s->exact_logs[k], search->rate_error);
+        values[k] = shortfall(s, s->logs[k], s->exact_logs[k]);
     s->farm = NULL;
     return MSS_OK;
 }
@@ -125,7 +128,7 @@ static mss_status limit_at(Scanner *s, Point end, Limit *limit, mss_error *error
     if (s->search->rate_error == 0)
         return MSS_OK;
     TRY(evaluate(s, 1, &end, &value, error));
-    if (s->exact_logs[0] > 0 || value > s->logs[0])
+    if (s->too_small || s->exact_logs[0] > 0 || s->search->rate_error < 1)
         *limit = BY_ACCURACY;
     return MSS_OK;
 }
@@ -166,28 +169,67 @@ static mss_status find_ends(Scanner *s, Arena *arena, const Sample *samples, siz
     return MSS_OK;
 }
 
-static mss_status scan(Scanner *s, Arena *arena, StepFindings *findings, mss_error *error) {
+/* The intervals that keep clear of one limit, from the logarithms at the samples. */
+static mss_status search_limit(Scanner *s, Arena *arena, const double *logs,
+                               const double *exact_logs, StepFindings *findings, mss_error *error) {
     size_t count = s->search->sample_count;
+    Sample *samples = NEW(arena, Sample, 2 * count);
+    if (!samples)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < count; k++)
+        samples[k] =
+            (Sample){.h = s->search->samples[k], .value = shortfall(s, logs[k], exact_logs[k])};
+    count = keep_decided(samples, count);
+    TRY(search_dips(s, arena, samples, &count, error));
+    return find_ends(s, arena, samples, keep_decided(samples, count), findings, error);
+}
+
+static mss_status intersect(Arena *arena, StepFindings *findings, const StepFindings *other,
+                            mss_error *error) {
+    Interval *both = NEW(arena, Interval, findings->count + other->count);
+    if (!both)
+        return NO_MEMORY(error);
+    size_t count = 0;
+    for (size_t i = 0, j = 0; i < findings->count && j < other->count;) {
+        const Interval a = findings->intervals[i], b = other->intervals[j];
+        both[count] = a.to <= b.to ? findings->intervals[i++] : other->intervals[j++];
+        both[count].from = fmax(a.from, b.from);
+        count += both[count].to > both[count].from * (1 + 1e-11);
+    }
+    findings->intervals = both;
+    findings->count = count;
+    return MSS_OK;
+}
+
+/* The rate can cross the whole faithful band between two samples, so each limit has its own search.
+ */
+static mss_status scan(Scanner *s, Arena *arena, StepFindings *findings, mss_error *error) {
+    const size_t count = s->search->sample_count;
     Point *points = NEW(arena, Point, count);
     double *values = NEW(arena, double, count);
-    Sample *samples = NEW(arena, Sample, 2 * count);
     *findings = (StepFindings){.rates = NEW(arena, double, count)};
-    if (!points || !values || !samples || !findings->rates)
+    if (!points || !values || !findings->rates)
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++)
         points[k].u = s->search->samples[k];
     TRY(evaluate(s, count, points, values, error));
+    const double *logs = arena_copy(arena, s->logs, count, sizeof *logs),
+                 *exact_logs = arena_copy(arena, s->exact_logs, count, sizeof *logs);
+    if (!logs || !exact_logs)
+        return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++) {
-        samples[k] = (Sample){.h = points[k].u, .value = values[k]};
-        findings->rates[k] = fabs(s->logs[k]) < 1e3 * MARGINAL_LOG && s->logs[k] != 0
-                                 ? NAN
-                                 : s->logs[k] / points[k].u;
+        findings->rates[k] =
+            fabs(logs[k]) < 1e3 * MARGINAL_LOG && logs[k] != 0 ? NAN : logs[k] / points[k].u;
         if (isnan(values[k]))
             gaps_add(&findings->gaps, points[k].u, 0);
     }
-    count = keep_decided(samples, count);
-    TRY(search_dips(s, arena, samples, &count, error));
-    return find_ends(s, arena, samples, keep_decided(samples, count), findings, error);
+    TRY(search_limit(s, arena, logs, exact_logs, findings, error));
+    if (s->search->rate_error == 0)
+        return MSS_OK;
+    StepFindings large_enough = {0};
+    s->too_small = true;
+    TRY(search_limit(s, arena, logs, exact_logs, &large_enough, error));
+    return intersect(arena, findings, &large_enough, error);
 }
 
 mss_status find_steps(Arena *arena, const Farm *farm, const StepSearch *search,

@@ -2,8 +2,12 @@
 
 #include "base/threads.h"
 
+#include <stdatomic.h>
+
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Sweep *sweep, mss_error *error) {
+    if (!(sweep->doubt = NEW(arena, _Atomic double, 1)))
+        return NO_MEMORY(error);
     TRY(analysis_at(arena, source, place, scheme, &sweep->analysis, error));
     return lane_plan(&sweep->analysis, &sweep->lanes, error);
 }
@@ -59,6 +63,12 @@ static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, con
     return MSS_OK;
 }
 
+static void raise_to(_Atomic double *largest, double value) {
+    double seen = *largest;
+    while (value > seen && !atomic_compare_exchange_weak(largest, &seen, value))
+        continue;
+}
+
 mss_status sweeper_run(Sweeper *sweeper, size_t count, const double *x, const double *y,
                        bool logarithm, double *out, mss_error *error) {
     const bool fast = sweeper->sweep->lanes.possible;
@@ -72,6 +82,8 @@ mss_status sweeper_run(Sweeper *sweeper, size_t count, const double *x, const do
         const mss_status status = run_point(sweeper, x[i], y[i], &growth, &undefined, error);
         if (status != MSS_OK && !undefined)
             return status;
+        if (is_doubtful(&growth))
+            raise_to(sweeper->sweep->doubt, growth.doubt);
         out[i] = undefined ? NAN : logarithm ? growth.log_radius : growth.radius;
     }
     return MSS_OK;

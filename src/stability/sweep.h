@@ -11,6 +11,7 @@
 typedef struct Sweep {
     Analysis analysis;
     LanePlan lanes;
+    _Atomic double *doubt; /* the largest that mattered at any point, in this process */
 } Sweep;
 
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,

@@ -52,6 +52,10 @@ class Output(Case):
         paths = self.rows("simulate", study, "--scheme=em", "--time=1", "--paths=1")
         self.assertEqual(paths[1]["x1"], "1001+2i")
 
+    def test_a_rate_error_may_be_a_percentage(self):
+        self.assertEqual(self.rows("steps", NONNORMAL, "--rate-error=50%"),
+                         self.rows("steps", NONNORMAL, "--rate-error=0.5"))
+
     def test_a_terminal_gets_a_table_and_the_finding(self):
         process, terminal = on_terminal("radius", OSCILLATOR, "--set", "lambda=-0.1")
         text = read_terminal(terminal)
