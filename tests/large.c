@@ -151,6 +151,11 @@ TEST_EACH(strong_advection_keeps_its_digits, 3) {
     const mss_table *t = table_of(mss_radius, study, SCHEMES("exact", "em-dsl"));
     ASSERT_CLOSE(number(t, 0, "rate"), 2 * slow + 0.25, 1e-10);
     ASSERT_CLOSE(number(t, 1, "radius"), exp(0.1 * slow) * 1.0125, 1e-10);
+    t = table_of(
+        mss_radius, study,
+        OPTIONS(.schemes = LIST("theta-maruyama:theta=0.5"), .settings = LIST("step=100")));
+    ASSERT_CLOSE(number(t, 0, "radius"), (pow(1 + 50 * fast, 2) + 25) / pow(1 - 50 * fast, 2),
+                 1e-10);
     t = table_of(mss_steps, study,
                  OPTIONS(.schemes = LIST("em"), .step_from = 0.1, .step_to = 0.13));
     ASSERT_CLOSE(number(t, 0, "to"), (-2 * fast - 0.25) / (fast * fast), 1e-10);

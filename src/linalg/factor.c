@@ -1,6 +1,8 @@
 /* LAPACK stores by columns, so it sees the transposes of our matrices. */
 #include "linalg/factor.h"
 
+#include "linalg/units.h"
+
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -41,6 +43,11 @@ mss_status matrix_invert(Arena *arena, size_t n, const double *a, double *invers
     double *copy = arena_copy(arena, a, n * n, sizeof *a);
     if (!copy)
         return NO_MEMORY(error);
+    /* Pivoting in other units would spoil the small entries, which eigenvalues can depend on. */
+    double *units = NULL;
+    TRY(symmetric_units(arena, n, a, &units, error));
+    if (units)
+        change_units(n, units, 1, copy);
     Lu lu;
     TRY(lu_factor(arena, n, copy, &lu, error));
     *singular = lu.singular;
@@ -50,6 +57,8 @@ mss_status matrix_invert(Arena *arena, size_t n, const double *a, double *invers
         lu_solve(&lu, n, inverse);
         matrix_transpose(n, inverse);
     }
+    if (units)
+        change_units(n, units, -1, inverse);
     return MSS_OK;
 }
 

@@ -79,6 +79,7 @@ static mss_status solve_plainly(Arena *arena, Operator *op, Eigenvalue *found, m
                      .n = op->n,
                      .apply = apply_whole,
                      .context = op,
+                     .rounding = operator_measured_error(op),
                      .most_products = PLAIN_PRODUCTS};
     double value = 0;
     TRY(perron_prepare(&perron, error));
@@ -184,10 +185,10 @@ static mss_status solve_by_splitting(Arena *arena, Operator *op, Eigenvalue *fou
     const size_t n = op->n;
     Schur form;
     TRY(schur(arena, n, op->factors, &form, error));
-    const double norm = matrix_norm(n, op->factors);
+    const double norm = matrix_norm(n, op->factors), measured = operator_measured_error(op);
     TRY(operator_transform(arena, op, form.basis, n, error));
     op->errors = NULL;
-    op->norm_error += 2 * DBL_EPSILON;
+    op->norm_error += 2 * DBL_EPSILON + measured;
     Splitting s = {.op = op,
                    .triangle = form.triangle,
                    .floor = mean_eigenvalue(op, &form.spectrum),
@@ -196,6 +197,7 @@ static mss_status solve_by_splitting(Arena *arena, Operator *op, Eigenvalue *fou
                         .n = n,
                         .apply = apply_split,
                         .context = &s,
+                        .rounding = measured,
                         .most_products = SPLIT_PRODUCTS};
     TRY(perron_prepare(&s.perron, error));
     const double least = 8 * DBL_EPSILON * s.size;

@@ -5,11 +5,14 @@
 #include <math.h>
 #include <string.h>
 
-double operator_rounding(const Operator *op) {
+double operator_measured_error(const Operator *op) {
     const size_t total = op->count * op->n * op->n;
-    const double measured = op->errors ? vector_largest(total, op->errors) : 0;
-    return op->relative_error + op->norm_error +
-           (measured > 0 ? measured / vector_largest(total, op->factors) : 0);
+    const double largest = op->errors ? vector_largest(total, op->errors) : 0;
+    return largest > 0 ? largest / vector_largest(total, op->factors) : 0;
+}
+
+double operator_rounding(const Operator *op) {
+    return op->relative_error + op->norm_error + operator_measured_error(op);
 }
 
 void operator_magnitudes(const Operator *op, double *sum) {

@@ -32,7 +32,8 @@ static inline double operator_threshold(const Operator *op) {
     return op->continuous ? 0 : times_power_of_two(1, -2 * op->exponent);
 }
 
-/* All errors, as a fraction of the largest entry. */
+/* As a fraction of the largest entry: `errors` alone, and all three. */
+double operator_measured_error(const Operator *op);
 double operator_rounding(const Operator *op);
 
 /* The sum of the factors' absolute values. */

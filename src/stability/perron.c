@@ -120,6 +120,6 @@ mss_status perron_check(Perron *p, double value, Eigenvalue *found, mss_error *e
     *found = (Eigenvalue){.value = value,
                           .low = value - rise,
                           .high = value + rise,
-                          .doubt = rise * fmax(residual, DBL_EPSILON) / fill};
+                          .doubt = rise * fmax(residual, fmax(p->rounding, DBL_EPSILON)) / fill};
     return MSS_OK;
 }

@@ -9,13 +9,14 @@ typedef struct Perron {
     size_t n;
     void (*apply)(void *context, const double *x, double *out, double *work);
     void *context;
+    double rounding;      /* the relative error of the map, if it is known */
     size_t most_products; /* for each solve */
     double *vector;       /* packed: the last eigenvector, which starts the next solve */
     double *x, *image, *work;
     double scale, fill;
 } Perron;
 
-/* The first five fields are the caller's to set. */
+/* The first six fields are the caller's to set. */
 mss_status perron_prepare(Perron *perron, mss_error *error);
 
 mss_status perron_solve(Perron *perron, double tolerance, double *value, mss_error *error);
