@@ -51,7 +51,7 @@ static void draw_scheme(const MomentsResult *result, size_t index, size_t compon
     if (moments->predicted || moments->estimate.tallies)
         figure_add_legend(
             figure, LINE, style,
-            figure_text(figure, "%s%s", list->schemes[index].title, lost ? ", blows up" : ""));
+            figure_text(figure, "%s%s", list->schemes[index].title, lost ? ", loses paths" : ""));
 }
 
 static mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {

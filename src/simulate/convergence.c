@@ -17,6 +17,7 @@ typedef struct Runner {
     Stepper *stepper;
     const Level *level;
     double exponent;
+    double fastest; /* the seconds of its quickest step so far */
 } Runner;
 
 /* One thread's. */
@@ -92,6 +93,13 @@ static void gather(const Track *track, Level *level) {
     level->empty = false;
 }
 
+/* A step that took far longer than the quickest was interrupted by another process. */
+static double time_worked(Runner *runner, double elapsed) {
+    enum { SLOWEST = 32 };
+    runner->fastest = runner->fastest > 0 ? fmin(runner->fastest, elapsed) : elapsed;
+    return fmin(elapsed, SLOWEST * runner->fastest);
+}
+
 static mss_status step_runners(const Track *track, const Level *level, Score *scores,
                                mss_error *error) {
     const Experiment *e = track->experiment;
@@ -106,7 +114,7 @@ static mss_status step_runners(const Track *track, const Level *level, Score *sc
         const double start = k > 0 ? clock_seconds() : 0;
         TRY_AT(stepper_step(runner->stepper, e->h * (double)(level->due - level->stride), error),
                error, "%s", plan->name);
-        scores[k].seconds += k > 0 ? clock_seconds() - start : 0;
+        scores[k].seconds += k > 0 ? time_worked(runner, clock_seconds() - start) : 0;
         runner->exponent += plan->log2_growth;
     }
     return MSS_OK;
