@@ -169,7 +169,7 @@ TEST(a_backward_exponential_reports_its_overflow) {
 
 /* The same equation in two bases. In the second, rounding drops the slow mode of exp(-0.75 A). */
 TEST_EACH(a_backward_exponential_is_right_or_refused, 24) {
-    const double fast = 10 * (double)(1 + item / 2);
+    const double fast = 10 + 5 * (double)(item - item % 2);
     const char *scheme = item % 2 ? "sriw1-fsl" : "sriw1-dsl",
                *noise = "noise: {linear: 0.1*I, rest: 0.5*I}";
     const double right = radius_of(FORMAT("drift: [-1 0; 0 %g]\n%s", -fast - 1, noise), scheme);

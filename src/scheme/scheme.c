@@ -2,6 +2,7 @@
 
 #include "expr/scalar.h"
 #include "scheme/catalogue.h"
+#include "scheme/consistency.h"
 
 #include <math.h>
 #include <string.h>

@@ -61,13 +61,11 @@ mss_status tableau_parse_entry(const Tableau *tableau, const TableauInputs *inpu
 mss_status tableau_table(const Tableau *tableau, const TableauInputs *inputs, size_t which,
                          Table *table, mss_error *error);
 
-/* Checks that the entries are real and that the weights add up to h or dW, with the given values
- * of the options or, for NULL, their defaults. */
-mss_status tableau_check(const Tableau *tableau, size_t which, const double *options,
-                         mss_error *error);
-
-/* Fails if, with the default options, the scheme does not tend to its equation as h goes to 0. */
-mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *error);
+/* The table as constants of a new graph, at the given h, dW and dZ. NULL options are the defaults.
+ */
+mss_status tableau_numbers(Arena *arena, const Tableau *tableau, size_t which,
+                           const double *options, const double at[3], Graph **graph, Table *table,
+                           mss_error *error);
 
 /* Writes a scheme file, with these values of the options as its defaults. */
 mss_status tableau_print(const Tableau *tableau, const double *options, Text *text,

@@ -157,13 +157,12 @@ static mss_status read_sections(Reader *r) {
 }
 
 static bool is_used(const Problem *problem, const Tableau *tableau) {
-    const SchemeList *lists[] = {&problem->schemes, &problem->strong.schemes,
-                                 &problem->weak.schemes};
+    const SchemeList lists[] = {problem->schemes, problem->strong.schemes, problem->weak.schemes};
     bool used =
         problem->strong.reference.tableau == tableau || problem->weak.reference.tableau == tableau;
     for (size_t k = 0; k < COUNT(lists); k++)
-        for (size_t i = 0; i < lists[k]->count; i++)
-            used |= lists[k]->schemes[i].tableau == tableau;
+        for (size_t i = 0; i < lists[k].count; i++)
+            used |= lists[k].schemes[i].tableau == tableau;
     return used;
 }
 

@@ -1,6 +1,7 @@
 #include "study/scheme_file.h"
 
 #include "expr/scalar.h"
+#include "scheme/consistency.h"
 #include "scheme/scheme.h"
 #include "study/rows.h"
 

@@ -1,0 +1,15 @@
+/* Whether a tableau is a scheme for its equation at all. */
+#ifndef MSS_SCHEME_CONSISTENCY_H
+#define MSS_SCHEME_CONSISTENCY_H
+
+#include "scheme/tableau.h"
+
+/* Checks that the entries are real and that the weights add up to h or dW, with the given values
+ * of the options or, for NULL, their defaults. */
+mss_status tableau_check(const Tableau *tableau, size_t which, const double *options,
+                         mss_error *error);
+
+/* Fails if, with the default options, the scheme does not tend to its equation as h goes to 0. */
+mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *error);
+
+#endif
