@@ -1,4 +1,4 @@
-/* What the tests share. They run from the project's root, each in a process of its own. */
+/* What the tests share. They run from the project's root, and under sanitizers in one process. */
 #ifndef MSS_TESTS_SUPPORT_H
 #define MSS_TESTS_SUPPORT_H
 

@@ -10,7 +10,7 @@ packages() {
     bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy ;;
-        locales) echo locales ;;
+    locales) echo locales ;;
     *) echo "deps.sh: unknown group $1" >&2 && exit 2 ;;
     esac
 }

@@ -29,11 +29,14 @@ $(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(ANALYSER) $(TIDY_FLAGS) 2>$@.log || { cat $@.log; false; }
 	@touch $@
 
+# Forking for each test would double the time. The fuzz targets run once on each kept input.
 sanitize: sanitize-gcc sanitize-clang
+	$(MAKE) BUILD=$(BUILD)/sanitize-clang CC=clang CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-clang/fuzzer
+	$(BUILD)/sanitize-clang/fuzzer -verbosity=0 tests/fuzz/corpus/*/*
 
 sanitize-%: | $(AFTER_DEPS)
 	$(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' $(BUILD)/$@/check
-	$(BUILD)/$@/check
+	CK_FORK=no $(BUILD)/$@/check
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
@@ -48,12 +51,12 @@ coverage: $(BUILD)/msstab
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/target.o $(LIBRARY)
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(LIBS) -o $@
 
-# New inputs go into the build folder. With FUZZ_SECONDS=0, only the kept ones are run.
+# New inputs go into the build folder.
 fuzz: | $(AFTER_DEPS)
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
 	    $(patsubst tests/fuzz/corpus/%,fuzz-%,$(wildcard tests/fuzz/corpus/*))
 
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/$*
-	FUZZ_TARGET=$* $< $(if $(filter 0,$(FUZZ_SECONDS)),-runs=0,-max_total_time=$(FUZZ_SECONDS)) -timeout=20 \
+	FUZZ_TARGET=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 \
 	    -verbosity=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/$*- $(BUILD)/$* tests/fuzz/corpus/$* $(if $(filter study,$*),regions)
