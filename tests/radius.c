@@ -249,3 +249,12 @@ TEST(one_noise_schemes_say_so) {
     ck_assert_uint_eq(mss_table_rows(t), 2);
     ASSERT_CONTAINS(notes(t, MSS_WARNING), "platen-dsl and implicit-platen");
 }
+
+/* In even units the equation is a rotation with symmetric noise, and the trace is an eigenvector.
+ */
+TEST(uneven_units_cost_no_digits_at_a_small_step) {
+    const mss_table *t =
+        run(mss_radius, "drift: [-1 1e8; -1e-8 -1]\nnoise: [0 0.5e8; 0.5e-8 0]\nstep: 1e-9",
+            SCHEMES("em"));
+    ASSERT_NEAR(number(t, 0, "radius"), 1 - 1.75e-9, 1e-14);
+}

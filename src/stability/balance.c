@@ -45,6 +45,9 @@ mss_status operator_balance(Arena *arena, Operator *op, mss_error *error) {
     if (!sum || !scales)
         return NO_MEMORY(error);
     operator_magnitudes(op, sum);
+    for (size_t i = 0; i < n;
+         i++) /* beside the ones of a small step, LAPACK would stop too early */
+        sum[i * n + i] = 0;
     TRY(balancing_scales(n, sum, scales, error));
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
