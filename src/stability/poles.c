@@ -1,6 +1,7 @@
 #include "stability/poles.h"
 
 #include "linalg/factor.h"
+#include "stability/dip.h"
 
 #include <string.h>
 
@@ -86,16 +87,14 @@ static mss_status search_plane(const Search *s, size_t i, size_t j, mss_error *e
         const double before = gaps[(k + ANGLES - 1) % ANGLES], after = gaps[(k + 1) % ANGLES];
         if (!(gaps[k] <= fmin(before, after) && gaps[k] + TOUCHING < fmax(before, after)))
             continue;
-        double best = gaps[k], middle = M_PI * (double)k / ANGLES,
-               ends[] = {middle - M_PI / ANGLES, middle + M_PI / ANGLES};
+        const double angle = M_PI * (double)k / ANGLES;
+        Dip dip = {.left = {.at = angle - M_PI / ANGLES, .value = before},
+                   .middle = {.at = angle, .value = gaps[k]},
+                   .right = {.at = angle + M_PI / ANGLES, .value = after}};
         for (int section = 0; section < SECTIONS && !*s->found; section++) {
-            const bool upper = ends[1] - middle > middle - ends[0];
-            const double trial = middle + 0.381966 * (ends[upper] - middle);
-            double gap = 0;
-            TRY(gap_at(s, i, j, trial, &gap, error));
-            ends[upper != (gap < best)] = gap < best ? middle : trial;
-            middle = gap < best ? trial : middle;
-            best = fmin(best, gap);
+            Sample trial = {.at = dip_trial(&dip)};
+            TRY(gap_at(s, i, j, trial.at, &trial.value, error));
+            dip_narrow(&dip, trial);
         }
     }
     return MSS_OK;

@@ -1,5 +1,6 @@
 #include "stability/steps.h"
 
+#include "stability/dip.h"
 #include "stability/roots.h"
 
 #include <stdlib.h>
@@ -48,25 +49,16 @@ static mss_status evaluate(void *context, size_t count, const Point *points, dou
     return MSS_OK;
 }
 
-typedef struct Sample {
-    double h, value;
-} Sample;
-
 static int by_step(const void *a, const void *b) {
-    const double first = ((const Sample *)a)->h, second = ((const Sample *)b)->h;
+    const double first = ((const Sample *)a)->at, second = ((const Sample *)b)->at;
     return (first > second) - (first < second);
 }
-
-/* Three samples of one sign, of which the middle one is nearest to zero. */
-typedef struct Dip {
-    Sample left, middle, right;
-} Dip;
 
 static bool is_dip(const Dip *dip, bool cheap) {
     const double sign = dip->middle.value < 0 ? -1 : 1, depth = sign * dip->middle.value;
     const double left = sign * dip->left.value - depth, right = sign * dip->right.value - depth;
     return left >= 0 && right >= 0 && left + right > 1e-11 * (1 + depth) && isfinite(depth) &&
-           dip->right.h - dip->left.h > 1e-9 * dip->middle.h &&
+           dip->right.at - dip->left.at > 1e-9 * dip->middle.at &&
            (cheap || depth < 10 * (left + right));
 }
 
@@ -86,24 +78,18 @@ static mss_status search_dips(Scanner *s, Arena *arena, Sample *samples, size_t 
         active += is_dip(&dips[active], cheap);
     }
     while (active > 0) {
-        for (size_t k = 0; k < active; k++) {
-            const double h = dips[k].middle.h, left = dips[k].left.h - h,
-                         right = dips[k].right.h - h;
-            points[k].u = h + 0.381966 * (right > -left ? right : left);
-        }
+        for (size_t k = 0; k < active; k++)
+            points[k].u = dip_trial(&dips[k]);
         TRY(evaluate(s, active, points, values, error));
         size_t kept = 0;
         for (size_t k = 0; k < active; k++) {
             Dip dip = dips[k];
-            const Sample trial = {.h = points[k].u, .value = values[k]};
+            const Sample trial = {.at = points[k].u, .value = values[k]};
             if ((trial.value < 0) != (dip.middle.value < 0)) {
                 samples[(*count)++] = trial;
                 continue;
             }
-            const bool better = fabs(trial.value) < fabs(dip.middle.value);
-            *((trial.h > dip.middle.h) == better ? &dip.left : &dip.right) =
-                better ? dip.middle : trial;
-            dip.middle = better ? trial : dip.middle;
+            dip_narrow(&dip, trial);
             if (is_dip(&dip, cheap))
                 dips[kept++] = dip;
         }
@@ -145,11 +131,11 @@ static mss_status find_ends(Scanner *s, Arena *arena, const Sample *samples, siz
         const Sample inside = samples[samples[k].value < 0 ? k : k - 1],
                      outside = samples[samples[k].value < 0 ? k - 1 : k];
         if (inside.value < 0 && !(outside.value < 0))
-            brackets[crossings++] = (Bracket){.inside.u = inside.h,
-                                              .outside.u = outside.h,
+            brackets[crossings++] = (Bracket){.inside.u = inside.at,
+                                              .outside.u = outside.at,
                                               .inside_value = inside.value,
                                               .outside_value = outside.value,
-                                              .tolerance = 1e-13 * inside.h};
+                                              .tolerance = 1e-13 * inside.at};
     }
     TRY(find_roots(arena, &(Field){.evaluate = evaluate, .context = s}, brackets, crossings,
                    error));
@@ -178,7 +164,7 @@ static mss_status search_limit(Scanner *s, Arena *arena, const double *logs,
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++)
         samples[k] =
-            (Sample){.h = s->search->samples[k], .value = shortfall(s, logs[k], exact_logs[k])};
+            (Sample){.at = s->search->samples[k], .value = shortfall(s, logs[k], exact_logs[k])};
     count = keep_decided(samples, count);
     TRY(search_dips(s, arena, samples, &count, error));
     return find_ends(s, arena, samples, keep_decided(samples, count), findings, error);
