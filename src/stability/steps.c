@@ -11,7 +11,8 @@ typedef struct Scanner {
     Sweeper scheme, exact;
     Arena scratch;
     bool too_small; /* the search is for radii that are too small, not too large */
-                    /* Of the last evaluation: the logarithms of the radii. */
+
+    /* Of the last evaluation: the logarithms of the radii. */
     double *logs, *exact_logs;
 } Scanner;
 
@@ -109,13 +110,13 @@ static size_t keep_decided(Sample *samples, size_t count) {
 }
 
 static mss_status limit_at(Scanner *s, Point end, Limit *limit, mss_error *error) {
-    double value = 0;
-    *limit = BY_STABILITY;
-    if (s->search->rate_error == 0)
+    *limit = s->search->rate_error > 0 ? BY_ACCURACY : BY_STABILITY;
+    /* Only a band this wide lets a decaying equation's scheme become unstable within it. */
+    if (s->too_small || s->search->rate_error < 1)
         return MSS_OK;
+    double value = 0;
     TRY(evaluate(s, 1, &end, &value, error));
-    if (s->too_small || s->exact_logs[0] > 0 || s->search->rate_error < 1)
-        *limit = BY_ACCURACY;
+    *limit = s->exact_logs[0] > 0 ? BY_ACCURACY : BY_STABILITY;
     return MSS_OK;
 }
 
