@@ -19,8 +19,8 @@ static mss_status load_files(Arena *arena, const mss_options *options, Shelf *sh
 static void put_tableau(mss_table *table, const Tableau *tableau) {
     char options[512] = "";
     for (size_t k = 0; k < tableau_option_count(tableau); k++)
-        format_into(options + strlen(options), sizeof options - strlen(options), "%s%s=%s",
-                    k > 0 ? ":" : "", tableau->options[k].name, tableau->options[k].fallback);
+        format_append(options, sizeof options, "%s%s=%s", k > 0 ? ":" : "",
+                      tableau->options[k].name, tableau->options[k].fallback);
     table_put_text(table, tableau->name);
     table_put_text(table, tableau->title);
     table_put_text(table, tableau->calculus == ITO ? "ito" : "stratonovich");

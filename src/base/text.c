@@ -33,6 +33,14 @@ void format_into(char *out, size_t size, const char *format, ...) {
     va_end(arguments);
 }
 
+void format_append(char *out, size_t size, const char *format, ...) {
+    const size_t length = strlen(out);
+    va_list arguments;
+    va_start(arguments, format);
+    format_list(out + length, size - length, format, arguments);
+    va_end(arguments);
+}
+
 static double plain_strtod(const char *text) {
     locale_t outer = enter_plain_locale();
     const double value = strtod(text, NULL);

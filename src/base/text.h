@@ -9,6 +9,7 @@
 __attribute__((format(printf, 3, 0))) size_t format_list(char *out, size_t size, const char *format,
                                                          va_list arguments);
 PRINTF_LIKE(3) void format_into(char *out, size_t size, const char *format, ...);
+PRINTF_LIKE(3) void format_append(char *out, size_t size, const char *format, ...);
 
 /* A growing string that starts as zeros. Running out of memory only sets `failed`. */
 typedef struct Text {

@@ -92,8 +92,7 @@ static mss_status find_example(const char *name, Text *text, mss_error *error) {
             text_add(text, "%s", example->text);
             return MSS_OK;
         }
-        format_into(names + strlen(names), sizeof names - strlen(names), "%s%s",
-                    names[0] ? ", " : "", example->name);
+        format_append(names, sizeof names, "%s%s", names[0] ? ", " : "", example->name);
     }
     return BAD_INPUT(error, "unknown example '%.80s'; choose from %s", name, names);
 }

@@ -39,8 +39,8 @@ static mss_status read_default_schemes(Reader *r) {
             TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file},
                            &problem->schemes));
         else
-            format_into(left_out + strlen(left_out), sizeof left_out - strlen(left_out), "%s%s",
-                        left_out[0] ? " and " : "", defaults[k]);
+            format_append(left_out, sizeof left_out, "%s%s", left_out[0] ? " and " : "",
+                          defaults[k]);
     }
     return left_out[0]
                ? add_warning(r, arena_format(r->arena,

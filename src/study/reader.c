@@ -43,7 +43,7 @@ static mss_status circle(const Reader *r, const Parameter *start) {
     for (const Parameter *p = r->problem->parameters;
          p < r->problem->parameters + r->problem->parameter_count; p++)
         if (p->progress == BEING_READ && p != start)
-            format_into(names + strlen(names), sizeof names - strlen(names), ", '%s'", p->name);
+            format_append(names, sizeof names, ", '%s'", p->name);
     if (!names[0])
         return BAD_INPUT(r->error, "'%s' refers to itself, in a circle; give it a value",
                          start->name);
