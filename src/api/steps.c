@@ -38,11 +38,10 @@ static mss_status draw_steps(const void *subject, Figure *figure, mss_error *err
     if (!isnan(result->searches[0].exact_rate))
         draw_level(figure, plot, LINE, rate, "exact");
     figure_add_legend(figure, LINE, 0, "Exact solution");
-    for (int side = -1;
-         side <= 1 && result->range.rate_error > 0 && !isnan(result->searches[0].exact_rate);
-         side += 2)
-        draw_level(figure, plot, THIN_LINE, rate * (1 + side * result->range.rate_error),
-                   "a limit of the faithful rates");
+    if (result->range.rate_error > 0 && !isnan(result->searches[0].exact_rate))
+        for (int side = -1; side <= 1; side += 2)
+            draw_level(figure, plot, THIN_LINE, rate * (1 + side * result->range.rate_error),
+                       "a limit of the faithful rates");
     for (size_t k = 0; k < list->count; k++) {
         const StepSearch *search = &result->searches[k];
         const size_t style = scheme_style(list, k), stride = divide_up(search->sample_count, 20000);

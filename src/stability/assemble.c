@@ -64,19 +64,21 @@ static mss_status copy_factors(const Assembler *assembler, const Operator *op, d
     return MSS_OK;
 }
 
+static bool may_magnify_rounding(const Assembler *assembler) {
+    return assembler->evaluator.backward_growth > RISKY_BACKWARD_GROWTH;
+}
+
 /* Computes the factors again from slightly different input. */
 static mss_status measure_errors(Assembler *assembler, Operator *op, mss_error *error) {
     const size_t size = op->count * op->n * op->n;
-    assembler->evaluator.jitter =
-        assembler->evaluator.backward_growth > RISKY_BACKWARD_GROWTH ? JITTER_ALL : JITTER_INPUT;
+    assembler->evaluator.jitter = may_magnify_rounding(assembler) ? JITTER_ALL : JITTER_INPUT;
     const mss_status status = evaluator_run(&assembler->evaluator, error);
     assembler->evaluator.jitter = NO_JITTER;
     TRY(status);
     TRY(copy_factors(assembler, op, &op->errors, error));
     for (size_t k = 0; k < size; k++)
         op->errors[k] = 2 * fabs(op->errors[k] - op->factors[k]);
-    if (assembler->evaluator.backward_growth > RISKY_BACKWARD_GROWTH &&
-        operator_rounding(op) > LARGEST_ROUNDING)
+    if (may_magnify_rounding(assembler) && operator_rounding(op) > LARGEST_ROUNDING)
         return FAIL(error, MSS_OVERFLOW, ROUNDING_MAGNIFIED);
     return MSS_OK;
 }
@@ -105,6 +107,15 @@ static mss_status check_exponents(Assembler *assembler, mss_error *error) {
                                               matrices, method->term_count, error);
     assembler->refused = status != MSS_OK;
     return status;
+}
+
+static mss_status assemble_by_quadrature(Assembler *assembler, Operator *op, mss_error *error) {
+    TRY(check_exponents(assembler, error));
+    if (op->infinite)
+        return MSS_OK;
+    if (may_magnify_rounding(assembler))
+        TRY(measure_step_error(assembler, op, error));
+    return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
 }
 
 /* A step of length zero changes nothing, though tableaux divide by it. */
@@ -136,18 +147,13 @@ mss_status assemble(Assembler *assembler, bool careful, Operator *op, mss_error 
                      /* Squaring doubles the error of an exponential that does not decay. */
                      .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument, 1e4))};
     if (analysis->kind == BY_QUADRATURE)
-        TRY(check_exponents(assembler, error));
+        return assemble_by_quadrature(assembler, op, error);
     if (op->infinite)
         return MSS_OK;
-    if (analysis->kind == BY_QUADRATURE && evaluator->backward_growth > RISKY_BACKWARD_GROWTH)
-        TRY(measure_step_error(assembler, op, error));
-    if (analysis->kind == BY_QUADRATURE)
-        return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
     op->exponent = op->continuous ? 0 : common_exponent(assembler);
     TRY(copy_factors(assembler, op, &op->factors, error));
-    return careful || evaluator->backward_growth > RISKY_BACKWARD_GROWTH
-               ? measure_errors(assembler, op, error)
-               : MSS_OK;
+    return careful || may_magnify_rounding(assembler) ? measure_errors(assembler, op, error)
+                                                      : MSS_OK;
 }
 
 mss_status assemble_once(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
