@@ -116,9 +116,23 @@ typedef struct mss_options {
     int estimator;          /* moments: an mss_estimator */
     int kind;               /* converge: an mss_error_kind */
     const char *checkpoint; /* moments, verify, converge: the file to resume from and save to */
+
+    /* Where the table will be saved or plotted. The job does not write them, but fails before its
+     * work if one cannot be written, or would replace another or a file that the job reads. */
+    const char *const *outputs;
 } mss_options;
 
+#ifdef __cplusplus
+/* Only for MSS_OPTIONS: C++ has no compound literals. */
+inline mss_options mss_options_for_cplusplus() {
+    mss_options options = mss_options();
+    options.size = sizeof options;
+    return options;
+}
+#define MSS_OPTIONS (mss_options_for_cplusplus())
+#else
 #define MSS_OPTIONS ((mss_options){.size = sizeof(mss_options)})
+#endif
 
 /* Jobs: the commands of the same names, with the same columns. `options` may be NULL. Each hands
  * over a table that the caller frees; after a failure it is NULL. An unstable scheme is a result,
@@ -167,8 +181,9 @@ MSS_API const char *mss_table_note(const mss_table *table, mss_note kind, size_t
 MSS_API mss_status mss_table_write(const mss_table *table, mss_format format, FILE *stream,
                                    mss_error *error);
 
-/* These two replace `path` whole or not at all. A figure is drawn by gnuplot, as svg, png, pdf or
- * tex by the ending of `path`; the ending gp gives its script. */
+/* These two replace `path` whole or not at all, and refuse a file that the table's job read: its
+ * study, matrices, schemes or checkpoint. A figure is drawn by gnuplot, as svg, png, pdf or tex by
+ * the ending of `path`; the ending gp gives its script. */
 MSS_API mss_status mss_table_save(const mss_table *table, mss_format format, const char *path,
                                   mss_error *error);
 MSS_API mss_status mss_table_plot(const mss_table *table, const char *path, mss_error *error);

@@ -27,11 +27,14 @@ static mss_status run_boundary(Job *job) {
     const Region *region = &job->problem.region;
     RegionResult result;
     TRY(region_find(job, &job->farm, &result));
-    const char *const headings[] = {"scheme", region->panel_name, "curve", region->window.x.name,
-                                    region->window.y.name};
-    for (size_t k = 0; k < COUNT(headings); k++)
-        if (headings[k])
-            table_add_headings(job->table, headings[k]);
+    table_add_headings(job->table, "scheme");
+    if (region->has_panels)
+        table_add_headings(job->table, region->panel_name);
+    table_add_headings(job->table, "curve");
+    table_add_column(job->table,
+                     (Column){.heading = region->window.x.name, .yields_heading = true});
+    table_add_column(job->table,
+                     (Column){.heading = region->window.y.name, .yields_heading = true});
     for (size_t k = 0; k < job->problem.schemes.count * region->panel_count; k++)
         put_curves(job, k, &result.boundaries[k].contour);
     return job_set_figure(job, region_draw, &result, sizeof result);

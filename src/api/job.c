@@ -1,7 +1,10 @@
 #include "api/job.h"
 
+#include "base/blas.h"
+#include "base/sources.h"
 #include "base/threads.h"
 #include "equation/linearise.h"
+#include "report/outputs.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -63,6 +66,44 @@ static void keep_labels(Job *job) {
         region->panels[k].text = table_keep(job->table, region->panels[k].text);
 }
 
+/* Of all that a simulation's result depends on. Checkpoints hold it, so it must not change. */
+static mss_status fingerprint_of(const Job *job, const char *command, uint64_t *fingerprint) {
+    const mss_options *o = &job->options;
+    Text facts = {0};
+    text_add(&facts,
+             "%s %llx %llx paths %llu seed %llu time %.17g every %llu sample %zu resolution %zu "
+             "estimator %d kind %d",
+             command, (unsigned long long)study_hash(job->study),
+             (unsigned long long)job->problem.scheme_hash, (unsigned long long)o->paths,
+             (unsigned long long)job_seed(job), o->time, (unsigned long long)o->every, o->sample,
+             o->resolution, o->estimator, o->kind);
+    for (const char *const *name = o->schemes; name && *name; name++)
+        text_add(&facts, " scheme %s", *name);
+    for (const char *const *setting = o->settings; setting && *setting; setting++)
+        text_add(&facts, " set %s", *setting);
+    const bool failed = facts.failed;
+    *fingerprint = hash_bytes(HASH_START, facts.bytes, facts.length);
+    text_free(&facts);
+    return failed ? NO_MEMORY(job->error) : MSS_OK;
+}
+
+/* Each process reads its own files, and their shares of different jobs would add up to nonsense. */
+static mss_status check_cluster(const Job *job) {
+    if (cluster_joined().size == 1)
+        return MSS_OK;
+    const mss_options *o = &job->options;
+    char other_options[256];
+    uint64_t fingerprint = 0;
+    format_into(other_options, sizeof other_options, "%zu %zu %a %a %a %d %d", o->grid_x, o->grid_y,
+                o->step_from, o->step_to, o->rate_error, o->with_region, o->checkpoint != NULL);
+    TRY(fingerprint_of(job, other_options, &fingerprint));
+    return cluster_agrees(fingerprint) ? MSS_OK
+                                       : BAD_INPUT(job->error,
+                                                   "%s: the ranks see different studies, matrices, "
+                                                   "schemes or options; give all of them the same",
+                                                   job->problem.file);
+}
+
 static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
                         const mss_options *options, mss_table *table, mss_error *error) {
     Job *job = NEW(&table->arena, Job, 1);
@@ -72,6 +113,8 @@ static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
     TRY(copy_options(options, &job->options, error));
     TRY(check_options(&job->options, error));
     TRY(problem_read(job->arena, study, &job->options, &job->problem, error));
+    TRY(outputs_check(job->arena, job->options.outputs, error));
+    TRY(check_cluster(job));
     keep_labels(job);
     job->farm = (Farm){.progress = job->options.progress,
                        .progress_context = job->options.progress_context,
@@ -80,6 +123,7 @@ static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
         table_note(table, MSS_WARNING, "%s", job->problem.warnings[k]);
     threads_allow(job->options.threads > 0 ? job->options.threads : threads_available());
     TRY(table->failed ? NO_MEMORY(error) : body(job));
+    table_distinguish_headings(table);
     return table->failed ? NO_MEMORY(error) : MSS_OK;
 }
 
@@ -112,26 +156,13 @@ mss_status job_resume(Job *job, const char *command) {
     const mss_options *o = &job->options;
     if (!o->checkpoint)
         return MSS_OK;
-    Text facts = {0};
-    text_add(&facts,
-             "%s %llx %llx paths %llu seed %llu time %.17g every %llu sample %zu resolution %zu "
-             "estimator %d kind %d",
-             command, (unsigned long long)study_hash(job->study),
-             (unsigned long long)job->problem.scheme_hash, (unsigned long long)o->paths,
-             (unsigned long long)job_seed(job), o->time, (unsigned long long)o->every, o->sample,
-             o->resolution, o->estimator, o->kind);
-    for (const char *const *name = o->schemes; name && *name; name++)
-        text_add(&facts, " scheme %s", *name);
-    for (const char *const *setting = o->settings; setting && *setting; setting++)
-        text_add(&facts, " set %s", *setting);
+    TRY(sources_protect(job->arena, o->checkpoint, job->error));
+    TRY(sources_add(job->arena, o->checkpoint, job->error));
+    TRY(outputs_check(job->arena, o->outputs, job->error));
+    uint64_t fingerprint = 0;
+    TRY(fingerprint_of(job, command, &fingerprint));
     job->farm.checkpoint = &job->checkpoint;
-    const mss_status status =
-        facts.failed
-            ? NO_MEMORY(job->error)
-            : checkpoint_open(&job->checkpoint, job->arena, o->checkpoint,
-                              hash_bytes(HASH_START, facts.bytes, facts.length), job->error);
-    text_free(&facts);
-    return status;
+    return checkpoint_open(&job->checkpoint, job->arena, o->checkpoint, fingerprint, job->error);
 }
 
 mss_status job_check_linearisation(Job *job, const Place *place) {

@@ -3,6 +3,7 @@
 #include "api/verify.h"
 #include "base/file.h"
 #include "report/gnuplot.h"
+#include "report/outputs.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,9 @@ static const char MOMENTS_FIGURE[] = "moments";
 /* A table to write. Those of one figure follow each other, and share the pointer to its name. */
 typedef struct Output {
     const char *name, *figure, *caption;
+    bool optional; /* left out, with a warning, if its job refuses the study */
+    mss_job *job;
+    mss_options options;
     mss_table *table;
 } Output;
 
@@ -23,6 +27,7 @@ typedef struct Run {
     Problem problem;
     Output *outputs;
     size_t count;
+    Outputs claimed;
     mss_table *report;
     Arena *arena;
     mss_error *error;
@@ -33,12 +38,10 @@ static mss_status add_output(Run *run, mss_job *job, const mss_options *options,
     if (!outputs || !output.name)
         return NO_MEMORY(run->error);
     run->outputs = outputs;
-    TRY(job(run->study, options, &output.table, run->error));
+    output.job = job;
+    output.options = *options;
+    output.options.outputs = NULL;
     outputs[run->count++] = output;
-    for (size_t k = 0; mss_table_note(output.table, MSS_WARNING, k); k++)
-        table_note(run->report, MSS_WARNING, "%s: %s", output.name,
-                   mss_table_note(output.table, MSS_WARNING, k));
-    run->report->contradicted |= output.table->contradicted;
     return MSS_OK;
 }
 
@@ -89,22 +92,17 @@ static mss_status add_moments(Run *run, size_t mark) {
     return MSS_OK;
 }
 
-static mss_status compute(Run *run) {
+static mss_status plan(Run *run) {
     const Problem *problem = &run->problem;
     const mss_options *options = run->options;
     const bool converges = problem->strong.source || problem->weak.source,
                has_step = problem->parameters[STEP_PARAMETER].definition != NULL;
     /* A study of convergence alone has no step of its own, and a nonlinear one may have no
      * equilibrium. */
-    const mss_status status =
-        converges && !has_step && !problem->region.given
-            ? MSS_OK
-            : add_output(run, mss_radius, options, (Output){.name = "radius"});
-    if (status == MSS_BAD_INPUT && equation_has_functions(&problem->equation) &&
-        (converges || problem->simulation.given))
-        table_note(run->report, MSS_WARNING, "radius was left out: %s", run->error->message);
-    else
-        TRY(status);
+    const bool optional =
+        equation_has_functions(&problem->equation) && (converges || problem->simulation.given);
+    if (!converges || has_step || problem->region.given)
+        TRY(add_output(run, mss_radius, options, (Output){.name = "radius", .optional = optional}));
     if (problem->region.given)
         TRY(add_output(run, mss_boundary, options,
                        (Output){.name = "boundary", .figure = "boundary"}));
@@ -124,6 +122,23 @@ static mss_status compute(Run *run) {
     return converges ? add_output(run, mss_converge, options,
                                   (Output){.name = "converge", .figure = "converge"})
                      : MSS_OK;
+}
+
+static mss_status compute(Run *run) {
+    for (Output *o = run->outputs; o < run->outputs + run->count; o++) {
+        const mss_status status = o->job(run->study, &o->options, &o->table, run->error);
+        if (status == MSS_BAD_INPUT && o->optional) {
+            table_note(run->report, MSS_WARNING, "%s was left out: %s", o->name,
+                       run->error->message);
+            continue;
+        }
+        TRY(status);
+        for (size_t k = 0; mss_table_note(o->table, MSS_WARNING, k); k++)
+            table_note(run->report, MSS_WARNING, "%s: %s", o->name,
+                       mss_table_note(o->table, MSS_WARNING, k));
+        run->report->contradicted |= o->table->contradicted;
+    }
+    return MSS_OK;
 }
 
 static mss_status path_for(Run *run, const char *name, const char *ending, const char **path) {
@@ -146,9 +161,15 @@ static mss_status compose(Run *run, size_t first, Figure *figure) {
     return MSS_OK;
 }
 
-static mss_status save_figure(Run *run, size_t first, Medium medium) {
-    const char *path = NULL;
-    TRY(path_for(run, run->outputs[first].figure, medium_ending(medium), &path));
+static mss_status save_table(Run *run, size_t output, const char *path) {
+    if (!run->outputs[output].table)
+        return MSS_OK;
+    TRY(mss_table_save(run->outputs[output].table, MSS_CSV, path, run->error));
+    table_put_text(run->report, path);
+    return MSS_OK;
+}
+
+static mss_status save_figure(Run *run, size_t first, const char *path) {
     Figure figure = {0};
     mss_status status = compose(run, first, &figure);
     if (status == MSS_OK)
@@ -159,20 +180,38 @@ static mss_status save_figure(Run *run, size_t first, Medium medium) {
     return status;
 }
 
+typedef mss_status FileVisitor(Run *run, size_t output, const char *path);
+
 /* What needs no gnuplot comes first. */
-static mss_status save(Run *run) {
+static mss_status visit_files(Run *run, FileVisitor *on_table, FileVisitor *on_figure) {
     static const Medium order[] = {SCRIPT, SVG, PNG, PDF, TEX};
+    const char *path = NULL;
     for (size_t k = 0; k < run->count; k++) {
-        const char *path = NULL;
         TRY(path_for(run, run->outputs[k].name, "csv", &path));
-        TRY(mss_table_save(run->outputs[k].table, MSS_CSV, path, run->error));
-        table_put_text(run->report, path);
+        TRY(on_table(run, k, path));
     }
-    for (size_t i = 0; i < COUNT(order); i++)
-        for (size_t k = 0; run->media[order[i]] && k < run->count; k++)
-            if (run->outputs[k].figure &&
-                (k == 0 || run->outputs[k].figure != run->outputs[k - 1].figure))
-                TRY(save_figure(run, k, order[i]));
+    for (size_t i = 0; i < COUNT(order); i++) {
+        for (size_t k = 0; run->media[order[i]] && k < run->count; k++) {
+            const char *figure = run->outputs[k].figure;
+            if (!figure || (k > 0 && figure == run->outputs[k - 1].figure))
+                continue;
+            TRY(path_for(run, figure, medium_ending(order[i]), &path));
+            TRY(on_figure(run, k, path));
+        }
+    }
+    return MSS_OK;
+}
+
+static mss_status claim(Run *run, size_t output, const char *path) {
+    (void)output;
+    return outputs_claim(&run->claimed, path, run->error);
+}
+
+static mss_status prepare_folder(Run *run) {
+    TRY(folder_create(run->folder, run->error));
+    TRY(visit_files(run, claim, claim));
+    for (const char *const *path = run->options->outputs; path && *path; path++)
+        TRY(claim(run, 0, *path));
     return MSS_OK;
 }
 
@@ -188,10 +227,11 @@ static mss_status run_all(Run *run, const char *media) {
     }
     table_add_headings(run->report, "file");
     TRY(problem_read(run->arena, run->study, run->options, &run->problem, run->error));
+    TRY(plan(run));
     if (cluster_is_first())
-        TRY(folder_create(run->folder, run->error));
+        TRY(prepare_folder(run));
     TRY(compute(run));
-    return cluster_is_first() ? save(run) : MSS_OK;
+    return cluster_is_first() ? visit_files(run, save_table, save_figure) : MSS_OK;
 }
 
 mss_status run_study(const mss_study *study, const mss_options *options, const char *folder,
@@ -202,6 +242,7 @@ mss_status run_study(const mss_study *study, const mss_options *options, const c
     Run run = {.study = study,
                .options = options,
                .folder = folder,
+               .claimed = {.arena = &(*table)->arena},
                .report = *table,
                .arena = &(*table)->arena,
                .error = error};

@@ -1,8 +1,9 @@
 #include "api/schemes.h"
 
+#include "report/outputs.h"
 #include "report/table.h"
 #include "scheme/catalogue.h"
-#include "study/study.h"
+#include "study/problem.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,10 +11,9 @@
 static mss_status load_files(Arena *arena, const mss_options *options, Shelf *shelf,
                              mss_error *error) {
     TableauFiles files = {0};
-    for (const char *const *path = options->scheme_files; path && *path; path++)
-        TRY(tableau_files_add(arena, &files, *path, error));
+    TRY(load_scheme_files(arena, options, &files, error));
     *shelf = (Shelf){.tableaux = files.tableaux, .count = files.count};
-    return MSS_OK;
+    return outputs_check(arena, options->outputs, error);
 }
 
 static void put_tableau(mss_table *table, const Tableau *tableau) {
@@ -51,6 +51,21 @@ mss_status list_schemes(const mss_options *options, mss_table **table, mss_error
     return t->failed ? NO_MEMORY(error) : MSS_OK;
 }
 
+/* In YAML's double quotes, where controls and line separators survive only as escapes. */
+static void add_title(Text *text, const char *title) {
+    text_add(text, "title: \"");
+    for (size_t length = 1; *title; title += larger(length, 1)) {
+        uint32_t code = 0;
+        length = utf8_decode(title, &code);
+        if (code < ' ' || (code >= 0x7f && code < 0xa0) || code == 0x2028 || code == 0x2029 ||
+            code == 0xfffe || code == 0xffff)
+            text_add(text, "\\u%04x", code);
+        else
+            text_add(text, "%s%.*s", strchr("\"\\", *title) ? "\\" : "", (int)length, title);
+    }
+    text_add(text, "\"\n");
+}
+
 static mss_status print_in(Arena *arena, const char *name, const mss_options *options, Text *text,
                            mss_error *error) {
     Shelf shelf;
@@ -63,7 +78,16 @@ static mss_status print_in(Arena *arena, const char *name, const mss_options *op
     if (!scheme.tableau)
         return BAD_INPUT(error, "'exact' is the equation itself, and has no tableau");
     scheme_option_values(&scheme, graph, values);
-    return tableau_print(scheme.tableau, values, text, error);
+    Text printed = {0};
+    const mss_status status = tableau_print(scheme.tableau, values, &printed, error);
+    if (status == MSS_OK) {
+        const size_t name_line = strcspn(printed.bytes, "\n") + 1;
+        text_add_bytes(text, printed.bytes, name_line);
+        add_title(text, scheme.tableau->title);
+        text_add(text, "%s", printed.bytes + name_line);
+    }
+    text_free(&printed);
+    return text->failed ? NO_MEMORY(error) : status;
 }
 
 mss_status print_scheme(const char *name, const mss_options *options, Text *text,

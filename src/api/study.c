@@ -1,5 +1,6 @@
 /* The public functions that make and change studies. */
-#include "base/file.h"
+#include "base/path.h"
+#include "base/sources.h"
 #include "study/problem.h"
 
 #include <stdlib.h>
@@ -55,7 +56,9 @@ static mss_status make(const mss_study *start,
     if (!*study)
         return NO_MEMORY(error);
     **study = *start;
+    sources_collect(&(*study)->arena);
     const mss_status status = absorb(*study, source, error);
+    sources_collect(NULL);
     if (status != MSS_OK) {
         mss_study_free(*study);
         *study = NULL;
@@ -95,7 +98,9 @@ mss_status mss_study_update(mss_study *study, const char *text, mss_error *error
     if (!study)
         return BAD_INPUT(error, "the study is NULL");
     mss_study before = *study;
+    sources_collect(&study->arena);
     const mss_status status = absorb_text(study, text, error);
+    sources_collect(NULL);
     if (status != MSS_OK) {
         arena_release(&study->arena, before.arena.used);
         before.arena = study->arena;

@@ -120,6 +120,11 @@ void arena_free(Arena *arena) {
         arena->spare = block->next;
         free(block);
     }
+    while (arena->sources) {
+        Source *source = arena->sources;
+        arena->sources = source->next;
+        free(source);
+    }
 }
 
 void arena_adopt(Arena *arena, Arena *other) {

@@ -6,9 +6,16 @@
 
 typedef struct ArenaBlock ArenaBlock;
 
+/* See sources.h. They outlast arena_release. */
+typedef struct Source {
+    struct Source *next;
+    char path[];
+} Source;
+
 /* Starts as zeros. One thread at a time. */
 typedef struct Arena {
     ArenaBlock *used, *spare;
+    Source *sources;
 } Arena;
 
 /* Zeroed and aligned for vector instructions; NULL when memory runs out. */

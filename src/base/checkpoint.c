@@ -1,10 +1,10 @@
 #include "base/checkpoint.h"
 
+#include "base/cluster.h"
 #include "base/file.h"
 
 #include <endian.h>
 #include <string.h>
-#include <unistd.h>
 
 static const char MAGIC[] = "msstab checkpoint\n";
 enum { FORMAT_VERSION = 1, MAGIC_LENGTH = sizeof MAGIC - 1, WORD = 8, MOST_MEBIBYTES = 1 << 16 };
@@ -74,13 +74,28 @@ mss_status checkpoint_parse(Checkpoint *checkpoint, const Text *file, mss_error 
     return MSS_OK;
 }
 
+static mss_status read_saved(const char *path, Text *file, mss_error *error) {
+    Target target;
+    const bool found = target_find(path, &target);
+    if (found && target.in_place && strcmp(target.path, "/dev/null") != 0)
+        return BAD_INPUT(
+            error, "%s cannot be replaced at each save; name an ordinary file as the checkpoint",
+            path);
+    /* A finished checkpoint is only read. An unfinished one is saved after the next few tasks. */
+    return found && target.exists && target.facts.st_size > 0
+               ? file_read(path, MOST_MEBIBYTES, file, error)
+               : file_check_writable(path, error);
+}
+
 mss_status checkpoint_open(Checkpoint *checkpoint, Arena *arena, const char *path,
                            uint64_t fingerprint, mss_error *error) {
     *checkpoint = (Checkpoint){.path = path, .fingerprint = fingerprint, .arena = arena};
-    if (access(path, F_OK) != 0)
-        return file_check_writable(path, error);
     Text file = {0};
-    mss_status status = file_read(path, MOST_MEBIBYTES, &file, error);
+    mss_status status = cluster_is_first() ? read_saved(path, &file, error) : MSS_OK;
+    if (status == MSS_OK)
+        cluster_broadcast(&file);
+    if (file.failed)
+        status = NO_MEMORY(error);
     if (status == MSS_OK && file.length > 0)
         status = checkpoint_parse(checkpoint, &file, error);
     text_free(&file);

@@ -20,7 +20,8 @@ typedef struct Checkpoint {
     Arena *arena;
 } Checkpoint;
 
-/* Reads the file if there is one, and refuses that of another job. */
+/* Reads the file if there is one, and refuses that of another job. Of a cluster, the first process
+ * reads for all: the others may see another file, or none. */
 mss_status checkpoint_open(Checkpoint *checkpoint, Arena *arena, const char *path,
                            uint64_t fingerprint, mss_error *error);
 

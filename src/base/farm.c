@@ -2,36 +2,12 @@
 
 #include "base/threads.h"
 
-#include <math.h>
 #include <stdatomic.h>
 #include <string.h>
 
 /* A wave of tasks ends when all threads have; these keep that wait small and the memory bounded. */
 enum { TASKS_PER_THREAD = 256, WAVE_DOUBLES = 1 << 18 };
 static const double SECONDS_BETWEEN_SAVES = 1;
-
-static Cluster cluster = {.size = 1};
-
-void cluster_join(Cluster joined) {
-    cluster = joined;
-}
-
-bool cluster_is_first(void) {
-    return cluster.rank == 0;
-}
-
-double cluster_largest(double value) {
-    enum { BINADES = 128, LOWEST = -64 };
-    double present[BINADES] = {0};
-    if (value > 0)
-        present[(size_t)fmax(0, fmin(BINADES - 1, ceil(log2(value)) - LOWEST))] = 1;
-    if (cluster.size > 1)
-        cluster.unite(present, BINADES);
-    for (int k = BINADES; k-- > 0;)
-        if (present[k] != 0)
-            return ldexp(1, k + LOWEST);
-    return 0;
-}
 
 Farm farm_part(const Farm *farm, size_t index, size_t count) {
     Farm part = *farm;
@@ -162,7 +138,7 @@ mss_status farm_run(const Farm *farm, const Batch *batch, mss_error *error) {
     Arena arena = {0};
     Shift shift = {.farm = farm,
                    .batch = batch,
-                   .cluster = farm ? cluster : (Cluster){.size = 1},
+                   .cluster = farm ? cluster_joined() : (Cluster){.size = 1},
                    .threads = batch->one_at_a_time ? 1 : smaller(threads_allowed(), batch->tasks)};
     shift.workers = NEW(&arena, Worker, shift.threads);
     if (!shift.workers)

@@ -4,19 +4,7 @@
 #define MSS_BASE_FARM_H
 
 #include "base/checkpoint.h"
-
-/* The processes that run the same job. The program sets this once, before any job. */
-typedef struct Cluster {
-    size_t rank, size;
-    /* Gives every process the bitwise or of all processes' values. */
-    void (*unite)(double *values, size_t count);
-} Cluster;
-
-void cluster_join(Cluster joined);
-bool cluster_is_first(void);
-
-/* Of all processes' values, each 0 or more, to within a factor of 2. All must call it. */
-double cluster_largest(double value);
+#include "base/cluster.h"
 
 /* What a job's batches have in common. NULL stands for a private batch within this process. */
 typedef struct Farm {

@@ -1,5 +1,6 @@
 #include "base/threads.h"
 
+#include "base/blas.h"
 #include "base/limits.h"
 
 #include <pthread.h>
@@ -14,7 +15,7 @@ size_t threads_allowed(void) {
 }
 
 void threads_allow(size_t count) {
-    allowed = larger(1, smaller(count, MAX_THREADS));
+    allowed = larger(1, smaller(count, smaller(MAX_THREADS, blas_seats())));
 }
 
 size_t threads_available(void) {
@@ -35,13 +36,15 @@ typedef struct Member {
 
 static void *run_member(void *argument) {
     const Member *member = argument;
+    blas_enter_reserved();
     member->body(member->context, member->index);
     return NULL;
 }
 
 void threads_run(size_t count, void (*body)(void *context, size_t member), void *context) {
     const size_t outer = allowed;
-    count = smaller(count, outer);
+    const size_t helpers = count > 1 && outer > 1 ? blas_reserve(smaller(count, outer) - 1) : 0;
+    count = helpers + 1;
     Member *members = count > 1 ? calloc(count, sizeof *members) : NULL;
     size_t started = 1;
     for (; members && started < count; started++) {
@@ -56,6 +59,8 @@ void threads_run(size_t count, void (*body)(void *context, size_t member), void 
     for (size_t i = 1; i < started; i++)
         pthread_join(members[i].thread, NULL);
     free(members);
+    if (helpers > 0)
+        blas_release(helpers);
 }
 
 double clock_seconds(void) {

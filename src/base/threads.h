@@ -12,7 +12,7 @@ size_t threads_allowed(void);
 void threads_allow(size_t count);
 
 /* Calls `body` on at most `count` threads, with member 0 on the caller's. Fewer run if the system
- * has no more, so bodies must draw their work from a common counter. */
+ * or BLAS takes no more, so bodies must draw their work from a common counter. */
 void threads_run(size_t count, void (*body)(void *context, size_t member), void *context);
 
 /* Monotonic. */

@@ -30,35 +30,16 @@ static mss_format format_of(const Arguments *a) {
                                                : MSS_CSV;
 }
 
-static bool same_file(const char *a, const char *b) {
-    struct stat first, second;
-    if (!a || !b)
-        return false;
-    if (stat(a, &first) != 0 || stat(b, &second) != 0)
-        return strcmp(a, b) == 0;
-    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-/* Before the work, so that none is lost. */
-static mss_status check_outputs(const Arguments *a, mss_error *error) {
-    const char *const files[] = {a->command < SCHEMES ? a->operand : NULL, a->output, a->plot,
-                                 a->options.checkpoint};
+/* Before the work, so that none is lost. The library checks the files themselves. */
+static mss_status check_formats(const Arguments *a, mss_error *error) {
     Medium medium = SVG;
-    for (size_t k = 0; k < COUNT(files) * COUNT(files); k++)
-        if (k / COUNT(files) < k % COUNT(files) &&
-            same_file(files[k / COUNT(files)], files[k % COUNT(files)]))
-            return BAD_INPUT(error,
-                             "%s is named twice, and would be overwritten; choose another file",
-                             files[k % COUNT(files)]);
     if (format_of(a) == MSS_NPY && a->command != GRID)
         return BAD_INPUT(error, "only 'grid' writes npy; choose table, csv or json");
     if (format_of(a) == MSS_NPY && !a->output && is_terminal(STDOUT_FILENO))
         return BAD_INPUT(error, "npy is not for a terminal; add --output FILE");
     if (a->plot)
         TRY_AT(medium_of(path_ending(a->plot), &medium, error), error, "--plot %s", a->plot);
-    if (a->plot && cluster_is_first())
-        TRY(file_check_writable(a->plot, error));
-    return a->output && cluster_is_first() ? file_check_writable(a->output, error) : MSS_OK;
+    return MSS_OK;
 }
 
 static void show_warnings(const Arguments *a, const mss_table *table) {
@@ -79,7 +60,7 @@ static mss_status deliver_text(const Arguments *a, const Text *text, mss_error *
     if (text->failed)
         return NO_MEMORY(error);
     if (a->output && cluster_is_first())
-        return file_replace_with_text(a->output, text, error);
+        return file_create_with_text(a->output, text, error);
     if (cluster_is_first() && (fputs(text->bytes, stdout) < 0 || fflush(stdout) != 0))
         return FAIL(error, MSS_WRITE_FAILED, "cannot write the result: %m");
     return MSS_OK;
@@ -124,8 +105,8 @@ static mss_status run_on_study(const Arguments *a, mss_table **table, mss_error 
     return status;
 }
 
-mss_status run_command(const Arguments *a, mss_table **table, mss_error *error) {
-    TRY(check_outputs(a, error));
+static mss_status carry_out(const Arguments *a, mss_table **table, mss_error *error) {
+    TRY(check_formats(a, error));
     if (a->command == INIT || (a->command == SCHEMES && a->operand))
         return print_text(a, error);
     mss_status status = a->command == SCHEMES ? list_schemes(&a->options, table, error)
@@ -139,4 +120,19 @@ mss_status run_command(const Arguments *a, mss_table **table, mss_error *error) 
     if (warn_last)
         show_warnings(a, *table);
     return status;
+}
+
+/* The shell may have opened the study, the figure or the checkpoint as standard output. */
+static const char *table_file(const Arguments *a) {
+    struct stat facts;
+    if (a->output)
+        return a->output;
+    return stat("/dev/stdout", &facts) == 0 && S_ISREG(facts.st_mode) ? "/dev/stdout" : NULL;
+}
+
+mss_status run_command(const Arguments *arguments, mss_table **table, mss_error *error) {
+    const char *const outputs[] = {table_file(arguments), arguments->plot, NULL};
+    Arguments complete = *arguments;
+    complete.options.outputs = outputs[0] ? outputs : outputs + 1;
+    return carry_out(&complete, table, error);
 }

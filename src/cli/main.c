@@ -1,8 +1,8 @@
-#include "base/farm.h"
+#include "base/blas.h"
+#include "base/cluster.h"
 #include "cli/commands.h"
 #include "cli/ranks.h"
 #include "cli/terminal.h"
-#include "linalg/matrix.h"
 
 #include <dlfcn.h>
 

@@ -6,22 +6,41 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* Refuses to be one of several copies that know nothing of each other. The variables are those of
+ * Open MPI, MPICH and srun; mpirun may itself use srun, and SLURM_NTASKS is set without it. */
+static mss_status check_alone(const char *cause, const char *cure, mss_error *error) {
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    for (size_t k = 0; k < COUNT(sizes); k++) {
+        const char *size = getenv(sizes[k]);
+        if (size && strtol(size, NULL, 10) > 1)
+            return BAD_INPUT(error,
+                             "%s, so each of %.20s ranks would do all the work; %s, or set %s=1 if "
+                             "each has a job of its own",
+                             cause, size, cure, sizes[k]);
+        if (size)
+            break;
+    }
+    return MSS_OK;
+}
+
 #ifdef MSS_WITH_MPI
 #include <mpi.h>
 
 static bool started;
 
-static void unite(double *values, size_t count) {
+static void unite(void *words, size_t count) {
     enum { PIECE = 1 << 24 };
     for (size_t first = 0; first < count; first += PIECE)
-        MPI_Allreduce(MPI_IN_PLACE, values + first, (int)smaller(PIECE, count - first),
+        MPI_Allreduce(MPI_IN_PLACE, (uint64_t *)words + first, (int)smaller(PIECE, count - first),
                       MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD);
 }
 
 /* Starting MPI takes a third of a second, so it is done only under a launcher. */
 mss_status ranks_start(mss_error *error) {
+    static const char cause[] = "the launcher did not connect the ranks",
+                      cure[] = "use this MPI's own mpirun or 'srun --mpi=pmix'";
     if (!under_launcher())
-        return MSS_OK;
+        return check_alone(cause, cure, error);
     int provided = 0, rank = 0, size = 0;
     if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
         return FAIL(error, MSS_WRITE_FAILED, "MPI did not start");
@@ -29,7 +48,7 @@ mss_status ranks_start(mss_error *error) {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
     cluster_join((Cluster){.rank = (size_t)rank, .size = (size_t)size, .unite = unite});
-    return MSS_OK;
+    return size > 1 ? MSS_OK : check_alone(cause, cure, error);
 }
 
 void ranks_finish(int exit_status, int failed) {
@@ -40,11 +59,7 @@ void ranks_finish(int exit_status, int failed) {
 }
 #else
 mss_status ranks_start(mss_error *error) {
-    const char *size = getenv("OMPI_COMM_WORLD_SIZE");
-    if (size && strtol(size, NULL, 10) > 1)
-        return BAD_INPUT(error, "this msstab was built without MPI, so every rank would do all the "
-                                "work; build it with 'make MPI=1'");
-    return MSS_OK;
+    return check_alone("this msstab was built without MPI", "build it with 'make MPI=1'", error);
 }
 
 void ranks_finish(int exit_status, int failed) {

@@ -53,7 +53,7 @@ void honour_signals(void) {
 
 static void on_signal(int number) {
     pending_signal = pending_signal ? pending_signal : number;
-    if (file_is_being_written())
+    if (file_interrupt())
         ualarm(1000, 0); /* look again shortly */
     else
         honour_signals();

@@ -15,7 +15,7 @@ bool is_terminal(int descriptor);
 mss_progress show_progress;
 void clear_progress(void);
 
-/* A signal ends the program at once, unless a file is being written: then just after that. */
+/* A signal ends the program as soon as its temporary files are removed. */
 void catch_signals(void);
 void honour_signals(void);
 

@@ -4,8 +4,6 @@
 #include "base/wide.h"
 
 #include <cblas.h>
-#include <dlfcn.h>
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -248,31 +246,4 @@ void matrix_unpack(size_t n, const double *packed, double *full) {
     for (size_t i = 0; i < n; i++)
         for (size_t j = i; j < n; j++)
             full[i * n + j] = full[j * n + i] = *packed++;
-}
-
-/* Looked up at run time, so that any BLAS will do. */
-static void change_blas_users(int change) {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    static int users, outer_threads;
-    int (*get_threads)(void) = NULL;
-    void (*set_threads)(int) = NULL;
-    *(void **)&get_threads = dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
-    *(void **)&set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-    if (!get_threads || !set_threads)
-        return;
-    pthread_mutex_lock(&lock);
-    if (users == 0)
-        outer_threads = get_threads();
-    users += change;
-    if (outer_threads != 1 && users == (change > 0))
-        set_threads(users > 0 ? 1 : outer_threads);
-    pthread_mutex_unlock(&lock);
-}
-
-void blas_enter(void) {
-    change_blas_users(1);
-}
-
-void blas_leave(void) {
-    change_blas_users(-1);
 }

@@ -3,6 +3,7 @@
 #define MSS_LINALG_MATRIX_H
 
 #include "base/arena.h"
+#include "base/blas.h"
 
 /* A complex matrix as users give it; `imaginary` is NULL for a real one. */
 typedef struct DataMatrix {
@@ -70,9 +71,5 @@ static inline size_t packed_size(size_t n) {
 }
 void matrix_pack(size_t n, const double *full, double *packed);
 void matrix_unpack(size_t n, const double *packed, double *full);
-
-/* Between these two OpenBLAS keeps to one thread: its own would fight ours and change last bits. */
-void blas_enter(void);
-void blas_leave(void);
 
 #endif

@@ -1,5 +1,6 @@
 /* Tables as CSV, JSON, aligned text and .npy. */
 #include "base/file.h"
+#include "base/sources.h"
 #include "report/table.h"
 
 #include <endian.h>
@@ -140,7 +141,7 @@ static mss_status write_text(const mss_table *table, Arena *arena, FILE *stream,
     if (!widths)
         return NO_MEMORY(error);
     Digits digits;
-    for (size_t line = table->headless; line <= table->rows; line++)
+    for (size_t line = table->headless; line <= table->rows && !file_is_interrupted(); line++)
         for (size_t k = 0; k < table->column_count; k++)
             widths[k] =
                 larger(widths[k], display_width(line_cell(&table->columns[k], line, &digits)));
@@ -209,7 +210,8 @@ static mss_status write_requested(FILE *stream, const void *context, mss_error *
 
 mss_status mss_table_save(const mss_table *table, mss_format format, const char *path,
                           mss_error *error) {
-    return path ? file_replace(path, write_requested, &(Request){.table = table, .format = format},
-                               error)
-                : BAD_INPUT(error, "the path is NULL");
+    if (!table || !path)
+        return BAD_INPUT(error, "the table or the path is NULL");
+    TRY(sources_protect(&table->arena, path, error));
+    return file_replace(path, write_requested, &(Request){.table = table, .format = format}, error);
 }

@@ -4,15 +4,19 @@
 #include "report/gnuplot.h"
 
 #include "base/file.h"
+#include "report/latex.h"
+#include "report/outputs.h"
 #include "report/table.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { SCRIPT_FILE, LOG_FILE, DRAWING_FILE, TEX_FILE, GRAPHICS_FILE, FILES, MOST_MEBIBYTES = 1024 };
@@ -63,15 +67,25 @@ static const char *last_line(Text *log) {
     return start ? start + strspn(start, "\n ") : log->bytes;
 }
 
+/* An interrupt may have reached this process alone, and then gnuplot must be ended too. */
+static int wait_for(pid_t child) {
+    static const struct timespec pause = {.tv_nsec = 2000000}; /* a tenth of the fastest figure */
+    int outcome = 0;
+    while (waitpid(child, &outcome, WNOHANG) == 0) {
+        if (file_is_interrupted())
+            kill(child, SIGKILL);
+        nanosleep(&pause, NULL);
+    }
+    return outcome;
+}
+
 static mss_status run_gnuplot(Workshop *w, const Figure *figure, Medium medium, mss_error *error) {
     write_script(figure, medium, medium == TEX ? FILE_NAMES[TEX_FILE] : NULL,
                  &w->contents[SCRIPT_FILE]);
     TRY(file_replace_with_text(w->paths[SCRIPT_FILE], &w->contents[SCRIPT_FILE], error));
     pid_t child = 0;
-    int outcome = 0;
     TRY(spawn(w, &child, error));
-    while (waitpid(child, &outcome, 0) < 0 && errno == EINTR)
-        continue;
+    const int outcome = wait_for(child);
     for (size_t file = LOG_FILE; file < FILES; file++)
         if (file_read(w->paths[file], MOST_MEBIBYTES, &w->contents[file], NULL) != MSS_OK)
             text_free(&w->contents[file]);
@@ -83,37 +97,18 @@ static mss_status run_gnuplot(Workshop *w, const Figure *figure, Medium medium, 
                                            last_line(&w->contents[LOG_FILE]));
 }
 
-/* The file's name without its ending, in characters that neither LaTeX nor gnuplot reads as more.
- */
-static void plain_stem(const char *path, char stem[NAME_MAX]) {
-    const char *name = path_name(path);
-    format_into(stem, NAME_MAX - 16, "%.*s", (int)(strlen(name) - strlen(path_ending(name)) - 1),
-                name);
-    for (; *stem; stem++)
-        if (!is_letter(*stem) && !is_digit(*stem) && *stem != '_')
-            *stem = '-';
-}
-
 static mss_status save_latex(Workshop *w, const char *path, mss_error *error) {
-    char stem[NAME_MAX], graphics[PATH_MAX];
-    plain_stem(path, stem);
-    format_into(graphics, sizeof graphics, "%.*s%s-graphics.pdf", (int)(path_name(path) - path),
-                path, stem);
-    const char *source = w->contents[TEX_FILE].bytes, *include = NULL;
-    for (const char *at = source; (at = strstr(at, "]{figure}")); at++)
-        include = at;
-    if (!include)
-        return FAIL(error, MSS_WRITE_FAILED, "gnuplot failed: its LaTeX includes no graphics");
-    Text *renamed = &w->contents[DRAWING_FILE];
-    renamed->length = 0;
-    text_add(renamed, "%.*s]{%s-graphics}%s", (int)(include - source), source, stem,
-             include + strlen("]{figure}"));
+    char graphics[PATH_MAX];
+    companion_path(path, GRAPHICS_SUFFIX, graphics);
+    Text *finished = &w->contents[DRAWING_FILE];
+    finished->length = 0;
+    TRY(latex_finish(w->contents[TEX_FILE].bytes, path_name(graphics), finished, error));
     TRY(file_replace_with_text(graphics, &w->contents[GRAPHICS_FILE], error));
-    return file_replace_with_text(path, renamed, error);
+    return file_replace_with_text(path, finished, error);
 }
 
-static mss_status draw(Workshop *w, const Figure *figure, Medium medium, const char *path,
-                       mss_error *error) {
+static mss_status draw_in_folder(Workshop *w, const Figure *figure, Medium medium,
+                                 mss_error *error) {
     const char *base = getenv("TMPDIR");
     format_into(w->folder, sizeof w->folder, "%s/msstab-XXXXXX", base && *base ? base : "/tmp");
     if (!mkdtemp(w->folder))
@@ -125,6 +120,14 @@ static mss_status draw(Workshop *w, const Figure *figure, Medium medium, const c
     for (size_t file = 0; file < FILES; file++)
         unlink(w->paths[file]);
     rmdir(w->folder);
+    return status;
+}
+
+static mss_status draw(Workshop *w, const Figure *figure, Medium medium, const char *path,
+                       mss_error *error) {
+    file_count_temporaries(1);
+    const mss_status status = draw_in_folder(w, figure, medium, error);
+    file_count_temporaries(-1);
     TRY(status);
     return medium == TEX ? save_latex(w, path, error)
                          : file_replace_with_text(path, &w->contents[DRAWING_FILE], error);
@@ -132,10 +135,9 @@ static mss_status draw(Workshop *w, const Figure *figure, Medium medium, const c
 
 static mss_status save_script(Text *script, const Figure *figure, const char *path,
                               mss_error *error) {
-    char stem[NAME_MAX], output[NAME_MAX];
-    plain_stem(path, stem);
-    format_into(output, sizeof output, "%s.svg", stem);
-    write_script(figure, SCRIPT, output, script);
+    char drawing[PATH_MAX];
+    companion_path(path, ".svg", drawing);
+    write_script(figure, SCRIPT, path_name(drawing), script);
     return file_replace_with_text(path, script, error);
 }
 
@@ -145,11 +147,9 @@ mss_status figure_save(const Figure *figure, const char *path, mss_error *error)
     Workshop *workshop = figure->failed ? NULL : calloc(1, sizeof *workshop);
     if (!workshop)
         return NO_MEMORY(error);
-    file_count_temporaries(1);
     const mss_status status =
         medium == SCRIPT ? save_script(&workshop->contents[SCRIPT_FILE], figure, path, error)
                          : draw(workshop, figure, medium, path, error);
-    file_count_temporaries(-1);
     for (size_t file = 0; file < FILES; file++)
         text_free(&workshop->contents[file]);
     free(workshop);
@@ -160,6 +160,7 @@ mss_status mss_table_plot(const mss_table *table, const char *path, mss_error *e
     if (!table || !path || !table->draw)
         return BAD_INPUT(error, "this result has no figure");
     Figure figure = {0};
+    TRY(outputs_check(&table->arena, (const char *const[]){path, NULL}, error));
     mss_status status = table->draw(table->subject, &figure, error);
     if (status == MSS_OK)
         status = figure_save(&figure, path, error);

@@ -104,22 +104,6 @@ static bool has_points(const Series *series) {
     return false;
 }
 
-static void write_data(Text *s, const Series *series, size_t plot, size_t index) {
-    text_add(s, "\n# Panel %zu: ", plot + 1);
-    add_quoted(s, series->name, false);
-    text_add(s, "\n$data_%zu_%zu << END\n", plot + 1, index + 1);
-    for (size_t k = 0; k < series->count; k++) {
-        if (!is_drawn(series, k)) {
-            text_add(s, "%s", k > 0 && is_drawn(series, k - 1) ? "\n" : "");
-            continue;
-        }
-        for (size_t i = 0; i < look_columns(series->look); i++)
-            text_add(s, "%.*g%c", series->look == HEAT && i == 2 ? 4 : 10, series->points[k][i],
-                     i + 1 < look_columns(series->look) ? ' ' : '\n');
-    }
-    text_add(s, "END\n");
-}
-
 static void write_look(Text *s, Look look, size_t style) {
     const size_t line = style == 0 ? 1 : 2 + (style - 1) % SCHEME_STYLES;
     switch (look) {
@@ -184,6 +168,31 @@ static Scale fitted(const Plot *plot, size_t column) {
     return scale;
 }
 
+/* gnuplot 6 drops a point whose error bar ends outside the range, so the bar ends just inside. */
+static double shown_value(const Series *series, size_t k, size_t column, const Scale *y) {
+    static const double inset = 1e-8; /* more than the rounding of the data's ten digits */
+    const double value = series->points[k][column];
+    if (series->look != ERROR_BARS || column < 2)
+        return value;
+    return fmin(fmax(value, y->from + inset * fabs(y->from)), y->to - inset * fabs(y->to));
+}
+
+static void write_data(Text *s, const Series *series, const Scale *y, size_t plot, size_t index) {
+    text_add(s, "\n# Panel %zu: ", plot + 1);
+    add_quoted(s, series->name, false);
+    text_add(s, "\n$data_%zu_%zu << END\n", plot + 1, index + 1);
+    for (size_t k = 0; k < series->count; k++) {
+        if (!is_drawn(series, k)) {
+            text_add(s, "%s", k > 0 && is_drawn(series, k - 1) ? "\n" : "");
+            continue;
+        }
+        for (size_t i = 0; i < look_columns(series->look); i++)
+            text_add(s, "%.*g%c", series->look == HEAT && i == 2 ? 4 : 10,
+                     shown_value(series, k, i, y), i + 1 < look_columns(series->look) ? ' ' : '\n');
+    }
+    text_add(s, "END\n");
+}
+
 /* 1, 2 or 5 times a power of ten, for at most six tics. */
 static double tic_spacing(double length) {
     const double unit = pow(10, floor(log10(length / 6)));
@@ -192,7 +201,7 @@ static double tic_spacing(double length) {
 
 /* A log axis too short for powers of ten: 1, 2 and 5 times them, or its ends if those are too few.
  */
-static void write_dense_tics(Text *s, const char *axis, const Scale *scale) {
+static void write_dense_tics(Text *s, const char *axis, const Scale *scale, bool latex) {
     static const double multiples[] = {1, 2, 5};
     const bool exponents = scale->kind == EXPONENTS;
     const double from = exponents ? pow(10, scale->from) : scale->from,
@@ -206,7 +215,9 @@ static void write_dense_tics(Text *s, const char *axis, const Scale *scale) {
         const double value = count == COUNT(ends)
                                  ? ends[k]
                                  : first * pow(10, (double)power) * multiples[k % COUNT(multiples)];
-        text_add(s, "%s\"%.3g\" %.6g", k > 0 ? ", " : "", value, exponents ? log10(value) : value);
+        text_add(s, "%s", k > 0 ? ", " : "");
+        add_quoted_number(s, value, latex);
+        text_add(s, " %.6g", exponents ? log10(value) : value);
     }
     text_add(s, ")\n");
 }
@@ -221,12 +232,17 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, bool late
     text_add(s, "unset logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, scale->from,
              scale->to);
     if (scale->kind == LINEAR) {
-        text_add(s, "set format %s \"%s%%g%s\"\nset %stics %g\n", axis, math, math, axis,
-                 tic_spacing(length));
+        /* In math mode, %g's 3e-05 would read as a difference. %H gives a power of ten, which is
+         * so wide that at most five fit side by side. */
+        const double spacing = tic_spacing(length);
+        const bool crowded = latex && *axis == 'x' && length >= 5 * spacing &&
+                             (spacing < 1e-4 || fmax(-scale->from, scale->to) >= 1e6);
+        text_add(s, "set format %s \"%s\"\nset %stics %g\n", axis, latex ? "$%H$" : "%g", axis,
+                 crowded ? 2 * spacing : spacing);
         return;
     }
     if (scale->kind == EXPONENTS && length < 1.9 && fabs(scale->from) < 300) {
-        write_dense_tics(s, axis, scale);
+        write_dense_tics(s, axis, scale, latex);
         return;
     }
     if (scale->kind == EXPONENTS) {
@@ -237,7 +253,7 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, bool late
     const double powers = (log(scale->to) - log(scale->from)) / log(base);
     text_add(s, "set logscale %s %d\n", axis, base);
     if (powers < 1.9 && base == 10) {
-        write_dense_tics(s, axis, scale);
+        write_dense_tics(s, axis, scale, latex);
     } else {
         text_add(s, "set format %s \"%s%d^{%%L}%s\"\nset %stics %g logscale\n", axis, math, base,
                  math, axis, pow(base, ceil(powers / 6)));
@@ -324,10 +340,12 @@ void write_script(const Figure *figure, Medium medium, const char *output, Text 
     const Page page = lay_out(figure);
     const bool latex = medium == TEX;
     write_head(s, figure, medium, output, &page);
-    for (size_t p = 0; p < figure->count; p++)
+    for (size_t p = 0; p < figure->count; p++) {
+        const Scale y = fitted(figure->plots[p], 1);
         for (size_t k = 0; k < figure->plots[p]->count; k++)
             if (has_points(figure->plots[p]->series[k]))
-                write_data(s, figure->plots[p]->series[k], p, k);
+                write_data(s, figure->plots[p]->series[k], &y, p, k);
+    }
     text_add(s, "\nset multiplot\n");
     if (figure->title) {
         text_add(s, "set label 1 at screen 0.5, %.4f center\n", 1 - 0.2 / page.height);

@@ -29,6 +29,34 @@ void table_add_headings(mss_table *table, const char *words) {
     }
 }
 
+/* The first with that heading, or the number of columns. */
+static size_t find_column(const mss_table *table, const char *heading) {
+    size_t k = 0;
+    while (k < table->column_count && strcmp(table->columns[k].heading, heading) != 0)
+        k++;
+    return k;
+}
+
+void table_distinguish_headings(mss_table *table) {
+    for (size_t later = 1; !table->headless && !table->failed && later < table->column_count;
+         later++) {
+        const char *name = table->columns[later].heading, *heading = name;
+        const size_t earlier = find_column(table, name);
+        if (earlier == later)
+            continue;
+        while (heading && find_column(table, heading) < table->column_count)
+            heading = arena_format(&table->arena, "parameter_%s", heading);
+        table->failed = !heading;
+        if (table->failed)
+            return;
+        table->columns[earlier == 0 || table->columns[later].yields_heading ? later : earlier]
+            .heading = heading;
+        table_note(table, MSS_WARNING,
+                   "the result has a column '%s' of its own, so that of the parameter is '%s'",
+                   name, heading);
+    }
+}
+
 /* NULL once the table has failed. */
 static Column *next_cell(mss_table *table, ColumnKind kind) {
     if (table->failed)

@@ -15,6 +15,7 @@ typedef struct Column {
     size_t count, repeat, stride; /* 0 counts as 1 for the last two */
     double *numbers, *seconds;    /* the second is the exponent or the imaginary part */
     const char **texts;
+    bool yields_heading; /* see table_distinguish_headings */
 } Column;
 
 typedef struct Note {
@@ -42,6 +43,10 @@ void table_add_column(mss_table *table, Column column);
 
 /* Adds empty columns, one for each word. */
 void table_add_headings(mss_table *table, const char *words);
+
+/* Renames, with a warning, a parameter's column that is called like a fixed one. Of two such, the
+ * parameter's is the earlier, unless that is the table's first or the later yields its heading. */
+void table_distinguish_headings(mss_table *table);
 
 /* These fill empty columns cell by cell, row after row. Text is copied. */
 void table_put_text(mss_table *table, const char *text);

@@ -1,3 +1,4 @@
+#include "base/sources.h"
 #include "study/reader.h"
 #include "study/rows.h"
 
@@ -201,11 +202,20 @@ mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *
                                    .error = error});
 }
 
+mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFiles *files,
+                             mss_error *error) {
+    for (const char *const *path = options->scheme_files; path && *path; path++) {
+        TRY(tableau_files_add(arena, files, *path, error));
+        TRY(sources_add(arena, *path, error));
+    }
+    return MSS_OK;
+}
+
 mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
                         Problem *problem, mss_error *error) {
     TableauFiles files = study->schemes;
-    for (const char *const *path = options->scheme_files; path && *path; path++)
-        TRY(tableau_files_add(arena, &files, *path, error));
+    TRY(sources_inherit(arena, &study->arena, error));
+    TRY(load_scheme_files(arena, options, &files, error));
     Reader reader = {.arena = arena,
                      .study = study,
                      .options = options,

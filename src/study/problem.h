@@ -75,7 +75,11 @@ typedef struct Problem {
     uint64_t scheme_hash; /* of the options' scheme files */
 } Problem;
 
-/* The problem points into the study. */
+/* Adds those of the options, which become sources of the arena. */
+mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFiles *files,
+                             mss_error *error);
+
+/* The problem points into the study, whose sources the arena inherits. */
 mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
                         Problem *problem, mss_error *error);
 

@@ -1,0 +1,27 @@
+/* The processes that run the same job. All of them must make each call that exchanges data. */
+#ifndef MSS_BASE_CLUSTER_H
+#define MSS_BASE_CLUSTER_H
+
+#include "base/text.h"
+
+typedef struct Cluster {
+    size_t rank, size;
+    /* Gives every process the bitwise or of all processes' words, which have 64 bits. */
+    void (*unite)(void *words, size_t count);
+} Cluster;
+
+/* The program calls this once, before any job. */
+void cluster_join(Cluster joined);
+Cluster cluster_joined(void);
+bool cluster_is_first(void);
+
+/* Of all processes' values, each 0 or more, to within a factor of 2. */
+double cluster_largest(double value);
+
+/* Whether all processes have the same value. */
+bool cluster_agrees(uint64_t value);
+
+/* Gives the first process's text to the others, whose own must be empty. */
+void cluster_broadcast(Text *text);
+
+#endif
