@@ -7,6 +7,16 @@
 /* ARPACK keeps its state in static variables. */
 static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
 
+/* The thread that held the lock does not live on in a forked child. What it left in ARPACK does no
+ * harm, as each solve sets that state anew. */
+static void renew_lock(void) {
+    pthread_mutex_init(&arpack_lock, NULL);
+}
+
+static void watch_forks(void) {
+    pthread_atfork(NULL, NULL, renew_lock);
+}
+
 static mss_status iterate(Arena *arena, const Arnoldi *problem, double *vector, double *value,
                           mss_error *error) {
     const size_t size = problem->size, width = smaller(problem->basis_size, size),
@@ -52,6 +62,8 @@ static mss_status iterate(Arena *arena, const Arnoldi *problem, double *vector, 
 mss_status arnoldi_rightmost(Arena *arena, const Arnoldi *problem, double *vector, double *value,
                              mss_error *error) {
     const ArenaBlock *mark = arena->used;
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, watch_forks);
     pthread_mutex_lock(&arpack_lock);
     const mss_status status = iterate(arena, problem, vector, value, error);
     pthread_mutex_unlock(&arpack_lock);
