@@ -22,6 +22,11 @@ BLAS_LIBS ?= -llapacke $(shell pkg-config --libs openblas 2>/dev/null || echo -l
 system = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(1) 2>/dev/null))
 INCLUDES = -Iinclude -Isrc $(call system,arpack yaml-0.1) $(call system,openblas)
 LIBS = -larpack $(BLAS_LIBS) -lyaml -lm -ldl -pthread
+# A static link must also name the Fortran runtime of ARPACK and LAPACK, and ask for those of
+# OpenBLAS's functions that src/base/blas.c refers to weakly.
+OPENBLAS_CALLS := get_config get_parallel get_num_threads set_num_threads
+QUADMATH = $(if $(filter /%,$(shell $(CC) -print-file-name=libquadmath.a)),-lquadmath)
+STATIC_LIBS = $(OPENBLAS_CALLS:%=-Wl,-u,openblas_%) $(filter-out -lm,$(LIBS)) -lgfortran $(QUADMATH) -lm
 LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno -fno-trapping-math -Wall -Wextra
 # Under sanitizers or without optimisation, clang warns of each loop that stays scalar.
 LANGUAGE += $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Wno-pass-failed)
@@ -121,7 +126,7 @@ install: all
 	install -m 644 $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so.$(VERSION) "$(DESTDIR)$(LIBDIR)"
 	ln -sf libmsstab.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libmsstab.so"
-	sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(LIBS)|' \
+	sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(STATIC_LIBS)|' \
 	    tools/msstab.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/msstab.pc"
 	install -D -m 644 docs/msstab.1 "$(SHARE)/man/man1/msstab.1"
 	install -D -m 644 tools/completion.bash "$(SHARE)/bash-completion/completions/msstab"

@@ -2,10 +2,11 @@
 
 import os
 import re
+import shutil
 import tarfile
 from pathlib import Path
 
-from support import BUILD, ROOT, Case, read
+from support import BUILD, ROOT, Case, read, write
 
 
 class Install(Case):
@@ -13,20 +14,41 @@ class Install(Case):
         # The objects stand as they were built, whatever settings that took.
         self.call("make", "-C", ROOT, f"BUILD={BUILD}", "-o", "all", *arguments)
 
-    def test_the_c_example_links_both_ways(self):
+    def link_example(self, static):
         prefix = Path("prefix").resolve()
         self.make("install", f"PREFIX={prefix}")
         environment = {**os.environ, "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig",
                        "LD_LIBRARY_PATH": f"{prefix}/lib"}
-        for static in (False, True):
-            flags = self.call("pkg-config", "--cflags", "--libs", *["--static"] * static, "msstab",
-                              env=environment).stdout
-            flags = flags.replace("-lmsstab", "-l:libmsstab.a") if static else flags
-            self.call("gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-pedantic",
-                      ROOT / "docs/example.c", *flags.split(), "-o", "example")
-            self.assertIn("platen-dsl 1.393426 unstable",
-                          self.call("./example", env=environment).stdout)
-        self.call(prefix / "bin/msstab", "radius", prefix / "share/msstab/regions/heat.yaml")
+        flags = self.call("pkg-config", "--cflags", "--libs", *["--static"] * static, "msstab",
+                          env=environment).stdout
+        self.call("gcc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-pedantic",
+                  *["-static"] * static, ROOT / "docs/example.c", *flags.split(), "-o", "example")
+        self.assertIn("platen-dsl 1.393426 unstable",
+                      self.call("./example", env=environment).stdout)
+
+    def test_the_c_example_and_the_program_run(self):
+        self.link_example(static=False)
+        self.call("prefix/bin/msstab", "radius", "prefix/share/msstab/regions/heat.yaml")
+
+    def test_the_c_example_links_statically(self):
+        if not self.call("gcc", "-print-file-name=libgfortran.a").stdout.startswith("/"):
+            self.skipTest("no static Fortran runtime")
+        self.link_example(static=True)
+        symbols = self.call("nm", "example").stdout
+        for name in re.findall(r"weak\)\) .*?(openblas_\w+)", read(ROOT / "src/base/blas.c")):
+            self.assertIn(f" T {name}\n", symbols)
+
+    def test_the_header_is_clean_cplusplus(self):
+        compilers = list(filter(shutil.which, ["g++", "clang++"]))
+        if not compilers:
+            self.skipTest("no C++ compiler")
+        write("use.cpp", "#include <msstab/msstab.h>\nint main() { mss_options o = MSS_OPTIONS; "
+              "return o.size != sizeof o || o.threads || o.outputs; }\n")
+        for compiler in compilers:
+            for standard in ("c++11", "c++20"):
+                self.call(compiler, f"-std={standard}", "-Wall", "-Wextra", "-pedantic", "-Werror",
+                          "-Wold-style-cast", f"-I{ROOT}/include", "use.cpp", "-o", "use")
+                self.call("./use")
 
     def test_destdir_and_uninstall(self):
         places = [f"DESTDIR={os.getcwd()}/stage", "PREFIX=/usr"]
