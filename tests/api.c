@@ -102,6 +102,30 @@ TEST_EACH(a_table_draws_itself_after_its_study_is_gone, 7) {
     ck_assert(strstr(contents_of(path), "Damped and driven oscillator") != NULL);
 }
 
+TEST(a_table_never_replaces_what_its_job_read) {
+    const char *matrix = temporary_text("matrix.gp", "-1"),
+               *checkpoint = temporary_text("saved", "");
+    mss_study *study = NULL;
+    SUCCEEDS(mss_study_create(1, 0, &study, &test_error));
+    SUCCEEDS(mss_study_update(study, FORMAT("matrices: {A: %s}\ndrift: A", matrix), &test_error));
+    mss_table *refused = NULL;
+    ck_assert_int_eq(mss_radius(study, OPTIONS(.outputs = LIST(matrix)), &refused, NULL),
+                     MSS_BAD_INPUT);
+    const mss_table *table =
+        table_of(mss_moments, study, OPTIONS(.paths = 128, .checkpoint = checkpoint));
+    mss_study_free(study);
+    ck_assert_int_eq(mss_table_save(table, MSS_CSV, checkpoint, NULL), MSS_BAD_INPUT);
+    ck_assert_int_eq(mss_table_save(table, MSS_CSV, matrix, NULL), MSS_BAD_INPUT);
+    ck_assert_int_eq(mss_table_plot(table, matrix, &test_error), MSS_BAD_INPUT);
+    ASSERT_CONTAINS(test_error.message, "would destroy");
+    ck_assert_str_eq(contents_of(matrix), "-1");
+}
+
+TEST(options_of_the_first_release_end_before_the_outputs) {
+    const mss_options old = {.size = offsetof(mss_options, outputs), .outputs = LIST("")};
+    ASSERT_CLOSE(number(run(mss_radius, "drift: -1", &old), 0, "radius"), exp(-2), 1e-15);
+}
+
 typedef struct Caller {
     const mss_study *study;
     double rate;

@@ -36,6 +36,32 @@ class Ranks(Case):
             self.mpirun(ranks, *arguments, "--checkpoint=saved", "--output=out.csv")
             self.assertEqual(without_seconds(read("out.csv")), alone)
 
+    def in_two_folders(self, *arguments, **options):
+        """As on machines that share no disk."""
+        return self.call(*LAUNCH, "-n", "1", "--wdir", os.path.abspath("a"), PROGRAM, *arguments,
+                         ":", "-n", "1", "--wdir", os.path.abspath("b"), PROGRAM, *arguments,
+                         **options)
+
+    def test_only_the_first_ranks_checkpoint_counts(self):
+        os.mkdir("a")
+        os.mkdir("b")
+        # Every step is kept, so that the file takes several messages.
+        arguments = ["moments", OSCILLATOR, "--paths=5000", "--estimator=plain", "--time=50"]
+        alone = self.msstab(*arguments, "--checkpoint=b/saved").stdout
+        self.assertGreater(os.path.getsize("b/saved"), 1 << 16)
+        for _ in ("only the second has one", "only the first has one"):
+            self.assertEqual(self.in_two_folders(*arguments, "--checkpoint=saved").stdout, alone)
+            write("b/saved", "")
+        self.assertEqual(self.msstab(*arguments, "--checkpoint=a/saved").stdout, alone)
+
+    def test_ranks_that_see_different_studies_are_refused(self):
+        for folder, drift in ("a", "-1"), ("b", "-2"):
+            os.mkdir(folder)
+            write(f"{folder}/s.yaml", "matrices: {A: A.csv}\ndrift: A\nnoise: 1")
+            write(f"{folder}/A.csv", drift)
+        done = self.in_two_folders("moments", "s.yaml", status=2)
+        self.assertIn("the ranks see different", done.stderr)
+
     def test_an_error_on_one_rank_ends_the_job_with_its_message(self):
         study = write("s.yaml", "drift: -1\nnoise: 1")
         done = self.call(*LAUNCH, "-n", "1", PROGRAM, "moments", study, ":",

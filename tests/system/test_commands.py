@@ -52,6 +52,33 @@ class Output(Case):
         paths = self.rows("simulate", study, "--scheme=em", "--time=1", "--paths=1")
         self.assertEqual(paths[1]["x1"], "1001+2i")
 
+    def test_a_parameter_may_be_called_like_a_column(self):
+        template = ("parameters: {X: -1, Y: 1, P: 0}\ndrift: X + P\nnoise: Y\nschemes: [exact]\n"
+                    "region: {x: {parameter: X, range: [-2, -1]}, y: {parameter: Y, range: [0, 3]},"
+                    " panels: {P: [0]}}")
+        for command in "grid --size=2", "boundary --resolution=4", "verify --sample=1 --paths=200":
+            plain = self.msstab(*command.split(), write("s.yaml", template)).stdout.splitlines()
+            for name in set(plain[0].split(",")) - set("XYP"):
+                for place in "XP":
+                    study = write("s.yaml", template.replace(place, name))
+                    done = self.msstab(*command.split(), study)
+                    self.assertEqual(done.stdout.splitlines(),
+                                     [plain[0].replace(place, f"parameter_{name}"), *plain[1:]])
+                    self.assertIn(f"'parameter_{name}'", done.stderr)
+        study = write("s.yaml", template.replace("X", "radius").replace("Y", "parameter_radius"))
+        row = json.loads(self.msstab("grid", study, "--format=json").stdout)[0]
+        self.assertEqual(list(row)[2:],
+                         ["parameter_parameter_radius", "parameter_radius", "radius"])
+
+    def test_a_printed_scheme_keeps_its_title(self):
+        printed = self.msstab("schemes", "em").stdout
+        self.assertIn('name: em\ntitle: "Euler–Maruyama"\n', printed)
+        title = 'θ: "a" \\n # b\nc\x85'
+        write("mine.yaml", printed.replace('"Euler–Maruyama"', json.dumps(title)))
+        write("again.yaml", self.msstab("schemes", "em", "--scheme-file=mine.yaml").stdout)
+        listed = self.msstab("schemes", "--scheme-file=again.yaml", "--format=json").stdout
+        self.assertEqual(json.loads(listed)[-1]["title"], title)
+
     def test_a_rate_error_may_be_a_percentage(self):
         self.assertEqual(self.rows("steps", NONNORMAL, "--rate-error=50%"),
                          self.rows("steps", NONNORMAL, "--rate-error=0.5"))
@@ -92,9 +119,13 @@ class Failures(Case):
         ]:
             self.assertIn(message, self.msstab(*arguments, status=2).stderr)
 
-    def test_the_study_is_never_overwritten(self):
-        self.msstab("radius", write("s.yaml", "drift: 1"), "--output", "./s.yaml", status=2)
-        self.assertEqual(read("s.yaml"), "drift: 1")
+    def test_copies_that_a_launcher_did_not_connect_are_refused(self):
+        for name in ("SLURM_STEP_NUM_TASKS", "PMI_SIZE"):
+            done = self.msstab("radius", NONNORMAL, status=2, env={name: "4"})
+            self.assertIn("each of 4 ranks would do all the work", done.stderr)
+        # A batch script, and a step of one task in it.
+        self.msstab("radius", NONNORMAL, env={"SLURM_NTASKS": "4"})
+        self.msstab("radius", NONNORMAL, env={"SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "1"})
 
     def test_a_full_disk_exits_1_and_keeps_the_old_result(self):
         def small_disk():

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,6 +14,16 @@ parameters: {a: 0, w: 0}
 drift: a + w*i
 schemes: [implicit-platen]
 region: {x: {parameter: a, range: [-1, 3], label: %s}, y: {parameter: w, range: [-2, 2]}}
+title: %s
+"""
+
+SMALL = """
+parameters: {a: -1e-5, s: 1e-5}
+drift: a
+noise: 100*s
+region:
+  x: {parameter: a, range: [-3e-5, 1e-5]}
+  y: {parameter: s, range: [1e-5, 8e-5], scale: log}
 title: %s
 """
 
@@ -59,6 +70,50 @@ class Figures(Case):
             self.assertFalse(os.path.exists("ran"))
             shown = "".join(ElementTree.parse("|touch ran.svg").getroot().itertext())
             self.assertEqual(shown.count(text.replace("\n", " ")), 2)
+
+    def test_error_bars_end_within_the_range(self):
+        """gnuplot 6 drops the point of one that does not."""
+        study = write("s.yaml", "drift: -1\nnoise: 1\nschemes: [platen2]\n"
+                      "convergence: {weak: {steps: [1/4, 1/8, 1/16, 1/32], paths: 200}}")
+        rows = self.rows("converge", study, "--plot=bars.gp")
+        low, high = map(float, re.search(r"set yrange \[(.*):(.*)]", read("bars.gp")).groups())
+        lines = re.search(r"\$data_1_1 << END\n(.*?)END", read("bars.gp"), re.S).group(1)
+        self.assertEqual(len(lines.splitlines()), 4)
+        self.assertTrue(any(float(row["error"]) < 2 * float(row["stderr"]) for row in rows))
+        for line in lines.splitlines():
+            _, error, lower, upper = map(float, line.split())
+            self.assertTrue(low < lower < error < upper < high, line)
+
+    def test_each_figure_has_its_own_second_file(self):
+        study = write("s.yaml", CIRCLE % ("a", "b"))
+        stems = ["λ", "σ", "a b", "a-b", "a+20b", "n" * 240 + "1", "n" * 240 + "2"]
+        for name in [f"{stem}.tex" for stem in stems] + ["λ.TEX", "λ.gp", "σ.gp"]:
+            self.msstab("boundary", study, "--plot", name, "--resolution=4")
+        self.assertEqual(len(list(Path().glob("*-graphics.pdf"))), len(stems) + 1)
+        self.assertIn("{λ-graphics}", read("λ.tex"))
+        self.assertIn('set output "σ.svg"', read("σ.gp"))
+
+    def draw_for_latex(self, title):
+        os.mkdir("figures")
+        self.msstab("boundary", write("s.yaml", SMALL % json.dumps(title, ensure_ascii=False)),
+                    "--plot", "figures/λ v1.2.tex", "--resolution=4")
+        return read("figures/λ v1.2.tex")
+
+    def test_latex_gets_powers_of_ten_and_commands(self):
+        source = self.draw_for_latex("ϵϕ≈∂⁴漢")
+        self.assertNotRegex(source, r"\de[-+]\d")
+        for part in (r"$-2\cdot10^{-5}$", r"$5\cdot10^{-5}$", r"\CurrentFilePath/",
+                     r"$\epsilon$$\phi$$\approx$$\partial$$^4$\msstabchar{漢}{6F22}"):
+            self.assertIn(part, source)
+
+    def test_pdflatex_takes_any_label_from_a_subfolder(self):
+        if not shutil.which("pdflatex"):
+            self.skipTest("no pdflatex")
+        self.draw_for_latex("ϵ ϕ ≈ ∂ x⁴ s⁻¹ aᵢ é Ж 漢 \u03a2 😀 & 50% #1 \\end{x}")
+        write("paper.tex", r"\documentclass{article}\usepackage{graphicx,color}\begin{document}"
+              r"\input{figures/λ v1.2.tex}\end{document}")
+        self.call("pdflatex", "-halt-on-error", "-interaction=batchmode", "paper.tex")
+        self.assertIn(b"U+6F22", Path("paper.log").read_bytes())
 
     def test_without_gnuplot_the_numbers_are_still_written(self):
         study = write("s.yaml", CIRCLE % ("a", "b"))
