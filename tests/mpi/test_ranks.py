@@ -46,7 +46,7 @@ class Ranks(Case):
         os.mkdir("a")
         os.mkdir("b")
         # Every step is kept, so that the file takes several messages.
-        arguments = ["moments", OSCILLATOR, "--paths=5000", "--estimator=plain", "--time=50"]
+        arguments = ["moments", OSCILLATOR, "--paths=5000", "--estimator=plain", "--time=300"]
         alone = self.msstab(*arguments, "--checkpoint=b/saved").stdout
         self.assertGreater(os.path.getsize("b/saved"), 1 << 16)
         for _ in ("only the second has one", "only the first has one"):

@@ -56,7 +56,8 @@ class Inputs(Case):
                 self.refused("moments", first, "new.svg", second, name)
         self.refused("moments", "--plot=f.tex", "--output=f-graphics.pdf")
         self.refused("moments", "--plot=f.tex", "--checkpoint=f-graphics.pdf")
-        self.msstab("moments", "s.yaml", "--paths=9", "--output=/dev/null", "--checkpoint=/dev/null")
+        self.msstab("moments", "s.yaml", "--paths=9", "--output=/dev/null",
+                    "--checkpoint=/dev/null")
 
     def test_run_checks_all_its_files_first(self):
         write("s.yaml", STUDY + "simulation: {time: 1}")
@@ -162,12 +163,9 @@ class Interrupts(Case):
         return process
 
     def test_a_long_write_is_given_up(self):
-        def begun():
-            return (entry.stat().st_size for entry in os.scandir() if entry.name != "old.json")
-
         def writing():
             try:
-                return list(begun())
+                return [path.stat().st_size for path in Path().glob(".msstab-*")]
             except FileNotFoundError:  # the trial file, before the work
                 return []
 
