@@ -67,12 +67,12 @@ static mss_status kronecker_here(Job *job, const Scheme *scheme, DataMatrix *mat
     Analysis analysis;
     Operator op;
     TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
-    TRY(assemble_once(job->arena, &analysis, false, &op, job->error));
+    TRY(assemble_whole(job->arena, &analysis, false, &op, job->error));
     if (op.infinite)
         return FAIL(job->error, MSS_OVERFLOW,
                     "the second moment is infinite, so there is no stability matrix; for implicit "
                     "noise, clip the increments");
-    TRY(operator_kronecker(job->arena, &op, d, matrix, job->error));
+    TRY(operator_kronecker(job->arena, &op, matrix, job->error));
     if (!isfinite(vector_largest(d * d * d * d, matrix->real)) ||
         (matrix->imaginary && !isfinite(vector_largest(d * d * d * d, matrix->imaginary))))
         return FAIL(job->error, MSS_OVERFLOW,

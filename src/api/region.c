@@ -33,7 +33,8 @@ mss_status region_sweep(Job *job, size_t index, Sweep *sweep) {
     const Problem *problem = &job->problem;
     const Scheme *scheme = &problem->schemes.schemes[index / problem->region.panel_count];
     const Place place = panel_place(&problem->region, index % problem->region.panel_count);
-    TRY_AT(sweep_prepare(job->arena, &problem->equation, &place, scheme, sweep, job->error),
+    TRY_AT(sweep_prepare(job->arena, &problem->equation, &place, scheme, (Neutrality){0}, sweep,
+                         job->error),
            job->error, "%s", scheme->name);
     return MSS_OK;
 }

@@ -108,8 +108,8 @@ static mss_status search_scheme(Job *job, const Timescales *scales, const Sweep 
                            .exact_rate = moving ? NAN : result->exact.rate,
                            .rate_error = result->range.rate_error};
     TRY(sweep_prepare(job->arena, &job->problem.equation,
-                      &(Place){.axis_count = 1, .axes = {STEP_PARAMETER}}, scheme, &sweep,
-                      job->error));
+                      &(Place){.axis_count = 1, .axes = {STEP_PARAMETER}}, scheme, (Neutrality){0},
+                      &sweep, job->error));
     TRY(sample_steps(job->arena, scales, scheme->lawson != PLAIN, first, result->range.to,
                      job->options.resolution, &samples, &search->sample_count, job->error));
     search->samples = samples;
@@ -151,8 +151,8 @@ static mss_status run_steps(Job *job) {
     TRY(timescales_of(job->arena, &here.equation, result.exact.rate, &scales, job->error));
     TRY(choose_range(job, &scales, &result.range, &first));
     TRY(sweep_prepare(job->arena, &problem->equation,
-                      &(Place){.axis_count = 1, .axes = {STEP_PARAMETER}}, &equation_itself, &exact,
-                      job->error));
+                      &(Place){.axis_count = 1, .axes = {STEP_PARAMETER}}, &equation_itself,
+                      (Neutrality){0}, &exact, job->error));
     table_add_headings(job->table, "scheme from to limited_by");
     for (size_t k = 0; k < list->count; k++) {
         TRY_AT(search_scheme(job, &scales, &exact, first, k, &result), job->error, "%s",

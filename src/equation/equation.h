@@ -20,12 +20,19 @@ typedef struct Term {
 typedef struct Equation {
     Graph *graph;
     size_t dimension, term_count; /* the drift and then the noises */
+    /* Then come so many pairs of terms a, b. They add a b' + b a' to the noises' covariance, and
+     * stand for the part of it that is no sum of squares; see closure.h. */
+    size_t cross_count;
     Term *terms;
     Calculus calculus;
     Node step;
     const Node *equilibrium; /* d of them */
     const Node *map;         /* in a copy: the nodes of the study's graph as they are here */
 } Equation;
+
+static inline size_t equation_all_terms(const Equation *equation) {
+    return equation->term_count + 2 * equation->cross_count;
+}
 
 /* The step is parameter 0. */
 enum { STEP_PARAMETER = 0 };

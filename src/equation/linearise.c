@@ -45,11 +45,9 @@ static mss_status call_functions(const Equation *equation, StatePoint *point, ms
         const Callback *callback = &equation->terms[m].callback;
         if (!callback->function)
             continue;
-        if (!callback->jacobian)
-            return BAD_INPUT(error, "stability needs the Jacobian of the C function of term %zu",
-                             m);
         callback->function(0, x, point->calls + m * d, callback->context);
-        callback->jacobian(0, x, point->slopes + m * d * d, callback->context);
+        if (callback->jacobian)
+            callback->jacobian(0, x, point->slopes + m * d * d, callback->context);
     }
     return MSS_OK;
 }
@@ -75,9 +73,8 @@ static mss_status resolve_zero_factors(Graph *graph, size_t count, const Node **
     return graph_status(graph, error);
 }
 
-/* `*map` gives every node as it is at the state, at time 0. */
-static mss_status substitute_state(const Equation *equation, const Node *state, const Node **map,
-                                   mss_error *error) {
+mss_status equation_substitute(const Equation *equation, const Node *state, const Node **map,
+                               mss_error *error) {
     StatePoint point = {.state = state};
     if (functions_use(equation, USES_CALL))
         TRY(call_functions(equation, &point, error));
@@ -86,20 +83,33 @@ static mss_status substitute_state(const Equation *equation, const Node *state, 
     return resolve_zero_factors(equation->graph, count, map, error);
 }
 
-static mss_status differentiate(const Equation *equation, Jacobian **jacobians, unsigned *uses,
-                                mss_error *error) {
-    *jacobians = NEW(equation->graph->arena, Jacobian, equation->term_count);
-    if (!*jacobians)
+mss_status equation_differentiate(const Equation *equation, Derivatives *derivatives,
+                                  mss_error *error) {
+    *derivatives =
+        (Derivatives){.jacobians = NEW(equation->graph->arena, Jacobian, equation->term_count)};
+    if (!derivatives->jacobians)
         return NO_MEMORY(error);
-    *uses = 0;
     for (size_t m = 0; m < equation->term_count; m++) {
-        Jacobian *jacobian = &(*jacobians)[m];
+        Jacobian *jacobian = &derivatives->jacobians[m];
         if (equation->terms[m].function)
             TRY(graph_jacobian(equation->graph, equation->terms[m].function, equation->dimension,
                                jacobian, error));
         for (size_t k = 0; k < jacobian->count; k++)
-            *uses |= equation->graph->cells[jacobian->partials[k].node].uses;
+            derivatives->uses |= equation->graph->cells[jacobian->partials[k].node].uses;
     }
+    return MSS_OK;
+}
+
+static mss_status differentiate(const Equation *equation, Jacobian **jacobians, unsigned *uses,
+                                mss_error *error) {
+    for (size_t m = 0; m < equation->term_count; m++)
+        if (equation->terms[m].callback.function && !equation->terms[m].callback.jacobian)
+            return BAD_INPUT(error, "stability needs the Jacobian of the C function of term %zu",
+                             m);
+    Derivatives derivatives;
+    TRY(equation_differentiate(equation, &derivatives, error));
+    *jacobians = derivatives.jacobians;
+    *uses = derivatives.uses;
     return MSS_OK;
 }
 
@@ -112,7 +122,7 @@ mss_status equation_linearise(Equation *equation, mss_error *error) {
     const Node *there = NULL;
     unsigned uses = 0;
     TRY(differentiate(equation, &jacobians, &uses, error));
-    TRY(substitute_state(equation, equation->equilibrium, &there, error));
+    TRY(equation_substitute(equation, equation->equilibrium, &there, error));
     for (size_t m = 0; m < equation->term_count; m++) {
         Term *term = &equation->terms[m];
         term->function = NULL;
@@ -201,7 +211,7 @@ static mss_status check_side(const Neighbourhood *near, double side, mss_error *
                                                  fmax(1e-100, 1e-15 * cabs(x)));
     }
     const Node *beside = NULL;
-    TRY(substitute_state(equation, state, &beside, error));
+    TRY(equation_substitute(equation, state, &beside, error));
     for (size_t m = 0; m < equation->term_count; m++) {
         bool rough = false;
         for (size_t k = 0; k < near->jacobians[m].count; k++) {
@@ -307,7 +317,7 @@ mss_status check_equilibrium(const Equation *equation, Linearity *linearity, mss
         if (node_uses(equation->graph, equation->terms[0].function[i], USES_TIME))
             return BAD_INPUT(error, "the drift is nonlinear and forced in time, so it has no "
                                     "equilibrium; 'moments' and 'simulate' can show its growth");
-    TRY(substitute_state(equation, equation->equilibrium, &near.there, error));
+    TRY(equation_substitute(equation, equation->equilibrium, &near.there, error));
     TRY(evaluate_terms(&near, error));
     TRY(check_analytic(&near, error));
     if (!linearity->affine) {
@@ -357,7 +367,7 @@ mss_status equation_homogenise(Equation *equation, size_t *order, mss_error *err
     if (functions_use(equation, USES_COMPLEX))
         *order = 2 * d;
     const Node *there = NULL;
-    TRY(substitute_state(equation, origin, &there, error));
+    TRY(equation_substitute(equation, origin, &there, error));
     TRY(equation_linearise(equation, error));
     for (size_t m = 0; m < count; m++) {
         parts[2 * m] = equation->terms[m].linear;

@@ -3,6 +3,20 @@
 #define MSS_EQUATION_LINEARISE_H
 
 #include "equation/equation.h"
+#include "expr/derive.h"
+
+typedef struct Derivatives {
+    Jacobian *jacobians; /* of the functions, by term */
+    unsigned uses;       /* all that they depend on */
+} Derivatives;
+
+mss_status equation_differentiate(const Equation *equation, Derivatives *derivatives,
+                                  mss_error *error);
+
+/* `*map` gives every node as it is at the state, at time 0. A C function without a Jacobian has
+ * the derivative 0. */
+mss_status equation_substitute(const Equation *equation, const Node *state, const Node **map,
+                               mss_error *error);
 
 /* Drops the functions; their Jacobians at the equilibrium join `rest`. */
 mss_status equation_linearise(Equation *equation, mss_error *error);

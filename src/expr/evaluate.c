@@ -135,10 +135,7 @@ static void fill(const Evaluator *e, Node node, double *out) {
     for (size_t i = 0, k = 0; i < d; i++) {
         for (size_t j = 0; j < d; j++, k++) {
             Complex value =
-                cell->op == OP_ENTRIES
-                    ? e->scalars[cell->entries[k]]
-                    : complex_from(cell->data->real[k],
-                                   cell->data->imaginary ? cell->data->imaginary[k] : 0);
+                cell->op == OP_ENTRIES ? e->scalars[cell->entries[k]] : data_entry(cell->data, k);
             if (e->jitter == JITTER_INPUT)
                 value *= jitter_of(node, k);
             if (n == d) {
@@ -307,5 +304,60 @@ mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension,
     *order = evaluator.order;
     arena_free(&own);
     arena_free(&scratch);
+    return status;
+}
+
+static mss_status copy_data(const Evaluator *e, Arena *arena, Node node, DataMatrix *matrix,
+                            mss_error *error) {
+    const size_t d = e->dimension, n = e->order;
+    double *whole = NEW(n > d ? e->arena : arena, double, n *n);
+    if (!whole)
+        return NO_MEMORY(error);
+    TRY(evaluator_copy(e, node, whole, error));
+    matrix->real = n > d ? NEW(arena, double, d *d) : whole;
+    matrix->imaginary = n > d ? NEW(arena, double, d *d) : NULL;
+    if (!matrix->real || (n > d && !matrix->imaginary))
+        return NO_MEMORY(error);
+    for (size_t cell = 0; n > d && cell < d * d; cell++) {
+        const double *block = whole + 2 * (cell / d * n + cell % d);
+        matrix->real[cell] = block[0];
+        matrix->imaginary[cell] = block[n];
+    }
+    return MSS_OK;
+}
+
+static mss_status compute_data(Arena *arena, Arena *own, const Graph *graph, size_t dimension,
+                               const double *axes, const Node *nodes, size_t count,
+                               DataMatrix *matrices, mss_error *error) {
+    Node *wanted = NEW(own, Node, count);
+    if (!wanted)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < count; k++) {
+        const DataMatrix *data = graph->cells[nodes[k]].data;
+        matrices[k] = data ? *data : (DataMatrix){.rows = dimension, .columns = dimension};
+        wanted[k] = data || is_zero(nodes[k]) ? ZERO : nodes[k];
+    }
+    Evaluator e;
+    TRY(evaluator_create(&e, own, arena, graph, dimension, wanted, count, error));
+    e.variables[VAR_AXIS] = axes;
+    TRY(evaluator_run(&e, error));
+    for (size_t k = 0; k < count; k++) {
+        size_t first = 0;
+        while (wanted[first] != wanted[k])
+            first++;
+        if (wanted[k] != ZERO && first == k)
+            TRY(copy_data(&e, arena, wanted[k], &matrices[k], error));
+        else if (wanted[k] != ZERO)
+            matrices[k] = matrices[first];
+    }
+    return MSS_OK;
+}
+
+mss_status evaluate_data(Arena *arena, const Graph *graph, size_t dimension, const double *axes,
+                         const Node *nodes, size_t count, DataMatrix *matrices, mss_error *error) {
+    Arena own = {0};
+    const mss_status status =
+        compute_data(arena, &own, graph, dimension, axes, nodes, count, matrices, error);
+    arena_free(&own);
     return status;
 }

@@ -57,4 +57,9 @@ mss_status evaluator_copy(const Evaluator *evaluator, Node node, double *out, ms
 mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension, const Node *nodes,
                              size_t count, size_t *order, double **matrices, mss_error *error);
 
+/* The same in complex form, at the values of the axes (NULL if there are none). A zero matrix has
+ * no entries, and one from a file keeps its own. */
+mss_status evaluate_data(Arena *arena, const Graph *graph, size_t dimension, const double *axes,
+                         const Node *nodes, size_t count, DataMatrix *matrices, mss_error *error);
+
 #endif

@@ -290,3 +290,13 @@ mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, 
     *map = copy;
     return graph_status(target, error);
 }
+
+const Graph *graph_with_data(Arena *arena, const Graph *graph, const Node *nodes, size_t count,
+                             const DataMatrix *data) {
+    Graph *copy = arena_copy(arena, graph, 1, sizeof *graph);
+    if (!copy || !(copy->cells = arena_copy(arena, graph->cells, graph->count, sizeof(Cell))))
+        return NULL;
+    for (size_t k = 0; k < count; k++)
+        copy->cells[nodes[k]] = (Cell){.op = OP_DATA, .data = &data[k]};
+    return copy;
+}

@@ -3,19 +3,7 @@
 #ifndef MSS_EXPR_GRAPH_H
 #define MSS_EXPR_GRAPH_H
 
-#include "linalg/matrix.h"
-
-#include <complex.h>
-
-typedef double _Complex Complex;
-
-static inline Complex complex_from(double real, double imaginary) {
-    return (union {
-               double parts[2];
-               Complex value;
-           }){.parts = {real, imaginary}}
-        .value;
-}
+#include "linalg/data.h"
 
 typedef uint32_t Node;
 
@@ -156,5 +144,10 @@ typedef bool Replacer(const void *context, Graph *target, const Cell *cell, Node
  * then gives each node's copy. */
 mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, const void *context,
                         const Node **map, mss_error *error);
+
+/* A copy that must not grow, in which the matrices `nodes` are whatever `data` holds when it is
+ * evaluated. NULL if memory ran out. */
+const Graph *graph_with_data(Arena *arena, const Graph *graph, const Node *nodes, size_t count,
+                             const DataMatrix *data);
 
 #endif

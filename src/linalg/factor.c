@@ -1,8 +1,6 @@
 /* LAPACK stores by columns, so it sees the transposes of our matrices. */
 #include "linalg/factor.h"
 
-#include "linalg/units.h"
-
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -43,11 +41,6 @@ mss_status matrix_invert(Arena *arena, size_t n, const double *a, double *invers
     double *copy = arena_copy(arena, a, n * n, sizeof *a);
     if (!copy)
         return NO_MEMORY(error);
-    /* Pivoting in other units would spoil the small entries, which eigenvalues can depend on. */
-    double *units = NULL;
-    TRY(symmetric_units(arena, n, a, &units, error));
-    if (units)
-        change_units(n, units, 1, copy);
     Lu lu;
     TRY(lu_factor(arena, n, copy, &lu, error));
     *singular = lu.singular;
@@ -57,8 +50,6 @@ mss_status matrix_invert(Arena *arena, size_t n, const double *a, double *invers
         lu_solve(&lu, n, inverse);
         matrix_transpose(n, inverse);
     }
-    if (units)
-        change_units(n, units, -1, inverse);
     return MSS_OK;
 }
 
@@ -73,6 +64,10 @@ bool cholesky(size_t n, double *a) {
         return false;
     clear_below_diagonal(n, a);
     return true;
+}
+
+void cholesky_solve(size_t n, const double *factor, double *vector) {
+    LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'L', (int)n, 1, factor, (int)n, vector, (int)n);
 }
 
 /* Enough for the blocked algorithms of dgeev and dgees. */
@@ -140,6 +135,33 @@ mss_status orthonormal_basis(Arena *arena, size_t n, size_t count, double *vecto
     return outcome(LAPACKE_dorgqr(LAPACK_COL_MAJOR, (int)n, (int)*rank, (int)*rank, vectors, (int)n,
                                   reflectors),
                    "dorgqr", error);
+}
+
+mss_status null_vector(Arena *arena, size_t rows, size_t n, const double *a, double tolerance,
+                       double *vector, bool *found, mss_error *error) {
+    int *order = NEW(arena, int, n);
+    double *r = NEW(arena, double, (rows + 1) * n);
+    if (!order || !r)
+        return NO_MEMORY(error);
+    TRY(require_finite(rows * n, a, error));
+    for (size_t k = 0; k < rows * n; k++)
+        r[k % n * rows + k / n] = a[k];
+    TRY(outcome(
+        LAPACKE_dgeqp3(LAPACK_COL_MAJOR, (int)rows, (int)n, r, (int)rows, order, r + rows * n),
+        "dgeqp3", error));
+    size_t rank = 0;
+    while (rank < n && fabs(r[rank * (rows + 1)]) > tolerance * sqrt((double)n))
+        rank++;
+    *found = rank < n;
+    if (!*found)
+        return MSS_OK;
+    /* The first column that is left over, in terms of those before it. */
+    double *combination = r + rank * rows;
+    LAPACKE_dtrtrs_work(LAPACK_COL_MAJOR, 'U', 'N', 'N', (int)rank, 1, r, (int)rows, combination,
+                        (int)rows);
+    for (size_t k = 0; k < n; k++)
+        vector[order[k] - 1] = k < rank ? -combination[k] : k == rank;
+    return MSS_OK;
 }
 
 mss_status compress_vectors(Arena *arena, size_t n, size_t count, double *vectors,

@@ -18,13 +18,15 @@ mss_status lu_factor(Arena *arena, size_t n, double *a, Lu *lu, mss_error *error
 /* Replaces each of `count` vectors, stored in a row, by the solution for it. */
 void lu_solve(const Lu *lu, size_t count, double *vectors);
 
-/* Leaves `inverse` as zeros if `a` is singular. */
+/* Leaves `inverse` as zeros if `a` is singular. Pivoting keeps the digits of the small entries only
+ * in natural units. */
 mss_status matrix_invert(Arena *arena, size_t n, const double *a, double *inverse, bool *singular,
                          mss_error *error);
 
 /* Replaces a symmetric matrix by the upper triangular C with C'C = a, if it is positive definite.
  */
 bool cholesky(size_t n, double *a);
+void cholesky_solve(size_t n, const double *factor, double *vector);
 
 typedef struct Spectrum {
     double *real, *imaginary;
@@ -48,6 +50,11 @@ mss_status balancing_scales(size_t n, double *a, double *scales, mss_error *erro
  * them, leaving out directions shorter than `tolerance` times the longest. */
 mss_status orthonormal_basis(Arena *arena, size_t n, size_t count, double *vectors,
                              double tolerance, size_t *rank, mss_error *error);
+
+/* Of `rows` >= n rows of length n: whether they take some vector to at most
+ * `tolerance` times its length, and if so that vector. */
+mss_status null_vector(Arena *arena, size_t rows, size_t n, const double *a, double tolerance,
+                       double *vector, bool *found, mss_error *error);
 
 /* Replaces the first n of `count` >= n vectors of length n by vectors with the same sum of v v'. */
 mss_status compress_vectors(Arena *arena, size_t n, size_t count, double *vectors,

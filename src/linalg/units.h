@@ -1,19 +1,24 @@
-/* Along a chain such as advection with diffusion, each row is as large as its column, and LAPACK's
- * balancing changes nothing. Yet the condition of the eigenvalues grows exponentially with the
- * chain, unless the states get units in which their coupling is symmetric. */
+/* Natural units for the states of a linear equation. They follow any change of the user's units of
+ * the states or of time, so whatever is computed in them does not depend on those.
+ *
+ * Within a block they make the sum of |A_ij| + |B_ij|^2 off the diagonal least. LAPACK's balancing
+ * has that aim too, but gets nowhere on a chain such as advection with diffusion, where each row is
+ * as large as its column and yet the eigenvalues' condition grows exponentially with the length. */
 #ifndef MSS_LINALG_UNITS_H
 #define MSS_LINALG_UNITS_H
 
-#include "linalg/matrix.h"
+#include "linalg/couplings.h"
 
-/* The log2 of such units, or NULL if they would change little. */
-mss_status symmetric_units(Arena *arena, size_t n, const double *a, double **units,
-                           mss_error *error);
+/* Rounding needs units only to a fraction of a bit. An estimator's weights need them exact. */
+typedef enum Precision { ROUGH_UNITS, EXACT_UNITS } Precision;
 
-/* Multiplies a[i][j] by 2^(units[j] - units[i]), or with a direction of -1 divides it. */
-void change_units(size_t n, const double *units, double direction, double *a);
+/* The log2 of each state's unit. Only differences within a block have a meaning. */
+mss_status balance_blocks(Arena *arena, const Couplings *couplings, Precision precision,
+                          double *units, mss_error *error);
 
-/* The sum of the squares off the diagonal, in the given units or, for NULL, as they are. */
-double off_diagonal_squares(size_t n, const double *units, const double *a);
+/* Then gives each block the size that its own `sizes` (or NULL) and the blocks that feed it lead
+ * to. The `step` is the time scale of states that have no rate of their own. */
+mss_status level_blocks(Arena *arena, const Couplings *couplings, const double *sizes, double step,
+                        double *units, mss_error *error);
 
 #endif

@@ -153,11 +153,11 @@ static mss_status build_generator(Analysis *analysis, mss_error *error) {
     const Equation *equation = &analysis->equation;
     const Term drift = drift_in_calculus(equation, ITO);
     analysis->kind = BY_GENERATOR;
-    analysis->factor_count = equation->term_count;
-    analysis->factors = NEW(equation->graph->arena, Node, equation->term_count);
+    analysis->factor_count = equation_all_terms(equation);
+    analysis->factors = NEW(equation->graph->arena, Node, analysis->factor_count);
     if (!analysis->factors)
         return NO_MEMORY(error);
-    for (size_t m = 0; m < equation->term_count; m++)
+    for (size_t m = 0; m < analysis->factor_count; m++)
         analysis->factors[m] = term_matrix(equation->graph, m == 0 ? &drift : &equation->terms[m]);
     return graph_status(equation->graph, error);
 }
@@ -165,6 +165,9 @@ static mss_status build_generator(Analysis *analysis, mss_error *error) {
 mss_status analysis_build(const Equation *linear, const Scheme *scheme, Analysis *analysis,
                           mss_error *error) {
     *analysis = (Analysis){.equation = *linear, .scheme = scheme};
+    if (scheme->tableau)
+        analysis->equation.cross_count = 0;
+    TRY(find_summands(&analysis->equation, &analysis->summands, error));
     if (!scheme->tableau)
         return build_generator(analysis, error);
     TRY(method_build(linear, scheme, &analysis->method, error));

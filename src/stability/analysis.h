@@ -6,10 +6,11 @@
 #ifndef MSS_STABILITY_ANALYSIS_H
 #define MSS_STABILITY_ANALYSIS_H
 
+#include "equation/blocks.h"
 #include "scheme/lawson.h"
 
 typedef enum AnalysisKind {
-    BY_GENERATOR, /* `exact`: the factors are the Ito drift and the noises */
+    BY_GENERATOR, /* `exact`: the factors are the Ito drift, the noises and the cross terms */
     BY_EXPANSION, /* the factors are the K_j, the mean step first */
     BY_QUADRATURE /* the one factor is R */
 } AnalysisKind;
@@ -22,6 +23,7 @@ typedef struct RandomSystem {
 
 typedef struct Analysis {
     Equation equation;
+    Summands summands;
     const Scheme *scheme;
     Method method;
     AnalysisKind kind;

@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* A backward exponential of this log2 can magnify rounding enough to matter. */
 static const double RISKY_BACKWARD_GROWTH = 12;
@@ -25,9 +26,17 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
     for (size_t k = 0; k < analysis->system_count; k++)
         for (size_t i = 0; i < analysis->systems[k].size * analysis->systems[k].size; i++)
             *next++ = analysis->systems[k].blocks[i];
-    *assembler = (Assembler){.analysis = analysis, .scratch = scratch};
-    TRY(evaluator_create(&assembler->evaluator, arena, scratch, analysis->equation.graph,
-                         analysis->equation.dimension, outputs, (size_t)(next - outputs), error));
+    const Summands *summands = &analysis->summands;
+    *assembler = (Assembler){.analysis = analysis,
+                             .scratch = scratch,
+                             .summands = NEW(arena, DataMatrix, summands->count)};
+    const Graph *graph =
+        graph_with_data(arena, analysis->equation.graph, summands->nodes + summands->first,
+                        summands->count, assembler->summands);
+    if (!assembler->summands || !graph)
+        return NO_MEMORY(error);
+    TRY(evaluator_create(&assembler->evaluator, arena, scratch, graph, analysis->equation.dimension,
+                         outputs, (size_t)(next - outputs), error));
     assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
     return analysis->kind == BY_QUADRATURE
                ? quadrature_create(&assembler->quadrature, arena, analysis, &assembler->evaluator,
@@ -95,11 +104,46 @@ static mss_status measure_step_error(Assembler *assembler, Operator *op, mss_err
     return evaluator_run(&assembler->evaluator, error);
 }
 
-static mss_status check_exponents(Assembler *assembler, mss_error *error) {
+mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) {
+    if (assembler->analysis->kind == BY_QUADRATURE)
+        quadrature_set(&assembler->quadrature, 1, 0);
+    evaluator_run_scalars(&assembler->evaluator);
+    const Complex value = assembler->evaluator.scalars[assembler->analysis->equation.step];
+    *step = creal(value);
+    assembler->refused = false;
+    return *step >= 0 && cimag(value) == 0 && !isinf(*step)
+               ? MSS_OK
+               : BAD_INPUT(error, "the step is not positive here");
+}
+
+static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
+    for (size_t k = 0; k < assembler->analysis->summands.count; k++)
+        assembler->summands[k] = block->summands[k];
+    assembler->evaluator.dimension = block->dimension;
+    if (assembler->analysis->kind == BY_QUADRATURE)
+        quadrature_set(&assembler->quadrature, 1, 0);
+    return evaluator_run(&assembler->evaluator, error);
+}
+
+static mss_status take_whole(Assembler *assembler, double step, Blocks *whole, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    return equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
+                           assembler->axes, step, WHOLE_EQUATION, whole, error);
+}
+
+mss_status assembler_check_exponents(Assembler *assembler, double step, mss_error *error) {
     const Method *method = &assembler->analysis->method;
+    size_t present = 0;
+    for (size_t m = 0; assembler->analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
+        present += !is_zero(method->terms[m].given);
+    if (present < 2)
+        return MSS_OK;
     double **matrices = NEW(assembler->scratch, double *, method->term_count);
     if (!matrices)
         return NO_MEMORY(error);
+    Blocks whole;
+    TRY(take_whole(assembler, step, &whole, error));
+    TRY(evaluate_block(assembler, whole.list, error));
     for (size_t m = 0; m < method->term_count; m++)
         if (!is_zero(method->terms[m].given))
             matrices[m] = evaluator_matrix(&assembler->evaluator, method->terms[m].given).entries;
@@ -109,63 +153,66 @@ static mss_status check_exponents(Assembler *assembler, mss_error *error) {
     return status;
 }
 
-static mss_status assemble_by_quadrature(Assembler *assembler, Operator *op, mss_error *error) {
-    TRY(check_exponents(assembler, error));
-    if (op->infinite)
-        return MSS_OK;
-    if (may_magnify_rounding(assembler))
-        TRY(measure_step_error(assembler, op, error));
-    return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
+/* They follow the factors. Those that vanish here are left out. */
+static void take_cross_terms(const Equation *equation, Operator *op) {
+    const size_t size = op->n * op->n;
+    op->count -= 2 * equation->cross_count;
+    op->cross = operator_factor(op, op->count);
+    for (size_t k = 0; k < equation->cross_count; k++)
+        if (vector_largest(size, op->cross + (2 * k + 1) * size) > 0)
+            memmove(op->cross + 2 * op->cross_count++ * size, op->cross + 2 * k * size,
+                    2 * size * sizeof(double));
 }
 
-/* A step of length zero changes nothing, though tableaux divide by it. */
-static mss_status assemble_standstill(Assembler *assembler, Operator *op, mss_error *error) {
-    *op = (Operator){.n = 1,
-                     .count = 1,
-                     .factors = arena_copy(assembler->scratch, &(double){1}, 1, sizeof(double))};
-    return op->factors ? MSS_OK : NO_MEMORY(error);
-}
-
-mss_status assemble(Assembler *assembler, bool careful, Operator *op, mss_error *error) {
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, Operator *op,
+                    mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     Evaluator *evaluator = &assembler->evaluator;
-    assembler->refused = false;
-    if (analysis->kind == BY_QUADRATURE)
-        quadrature_set(&assembler->quadrature, 1, 0);
-    const mss_status status = evaluator_run(evaluator, error);
-    const Complex step = evaluator->scalars[analysis->equation.step];
-    if (step == 0)
-        return assemble_standstill(assembler, op, error);
-    if (!(creal(step) > 0) || cimag(step) != 0 || isinf(creal(step)))
-        return BAD_INPUT(error, "the step is not positive here");
-    TRY(status);
+    TRY(evaluate_block(assembler, block, error));
     *op = (Operator){.n = evaluator->order,
+                     .dimension = block->dimension,
                      .count = analysis->factor_count,
-                     .step = creal(step),
+                     .step = creal(evaluator->scalars[analysis->equation.step]),
                      .continuous = analysis->kind == BY_GENERATOR,
                      .infinite = evaluator->singular,
                      /* Squaring doubles the error of an exponential that does not decay. */
                      .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument, 1e4))};
-    if (analysis->kind == BY_QUADRATURE)
-        return assemble_by_quadrature(assembler, op, error);
     if (op->infinite)
         return MSS_OK;
+    if (analysis->kind == BY_QUADRATURE) {
+        if (may_magnify_rounding(assembler))
+            TRY(measure_step_error(assembler, op, error));
+        return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
+    }
     op->exponent = op->continuous ? 0 : common_exponent(assembler);
     TRY(copy_factors(assembler, op, &op->factors, error));
-    return careful || may_magnify_rounding(assembler) ? measure_errors(assembler, op, error)
-                                                      : MSS_OK;
+    if (careful || may_magnify_rounding(assembler))
+        TRY(measure_errors(assembler, op, error));
+    take_cross_terms(&analysis->equation, op);
+    return MSS_OK;
 }
 
-mss_status assemble_once(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
-                         mss_error *error) {
-    /* Past this, only Krylov methods follow, and they make their own estimate of the error. */
-    enum { LARGEST_MEASURED = 64 };
+static mss_status assemble_all_states(Assembler *assembler, Operator *op, mss_error *error) {
+    double step = 0;
+    Blocks whole;
+    TRY(assembler_step(assembler, &step, error));
+    if (step == 0)
+        return BAD_INPUT(error, "the step is not positive here");
+    TRY(assembler_check_exponents(assembler, step, error));
+    TRY(take_whole(assembler, step, &whole, error));
+    TRY(assemble(assembler, whole.list, false, op, error));
+    op->units = whole.units;
+    return MSS_OK;
+}
+
+mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
+                          mss_error *error) {
     Arena own = {0};
     Assembler assembler;
     mss_status status = assembler_create(&assembler, &own, arena, analysis, error);
     assembler.evaluator.force_complex = force_complex;
     if (status == MSS_OK)
-        status = assemble(&assembler, analysis->equation.dimension <= LARGEST_MEASURED, op, error);
+        status = assemble_all_states(&assembler, op, error);
     arena_free(&own);
     return status;
 }

@@ -9,6 +9,7 @@
 typedef struct Assembler {
     const Analysis *analysis;
     Evaluator evaluator;
+    DataMatrix *summands; /* what it reads: those of the block in hand */
     Quadrature quadrature;
     Arena *scratch;
     double axes[2];
@@ -19,12 +20,19 @@ typedef struct Assembler {
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                             const Analysis *analysis, mss_error *error);
 
-/* At the assembler's `axes`, into its scratch arena. With `careful`, it measures what rounding does
- * to the factors. */
-mss_status assemble(Assembler *assembler, bool careful, Operator *op, mss_error *error);
+/* The step at the assembler's `axes`; it fails unless that is zero or positive. */
+mss_status assembler_step(Assembler *assembler, double *step, mss_error *error);
 
-/* For an analysis without axes. `force_complex` is as in Evaluator. */
-mss_status assemble_once(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
-                         mss_error *error);
+/* Fails if the matrices in a scheme's exponentials do not commute there. */
+mss_status assembler_check_exponents(Assembler *assembler, double step, mss_error *error);
+
+/* For one block there, into the scratch arena. With `careful`, it measures what rounding does to
+ * the factors. */
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, Operator *op,
+                    mss_error *error);
+
+/* For all states of an analysis without axes. `force_complex` is as in Evaluator. */
+mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
+                          mss_error *error);
 
 #endif

@@ -48,8 +48,8 @@ static mss_status trace(const Farm *farm, const Window *window, size_t cells, Bo
                      .boundary = boundary,
                      .nodes = (cells + 1) * (cells + 1)};
     const Field field = {.evaluate = evaluate, .context = &tracer};
-    mss_status status =
-        contour_trace(&boundary->arena, &field, cells, MARGINAL_LOG, &boundary->contour, error);
+    mss_status status = contour_trace(&boundary->arena, &field, cells, boundary->sweep.negligible,
+                                      &boundary->contour, error);
     if (status == MSS_OK)
         status = contour_refine(&boundary->arena, &field, cells, &boundary->contour, error);
     if (status != MSS_OK)

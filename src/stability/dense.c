@@ -222,3 +222,29 @@ mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue
     TRY(compute_slack(&tester, op, &errors, error));
     return find_bounds(&tester, op, found, error);
 }
+
+mss_status indefinite_eigenvalue(Arena *arena, const Operator *op, Eigenvalue *found,
+                                 mss_error *error) {
+    if (op->n > LARGEST_DENSE_ORDER)
+        return BAD_INPUT(error,
+                         "a covariance that is no sum of squares, such as x (1 - x), is analysed "
+                         "up to the limit of %d states",
+                         LARGEST_DENSE_ORDER);
+    const size_t size = packed_size(op->n);
+    double *packed = operator_packed(arena, op), value = 0, moved = 0;
+    if (!packed)
+        return NO_MEMORY(error);
+    Schur form;
+    TRY(schur(arena, op->n, op->factors, &form, error));
+    const double rounding = (double)size * DBL_EPSILON * matrix_norm(size, packed),
+                 mean = mean_eigenvalue(op, &form.spectrum);
+    TRY(rightmost(arena, size, packed, &value, error));
+    for (size_t k = 0; k < size * size; k++) /* this shows the eigenvalue's condition */
+        packed[k] *= 1 + 8 * DBL_EPSILON * sin((double)(k * k));
+    TRY(rightmost(arena, size, packed, &moved, error));
+    const double doubt = rounding + fabs(moved - value);
+    value = mean > -rounding ? fmax(value, mean) : value;
+    *found = (Eigenvalue){
+        .value = value, .low = value - 8 * doubt, .high = value + 8 * doubt, .doubt = doubt};
+    return MSS_OK;
+}

@@ -12,4 +12,9 @@ mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue
 /* The dominant eigenvalue of the mean part alone, from the eigenvalues of K_0. */
 double mean_eigenvalue(const Operator *op, const Spectrum *spectrum);
 
+/* Of a generator with cross terms, which has no semidefinite eigenvector to test. A mean that does
+ * not decay counts too, as nothing else then vouches for it. */
+mss_status indefinite_eigenvalue(Arena *arena, const Operator *op, Eigenvalue *found,
+                                 mss_error *error);
+
 #endif

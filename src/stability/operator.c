@@ -26,6 +26,12 @@ void operator_apply(const Operator *op, size_t first, const double *x, double *o
     memset(out, 0, op->n * op->n * sizeof *out);
     for (size_t j = first; j < op->count; j++)
         matrix_sandwich(op->n, operator_factor(op, j), x, 1, out, work);
+    for (size_t k = 0; k < 2 * op->cross_count; k++) {
+        const size_t n = op->n;
+        matrix_multiply(n, op->cross + k * n * n, x, work);
+        matrix_product(n, n, n, 1, view(work, n), transposed(op->cross + (k ^ 1) * n * n, n), 1,
+                       out, n);
+    }
 }
 
 static double entry_or_identity(size_t n, const double *matrix, size_t i, size_t j) {
@@ -56,6 +62,9 @@ double *operator_packed(Arena *arena, const Operator *op) {
         add_packed_pair(op->n, drift ? 1 : 0.5, operator_factor(op, j),
                         drift ? NULL : operator_factor(op, j), packed);
     }
+    for (size_t k = 0; packed && k < op->cross_count; k++)
+        add_packed_pair(op->n, 1, op->cross + 2 * k * op->n * op->n,
+                        op->cross + (2 * k + 1) * op->n * op->n, packed);
     return packed;
 }
 
@@ -77,14 +86,16 @@ mss_status operator_transform(Arena *arena, Operator *op, const double *basis, s
     return MSS_OK;
 }
 
-static Complex complex_entry(const Operator *op, size_t d, size_t j, size_t row, size_t column) {
-    const double *block = operator_factor(op, j) + op->n / d * (row * op->n + column);
-    return complex_from(block[0], op->n > d ? block[op->n] : 0);
+static Complex complex_entry(const Operator *op, size_t d, const double *matrix, size_t row,
+                             size_t column) {
+    const double *block = matrix + op->n / d * (row * op->n + column);
+    return complex_from(block[0], op->n > d ? block[op->n] : 0) *
+           times_power_of_two(1, op->units[row] - op->units[column]);
 }
 
-mss_status operator_kronecker(Arena *arena, const Operator *op, size_t dimension,
-                              DataMatrix *matrix, mss_error *error) {
-    const size_t d = dimension, size = d * d;
+mss_status operator_kronecker(Arena *arena, const Operator *op, DataMatrix *matrix,
+                              mss_error *error) {
+    const size_t d = op->dimension, size = d * d;
     *matrix = (DataMatrix){.rows = size,
                            .columns = size,
                            .real = NEW(arena, double, size *size),
@@ -95,13 +106,17 @@ mss_status operator_kronecker(Arena *arena, const Operator *op, size_t dimension
         const size_t row = cell / size, column = cell % size;
         Complex sum = 0;
         for (size_t j = 0; j < op->count; j++) {
-            const Complex left = conj(complex_entry(op, d, j, row / d, column / d)),
-                          right = complex_entry(op, d, j, row % d, column % d);
+            const Complex left = conj(
+                              complex_entry(op, d, operator_factor(op, j), row / d, column / d)),
+                          right = complex_entry(op, d, operator_factor(op, j), row % d, column % d);
             if (op->continuous && j == 0)
                 sum += (row % d == column % d ? left : 0) + (row / d == column / d ? right : 0);
             else
                 sum += left * right;
         }
+        for (size_t k = 0; k < 2 * op->cross_count; k++)
+            sum += complex_entry(op, d, op->cross + k * size, row / d, column / d) *
+                   complex_entry(op, d, op->cross + (k ^ 1) * size, row % d, column % d);
         matrix->real[cell] = creal(sum);
         if (matrix->imaginary)
             matrix->imaginary[cell] = cimag(sum);

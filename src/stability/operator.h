@@ -3,7 +3,8 @@
  *     a scheme:      S(X) = 4^exponent (sum over j of K_j X K_j')
  *     the equation:  L(X) = K_0 X + X K_0' + sum over j > 0 of K_j X K_j'
  *
- * K_0 is the mean part and the others are the noise. */
+ * K_0 is the mean part and the others are the noise. The equation's cross terms add a X b' + b X a'
+ * to L, which then no longer keeps matrices semidefinite. */
 #ifndef MSS_STABILITY_OPERATOR_H
 #define MSS_STABILITY_OPERATOR_H
 
@@ -12,7 +13,11 @@
 
 typedef struct Operator {
     size_t n, count;
-    double *factors; /* `count` matrices in a row */
+    size_t dimension; /* n, or half of it if the equation is complex */
+    double *factors;  /* `count` matrices in a row */
+    size_t cross_count;
+    double *cross;       /* a and b of each, in a row */
+    const double *units; /* of a whole equation: X_ij is in units of 2^(units[i] + units[j]) */
     double exponent;
     bool continuous; /* it is L */
     bool infinite;   /* the second moment does not exist, and there are no factors */
@@ -39,7 +44,7 @@ double operator_rounding(const Operator *op);
 /* The sum of the factors' absolute values. */
 void operator_magnitudes(const Operator *op, double *sum);
 
-/* out = the sum over j >= first of K_j x K_j', with `work` of the same size. */
+/* out = the sum over j >= first of K_j x K_j' and the cross terms, with `work` of the same size. */
 void operator_apply(const Operator *op, size_t first, const double *x, double *out, double *work);
 
 /* packed += weight (X -> a X b' + b X a'), on upper triangles. A NULL b is the identity. */
@@ -52,8 +57,9 @@ double *operator_packed(Arena *arena, const Operator *op);
 mss_status operator_transform(Arena *arena, Operator *op, const double *basis, size_t order,
                               mss_error *error);
 
-/* The d^2 x d^2 matrix that acts on the stacked columns of E[Y Y*]: the sum of conj(K) (x) K. */
-mss_status operator_kronecker(Arena *arena, const Operator *op, size_t dimension,
-                              DataMatrix *matrix, mss_error *error);
+/* The d^2 x d^2 matrix that acts on the stacked columns of E[Y Y*]: the sum of conj(K) (x) K,
+ * in the user's units. */
+mss_status operator_kronecker(Arena *arena, const Operator *op, DataMatrix *matrix,
+                              mss_error *error);
 
 #endif

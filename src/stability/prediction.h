@@ -9,8 +9,4 @@
 mss_status predict_moments(Arena *arena, const Operator *op, const double *initial, uint64_t every,
                            size_t times, Wide *diagonals, mss_error *error);
 
-/* The diagonal that they tend to, for the operator of a homogenised equation that is stable. The
- * last state, which stays 1, is left out. */
-mss_status stationary_moments(Arena *arena, const Operator *op, double *diagonal, mss_error *error);
-
 #endif

@@ -29,6 +29,9 @@ typedef enum Solver { AUTOMATIC_SOLVER, DENSE_SOLVER, KRYLOV_SOLVER, SPLITTING_S
 mss_status operator_growth(Arena *arena, Operator *op, Solver solver, bool with_verdict,
                            Growth *growth, mss_error *error);
 
+/* Of two blocks, the larger radius and the worse verdict count. */
+void growth_merge(Growth *growth, const Growth *part);
+
 const char *verdict_name(Verdict verdict);
 
 /* Up to this order LAPACK is the faster. Up to the second it is tried when ARPACK fails. */

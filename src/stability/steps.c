@@ -101,10 +101,10 @@ static mss_status search_dips(Scanner *s, Arena *arena, Sample *samples, size_t 
 }
 
 /* Drops the samples whose sign is lost in rounding. */
-static size_t keep_decided(Sample *samples, size_t count) {
+static size_t keep_decided(const Scanner *s, Sample *samples, size_t count) {
     size_t kept = 0;
     for (size_t k = 0; k < count; k++)
-        if (!(fabs(samples[k].value) < MARGINAL_LOG))
+        if (!(fabs(samples[k].value) < s->search->scheme->negligible))
             samples[kept++] = samples[k];
     return kept;
 }
@@ -166,9 +166,9 @@ static mss_status search_limit(Scanner *s, Arena *arena, const double *logs,
     for (size_t k = 0; k < count; k++)
         samples[k] =
             (Sample){.at = s->search->samples[k], .value = shortfall(s, logs[k], exact_logs[k])};
-    count = keep_decided(samples, count);
+    count = keep_decided(s, samples, count);
     TRY(search_dips(s, arena, samples, &count, error));
-    return find_ends(s, arena, samples, keep_decided(samples, count), findings, error);
+    return find_ends(s, arena, samples, keep_decided(s, samples, count), findings, error);
 }
 
 static mss_status intersect(Arena *arena, StepFindings *findings, const StepFindings *other,
@@ -205,8 +205,9 @@ static mss_status scan(Scanner *s, Arena *arena, StepFindings *findings, mss_err
     if (!logs || !exact_logs)
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++) {
-        findings->rates[k] =
-            fabs(logs[k]) < 1e3 * MARGINAL_LOG && logs[k] != 0 ? NAN : logs[k] / points[k].u;
+        findings->rates[k] = fabs(logs[k]) < 1e3 * s->search->scheme->negligible && logs[k] != 0
+                                 ? NAN
+                                 : logs[k] / points[k].u;
         if (isnan(values[k]))
             gaps_add(&findings->gaps, points[k].u, 0);
     }

@@ -4,12 +4,31 @@
 
 #include <stdatomic.h>
 
+/* A recurrence of s stages, as Chebyshev's, has s^2 times the rounding of a short scheme. */
+enum { FEW_STAGES = 10 };
+
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
-                         const Scheme *scheme, Sweep *sweep, mss_error *error) {
-    if (!(sweep->doubt = NEW(arena, _Atomic double, 1)))
+                         const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
+                         mss_error *error) {
+    *sweep = (Sweep){.doubt = NEW(arena, _Atomic double, 1),
+                     .cut = neutrality.has_modes ? WITHOUT_NEUTRAL_MODES : INTO_BLOCKS,
+                     .marginal = neutrality.marginal};
+    if (!sweep->doubt)
         return NO_MEMORY(error);
-    TRY(analysis_at(arena, source, place, scheme, &sweep->analysis, error));
-    return lane_plan(&sweep->analysis, &sweep->lanes, error);
+    Analysis *analysis = &sweep->analysis;
+    TRY(analysis_at(arena, source, place, scheme, analysis, error));
+    const size_t stages = analysis->method.stages;
+    sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
+    bool moving = analysis->equation.cross_count > 0;
+    for (size_t k = 0; k < analysis->summands.first; k++)
+        moving |= node_uses(analysis->equation.graph, analysis->summands.nodes[k], USES_AXIS);
+    if (!moving) {
+        if (!(sweep->blocks = NEW(arena, Blocks, 1)))
+            return NO_MEMORY(error);
+        TRY(equation_blocks(arena, &analysis->equation, &analysis->summands, NULL, 1, sweep->cut,
+                            sweep->blocks, error));
+    }
+    return neutrality.has_modes ? MSS_OK : lane_plan(analysis, &sweep->lanes, error);
 }
 
 size_t sweep_chunk(const Sweep *sweep) {
@@ -35,11 +54,13 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Growth *growth
     sweeper->assembler.axes[0] = x;
     sweeper->assembler.axes[1] = y;
     arena_release(&sweeper->scratch, NULL);
-    Operator op;
-    const mss_status status = assemble(&sweeper->assembler, false, &op, error);
-    *undefined = status != MSS_OK && status != MSS_NO_MEMORY && !sweeper->assembler.refused;
-    TRY(status);
-    return operator_growth(&sweeper->scratch, &op, AUTOMATIC_SOLVER, false, growth, error);
+    const Sweep *sweep = sweeper->sweep;
+    Survey survey = {.cut = sweep->cut, .blocks = sweep->blocks};
+    const mss_status status = point_growth(&sweeper->assembler, &survey, growth, error);
+    *undefined = survey.undefined;
+    if (sweep->marginal && fabs(growth->log_radius) <= 8 * growth->doubt)
+        *growth = (Growth){.radius = 1};
+    return status;
 }
 
 static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, const double *y,
@@ -150,15 +171,5 @@ mss_status sweep_explain(const Sweep *sweep, double x, double y, mss_error *erro
     bool undefined = false;
     const mss_status status = run_point(&sweeper, x, y, &growth, &undefined, error);
     sweeper_free(&sweeper);
-    return status;
-}
-
-mss_status analysis_growth(const Analysis *analysis, Growth *growth, mss_error *error) {
-    Arena arena = {0};
-    Operator op;
-    mss_status status = assemble_once(&arena, analysis, false, &op, error);
-    if (status == MSS_OK)
-        status = operator_growth(&arena, &op, AUTOMATIC_SOLVER, true, growth, error);
-    arena_free(&arena);
     return status;
 }

@@ -3,19 +3,24 @@
 #define MSS_STABILITY_SWEEP_H
 
 #include "base/farm.h"
-#include "stability/assemble.h"
 #include "stability/lanes.h"
-#include "stability/spectrum.h"
+#include "stability/point.h"
 
 /* An analysis with axes, ready to be swept by any number of threads. */
 typedef struct Sweep {
     Analysis analysis;
     LanePlan lanes;
+    Cut cut;
+    Blocks *blocks;        /* if they are the same at all points */
+    bool marginal;         /* as in Neutrality */
+    double negligible;     /* a logarithm of a radius this small has no reliable sign */
     _Atomic double *doubt; /* the largest that mattered at any point, in this process */
 } Sweep;
 
+/* With neutral modes, the radii are those of the other modes. */
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
-                         const Scheme *scheme, Sweep *sweep, mss_error *error);
+                         const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
+                         mss_error *error);
 
 /* How many points make a task that is worth handing out. */
 size_t sweep_chunk(const Sweep *sweep);
@@ -52,9 +57,6 @@ void gaps_add(Gaps *gaps, double x, double y);
 
 /* Fails as the point did that got NaN. */
 mss_status sweep_explain(const Sweep *sweep, double x, double y, mss_error *error);
-
-/* The growth, with its verdict, for an analysis without axes. */
-mss_status analysis_growth(const Analysis *analysis, Growth *growth, mss_error *error);
 
 /* Below this, the logarithm of a radius has no reliable sign. */
 #define MARGINAL_LOG 1e-13

@@ -2,8 +2,9 @@
 
 #include "equation/linearise.h"
 #include "simulate/moment_ode.h"
+#include "stability/point.h"
 #include "stability/prediction.h"
-#include "stability/sweep.h"
+#include "stability/stationary.h"
 
 /* Without a number of paths: a million, or as many as take about this many steps of one state. */
 static const double DEFAULT_WORK = 4e8;
@@ -61,7 +62,7 @@ static mss_status operator_of(const Predictor *p, const Scheme *scheme, Operator
                               mss_error *error) {
     Analysis analysis;
     TRY(analysis_build(&p->linear, scheme, &analysis, error));
-    return assemble_once(p->scratch, &analysis, p->force_complex, op, error);
+    return assemble_whole(p->scratch, &analysis, p->force_complex, op, error);
 }
 
 static mss_status predict_stationary(Arena *arena, const Predictor *p, const Scheme *scheme,

@@ -1,0 +1,140 @@
+#include "equation/blocks.h"
+
+#include "base/wide.h"
+#include "expr/evaluate.h"
+#include "linalg/neutral.h"
+#include "linalg/units.h"
+
+#include <string.h>
+
+/* In bits. Units closer than the first are not worth a copy of the matrices. Moments in units
+ * further apart than the second would leave the range of a double. */
+static const double LEAST_SPREAD = 4, LARGEST_WHOLE_SPREAD = 400;
+
+mss_status find_summands(const Equation *equation, Summands *summands, mss_error *error) {
+    const Graph *graph = equation->graph;
+    const size_t first = 2 * equation_all_terms(equation);
+    bool *reached = NEW(graph->arena, bool, graph->count);
+    Node *nodes = NEW(graph->arena, Node, first + graph->count);
+    if (!reached || !nodes)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < first; k++) {
+        nodes[k] = k % 2 ? equation->terms[k / 2].rest : equation->terms[k / 2].linear;
+        reached[nodes[k]] = true;
+    }
+    *summands = (Summands){.nodes = nodes, .first = first};
+    for (Node node = (Node)graph->count; node-- > IDENTITY + 1;) {
+        const Cell *cell = &graph->cells[node];
+        if (!reached[node] || !is_matrix(graph, node))
+            continue;
+        if (cell->op == OP_SUM || cell->op == OP_SCALE)
+            reached[cell->operand[0]] = reached[cell->operand[1]] = true;
+        else
+            nodes[first + summands->count++] = node;
+    }
+    return MSS_OK;
+}
+
+/* Some of the states, with their units. */
+typedef struct Selection {
+    size_t n, whole;
+    const size_t *states; /* NULL for all */
+    double *units;        /* by state of the whole */
+} Selection;
+
+static size_t state_of(const Selection *s, size_t i) {
+    return s->states ? s->states[i] : i;
+}
+
+/* Makes the units whole bits, which change no digit. Returns whether any differ. */
+static bool settle_units(const Selection *s, double largest_spread) {
+    double lowest = INFINITY, highest = -INFINITY;
+    for (size_t i = 0; i < s->n; i++) {
+        lowest = fmin(lowest, s->units[state_of(s, i)]);
+        highest = fmax(highest, s->units[state_of(s, i)]);
+    }
+    const bool apart = highest - lowest > LEAST_SPREAD && highest - lowest < largest_spread;
+    for (size_t i = 0; i < s->n; i++)
+        s->units[state_of(s, i)] =
+            apart ? round(s->units[state_of(s, i)] - (lowest + highest) / 2) : 0;
+    return apart;
+}
+
+static mss_status select_entries(Arena *arena, const Selection *s, double **entries,
+                                 mss_error *error) {
+    const double *whole = *entries;
+    if (!whole)
+        return MSS_OK;
+    if (!(*entries = NEW(arena, double, s->n * s->n)))
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < s->n; i++) {
+        for (size_t j = 0; j < s->n; j++) {
+            const size_t to = state_of(s, i), from = state_of(s, j);
+            if (whole[to * s->whole + from] != 0)
+                (*entries)[i * s->n + j] =
+                    times_power_of_two(whole[to * s->whole + from], s->units[from] - s->units[to]);
+        }
+    }
+    return MSS_OK;
+}
+
+static mss_status add_block(Arena *arena, const Summands *summands, const DataMatrix *whole,
+                            const Selection *s, Cut cut, Blocks *blocks, mss_error *error) {
+    const size_t count = summands->first + summands->count;
+    DataMatrix *matrices = arena_copy(arena, whole, count, sizeof *whole);
+    if (!matrices)
+        return NO_MEMORY(error);
+    const bool rescaled = settle_units(s, cut == WHOLE_EQUATION ? LARGEST_WHOLE_SPREAD : INFINITY);
+    for (size_t k = cut == WITHOUT_NEUTRAL_MODES ? 0 : summands->first;
+         (rescaled || s->n < s->whole) && k < count; k++) {
+        matrices[k].rows = matrices[k].columns = s->n;
+        TRY(select_entries(arena, s, &matrices[k].real, error));
+        TRY(select_entries(arena, s, &matrices[k].imaginary, error));
+    }
+    Block block = {.dimension = s->n, .summands = matrices + summands->first};
+    if (cut == WITHOUT_NEUTRAL_MODES)
+        TRY(eliminate_neutral_modes(arena, matrices, summands->first, count, &block.dimension,
+                                    error));
+    blocks->neutral_modes += s->n - block.dimension;
+    if (block.dimension > 0)
+        blocks->list[blocks->count++] = block;
+    return MSS_OK;
+}
+
+static bool has_cross_terms(const Equation *equation, const DataMatrix *matrices) {
+    for (size_t m = equation->term_count + 1; m < equation_all_terms(equation); m += 2) {
+        const DataMatrix *rest = &matrices[2 * m + 1];
+        if (rest->real && vector_largest(rest->rows * rest->columns, rest->real) > 0)
+            return true;
+    }
+    return false;
+}
+
+mss_status equation_blocks(Arena *arena, const Equation *equation, const Summands *summands,
+                           const double *axes, double step, Cut cut, Blocks *blocks,
+                           mss_error *error) {
+    const size_t d = equation->dimension, count = summands->first + summands->count;
+    DataMatrix *matrices = NEW(arena, DataMatrix, count);
+    *blocks = (Blocks){.list = NEW(arena, Block, d), .units = NEW(arena, double, d)};
+    if (!matrices || !blocks->list || !blocks->units)
+        return NO_MEMORY(error);
+    TRY(evaluate_data(arena, equation->graph, d, axes, summands->nodes, count, matrices, error));
+    Couplings c;
+    TRY(couplings_find(arena, d, matrices, summands->first, 2, &c, error));
+    TRY(balance_blocks(arena, &c, ROUGH_UNITS, blocks->units, error));
+    /* With cross terms, the moments between two blocks can outlast those within each. */
+    if (cut == WHOLE_EQUATION || has_cross_terms(equation, matrices)) {
+        TRY(level_blocks(arena, &c, NULL, step, blocks->units, error));
+        return add_block(arena, summands, matrices,
+                         &(Selection){.n = d, .whole = d, .units = blocks->units}, WHOLE_EQUATION,
+                         blocks, error);
+    }
+    for (size_t k = 0; k < c.block_count; k++)
+        TRY(add_block(arena, summands, matrices,
+                      &(Selection){.n = c.block_start[k + 1] - c.block_start[k],
+                                   .whole = d,
+                                   .states = c.states + c.block_start[k],
+                                   .units = blocks->units},
+                      cut, blocks, error));
+    return MSS_OK;
+}

@@ -1,0 +1,85 @@
+#include "stability/point.h"
+
+/* Past this, only Krylov methods follow, and they make their own estimate of the error. */
+enum { LARGEST_MEASURED = LARGEST_DENSE_ORDER };
+
+static const Growth STANDSTILL = {.radius = 1, .verdict = MARGINAL};
+
+static mss_status block_growth(Assembler *assembler, const Block *block, Survey *survey,
+                               Growth *growth, mss_error *error) {
+    Operator op;
+    survey->undefined = true;
+    TRY(assemble(assembler, block, survey->with_verdict && block->dimension <= LARGEST_MEASURED,
+                 &op, error));
+    survey->undefined = false;
+    return operator_growth(assembler->scratch, &op, AUTOMATIC_SOLVER, survey->with_verdict, growth,
+                           error);
+}
+
+static mss_status survey_blocks(Assembler *assembler, Survey *survey, Growth *growth,
+                                mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    double step = 0;
+    *growth = STANDSTILL;
+    survey->undefined = true;
+    TRY(assembler_step(assembler, &step, error));
+    if (step == 0) /* nothing changes, though tableaux divide by it */
+        return MSS_OK;
+    TRY(assembler_check_exponents(assembler, step, error));
+    Blocks blocks = survey->blocks ? *survey->blocks : (Blocks){0};
+    if (!survey->blocks)
+        TRY(equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
+                            assembler->axes, step, survey->cut, &blocks, error));
+    survey->neutral_modes = blocks.neutral_modes;
+    for (size_t k = 0; k < blocks.count; k++) {
+        const ArenaBlock *mark = assembler->scratch->used;
+        Growth part;
+        TRY(block_growth(assembler, &blocks.list[k], survey, &part, error));
+        if (k == 0)
+            *growth = part;
+        growth_merge(growth, &part);
+        arena_release(assembler->scratch, mark);
+    }
+    return MSS_OK;
+}
+
+mss_status point_growth(Assembler *assembler, Survey *survey, Growth *growth, mss_error *error) {
+    const mss_status status = survey_blocks(assembler, survey, growth, error);
+    survey->undefined &= status != MSS_OK && status != MSS_NO_MEMORY && !assembler->refused;
+    return status;
+}
+
+static mss_status survey_once(const Analysis *analysis, Survey *survey, Growth *growth,
+                              mss_error *error) {
+    Arena arena = {0}, scratch = {0};
+    Assembler assembler;
+    mss_status status = assembler_create(&assembler, &arena, &scratch, analysis, error);
+    if (status == MSS_OK)
+        status = point_growth(&assembler, survey, growth, error);
+    arena_free(&arena);
+    arena_free(&scratch);
+    return status;
+}
+
+mss_status analysis_growth_aside(const Analysis *analysis, Growth *growth, size_t *neutral_modes,
+                                 mss_error *error) {
+    Survey survey = {.cut = WITHOUT_NEUTRAL_MODES, .with_verdict = true};
+    TRY(survey_once(analysis, &survey, growth, error));
+    *neutral_modes = survey.neutral_modes;
+    return MSS_OK;
+}
+
+mss_status analysis_growth(const Analysis *analysis, Growth *growth, mss_error *error) {
+    size_t neutral_modes = 0;
+    TRY(analysis_growth_aside(analysis, growth, &neutral_modes, error));
+    if (neutral_modes == 0)
+        return MSS_OK;
+    growth_merge(growth, &STANDSTILL);
+    /* In a matrix far from normal, rounding can make a mode look neutral that is not. */
+    Growth with_them;
+    if (survey_once(analysis, &(Survey){.cut = INTO_BLOCKS, .with_verdict = true}, &with_them,
+                    NULL) == MSS_OK &&
+        is_doubtful(&with_them))
+        growth->doubt = fmax(growth->doubt, with_them.doubt);
+    return MSS_OK;
+}

@@ -1,0 +1,34 @@
+/* The radius at one point: the largest over the equation's blocks. */
+#ifndef MSS_STABILITY_POINT_H
+#define MSS_STABILITY_POINT_H
+
+#include "stability/assemble.h"
+#include "stability/spectrum.h"
+
+typedef struct Survey {
+    /* For the caller to set. */
+    Cut cut;
+    const Blocks *blocks; /* if it has them already */
+    bool with_verdict;
+
+    size_t neutral_modes;
+    bool undefined; /* after a failure: the operator cannot be formed at this point */
+} Survey;
+
+/* At the assembler's `axes`. If all modes are set aside, the radius is 1. */
+mss_status point_growth(Assembler *assembler, Survey *survey, Growth *growth, mss_error *error);
+
+/* The growth, with its verdict, for an analysis without axes. */
+mss_status analysis_growth(const Analysis *analysis, Growth *growth, mss_error *error);
+
+/* The same for the modes that are not neutral. */
+mss_status analysis_growth_aside(const Analysis *analysis, Growth *growth, size_t *neutral_modes,
+                                 mss_error *error);
+
+/* Why an equation's radius may be 1 throughout a search. */
+typedef struct Neutrality {
+    bool has_modes; /* conserved quantities or states of rest, which can be set aside */
+    bool marginal;  /* the other modes' rate is zero too, as where an energy is conserved */
+} Neutrality;
+
+#endif
