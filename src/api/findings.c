@@ -2,43 +2,60 @@
 
 #include <string.h>
 
-static void describe_equation(mss_table *table, const Growth *exact) {
-    if (exact->verdict == UNSTABLE)
+static const char *subject_of(const Baseline *baseline) {
+    return baseline->linearity.affine ? "equation" : "linearisation";
+}
+
+static void describe_equation(mss_table *table, const Baseline *baseline) {
+    const Growth *exact = baseline->growth;
+    if (baseline->neutral_modes > 0 && exact->verdict == MARGINAL)
+        return;
+    if (baseline->neutral_modes > 0)
+        table_note(table, MSS_FINDING, "The second moments of the other modes %s at rate %.4g.",
+                   exact->verdict == UNSTABLE ? "grow" : "decay", fabs(exact->rate));
+    else if (exact->verdict == UNSTABLE)
         table_note(table, MSS_FINDING,
-                   "The equation itself is mean-square unstable, so no step will help: its second "
-                   "moments grow at rate %.4g.",
-                   exact->rate);
+                   "The %s is mean-square unstable%s: its second moments grow at rate %.4g.",
+                   baseline->linearity.affine ? "equation itself" : "linearisation",
+                   baseline->linearity.affine ? ", so no step will help" : "", exact->rate);
     else if (exact->verdict == STABLE)
-        table_note(table, MSS_FINDING,
-                   "The equation is mean-square stable: its second moments decay at rate %.4g.",
-                   -exact->rate);
-    else
         table_note(
-            table, MSS_FINDING,
-            "The equation is on the edge of mean-square stability, as far as rounding can tell.");
+            table, MSS_FINDING, "The %s is mean-square stable: its second moments %s at rate %.4g.",
+            subject_of(baseline),
+            baseline->linearity.closed ? "stay bounded, and their quadratic part decays" : "decay",
+            -exact->rate);
+    else
+        table_note(table, MSS_FINDING,
+                   "The %s is on the edge of mean-square stability, as far as rounding can tell.",
+                   subject_of(baseline));
 }
 
 static void describe_radius(mss_table *table, const char *name, const Growth *growth,
-                            const Growth *exact) {
+                            const Baseline *baseline) {
+    const Growth *exact = baseline->growth;
+    const char *subject = subject_of(baseline);
     const bool decays = exact && exact->verdict == STABLE,
                grows = exact && exact->verdict == UNSTABLE;
     if (growth->log_radius == INFINITY)
         table_note(table, MSS_FINDING, "%s has an infinite second moment.", name);
+    else if (growth->verdict == STABLE && grows && !baseline->linearity.affine)
+        table_note(table, MSS_FINDING, "%s damps what grows in the linearisation.", name);
     else if (growth->verdict == STABLE && grows)
         table_note(table, MSS_FINDING,
                    "%s damps an equation that grows: its paths look calm, and are wrong.", name);
     else if (growth->verdict == UNSTABLE && !grows)
         table_note(table, MSS_FINDING,
-                   "%s blows up at this step%s; 'msstab steps' finds the steps that are stable.",
-                   name, decays ? ", though the equation decays" : "");
+                   "%s %s at this step%s%s%s; 'msstab steps' finds the steps that are stable.",
+                   name, baseline->linearity.affine ? "blows up" : "is unstable",
+                   decays ? ", though the " : "", decays ? subject : "", decays ? " decays" : "");
     else if (growth->verdict == STABLE && decays && growth->rate < 1.5 * exact->rate)
         table_note(table, MSS_FINDING,
-                   "%s is stable, but over-damps: it decays %.3g times as fast as the equation.",
-                   name, growth->rate / exact->rate);
+                   "%s is stable, but over-damps: it decays %.3g times as fast as the %s.", name,
+                   growth->rate / exact->rate, subject);
     else if (growth->verdict == STABLE && decays && 1.5 * growth->rate > exact->rate)
         table_note(table, MSS_FINDING,
-                   "%s is stable, but under-damps: the equation decays %.3g times as fast.", name,
-                   exact->rate / growth->rate);
+                   "%s is stable, but under-damps: the %s decays %.3g times as fast.", name,
+                   subject, exact->rate / growth->rate);
     else if (growth->verdict == MARGINAL)
         table_note(table, MSS_FINDING, "%s has a radius of 1, as far as rounding can tell.", name);
     else
@@ -58,34 +75,36 @@ void describe_empty_exponentials(mss_table *table, const Problem *problem) {
 }
 
 void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
-                    const Growth *exact) {
+                    const Baseline *baseline) {
+    const Growth *exact = baseline->growth;
     size_t best = list->count, rivals = 0;
     if (exact)
-        describe_equation(table, exact);
+        describe_equation(table, baseline);
     for (size_t k = 0; k < list->count; k++) {
         if (!list->schemes[k].tableau)
             continue;
-        describe_radius(table, list->schemes[k].name, &growths[k], exact);
+        describe_radius(table, list->schemes[k].name, &growths[k], baseline);
         rivals++;
-        if (exact && growths[k].verdict == exact->verdict && isfinite(growths[k].rate) &&
+        if (exact && exact->verdict != MARGINAL && growths[k].verdict == exact->verdict &&
+            isfinite(growths[k].rate) &&
             (best == list->count ||
              fabs(growths[k].rate - exact->rate) < fabs(growths[best].rate - exact->rate)))
             best = k;
     }
     if (best < list->count && rivals > 1)
-        table_note(table, MSS_FINDING, "%s comes closest to the equation's rate.",
-                   list->schemes[best].name);
+        table_note(table, MSS_FINDING, "%s comes closest to the %s's rate.",
+                   list->schemes[best].name, subject_of(baseline));
 }
 
 static void describe_intervals(mss_table *table, const char *name, const StepFindings *found,
-                               const Growth *exact, const StepRange *range) {
+                               const Baseline *baseline, const StepRange *range) {
     const char *quality = range->rate_error > 0 ? "faithful" : "stable";
-    if (exact->verdict == UNSTABLE && range->rate_error == 0) {
+    if (baseline->growth->verdict == UNSTABLE && range->rate_error == 0) {
         if (found->count > 0)
-            table_note(table, MSS_FINDING,
-                       "%s damps an equation that grows, first at h = %.4g: its stable steps are "
-                       "wrong ones.",
-                       name, found->intervals[0].from);
+            table_note(table, MSS_FINDING, "%s damps %s that grows, first at h = %.4g%s.", name,
+                       baseline->linearity.affine ? "an equation" : "a linearisation",
+                       found->intervals[0].from,
+                       baseline->linearity.affine ? ": its stable steps are wrong ones" : "");
     } else if (found->count == 0) {
         table_note(table, MSS_FINDING, "%s has no %s step in this range.", name, quality);
     } else if (found->count > 1) {
@@ -96,22 +115,26 @@ static void describe_intervals(mss_table *table, const char *name, const StepFin
 }
 
 void describe_steps(mss_table *table, const SchemeList *list, const StepFindings *found,
-                    const Growth *exact, const StepRange *range) {
+                    const Baseline *baseline, const StepRange *range) {
+    const Growth *exact = baseline->growth;
     const Interval *best = NULL;
+    double first_open_end = INFINITY; /* a scheme that is good to the end of its search may go on */
     char names[512] = "";
     size_t winners = 0, rivals = 0;
     table_note(table, MSS_FINDING, "Steps from %.4g to %.4g were searched.", range->from,
                range->to);
-    describe_equation(table, exact);
+    describe_equation(table, baseline);
     for (size_t k = 0; k < list->count; k++) {
         if (!list->schemes[k].tableau)
             continue;
-        describe_intervals(table, list->schemes[k].name, &found[k], exact, range);
+        describe_intervals(table, list->schemes[k].name, &found[k], baseline, range);
         rivals++;
         /* Only an interval that reaches down to the smallest steps is safe to rely on. */
         const Interval *first = found[k].count > 0 && found[k].intervals[0].from <= range->from
                                     ? found[k].intervals
                                     : NULL;
+        if (first && first->limit == BY_RANGE)
+            first_open_end = fmin(first_open_end, first->to);
         if (!first || (best && first->to < best->to * (1 - 1e-9)))
             continue;
         const bool tied = best && first->to <= best->to * (1 + 1e-9);
@@ -121,7 +144,7 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
                     list->schemes[k].name);
         best = first;
     }
-    if (best && (exact->verdict != UNSTABLE || range->rate_error > 0))
+    if (best && best->to <= first_open_end && (exact->verdict != UNSTABLE || range->rate_error > 0))
         table_note(table, MSS_FINDING, "%s %s the largest %s step%s: any h up to %.4g%s.", names,
                    winners > 1 ? "each allows" : "allows",
                    range->rate_error > 0 ? "faithful" : "stable",

@@ -2,16 +2,22 @@
 #ifndef MSS_API_FINDINGS_H
 #define MSS_API_FINDINGS_H
 
-#include "api/job.h"
+#include "api/caveats.h"
 #include "stability/steps.h"
 
-/* `exact` is NULL if the equation's own growth is not known. */
+/* What the schemes are compared with. */
+typedef struct Baseline {
+    const Growth *growth; /* of `exact`; NULL if it is not known */
+    size_t neutral_modes; /* that were set aside for it */
+    Linearity linearity;
+} Baseline;
+
 void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
-                    const Growth *exact);
+                    const Baseline *baseline);
 
 void describe_empty_exponentials(mss_table *table, const Problem *problem);
 
 void describe_steps(mss_table *table, const SchemeList *list, const StepFindings *found,
-                    const Growth *exact, const StepRange *range);
+                    const Baseline *baseline, const StepRange *range);
 
 #endif

@@ -157,7 +157,7 @@ static mss_status fill_sheet(Job *job, const Grid *grid, size_t index, size_t co
     const size_t size = grid->nx * grid->ny;
     Sweep sweep;
     Gaps gaps;
-    TRY(region_sweep(job, index, &sweep));
+    TRY(region_sweep(job, index, (Neutrality){0}, &sweep));
     TRY_AT(grid_fill(&part, &sweep, grid, radii, &gaps, job->error), job->error, "%s",
            sweep.analysis.scheme->name);
 

@@ -3,7 +3,6 @@
 #include "base/blas.h"
 #include "base/sources.h"
 #include "base/threads.h"
-#include "equation/linearise.h"
 #include "report/outputs.h"
 
 #include <stdlib.h>
@@ -163,57 +162,6 @@ mss_status job_resume(Job *job, const char *command) {
     TRY(fingerprint_of(job, command, &fingerprint));
     job->farm.checkpoint = &job->checkpoint;
     return checkpoint_open(&job->checkpoint, job->arena, o->checkpoint, fingerprint, job->error);
-}
-
-mss_status job_check_linearisation(Job *job, const Place *place) {
-    const Value *root = job->study->root, *culprit = value_get(root, "equilibrium")
-                                                         ? value_get(root, "equilibrium")
-                                                         : value_get(root, "drift");
-    if (!equation_has_functions(&job->problem.equation))
-        return MSS_OK;
-    const ArenaBlock *mark = job->arena->used;
-    Equation copy;
-    Linearity linearity;
-    TRY(equation_at(job->arena, &job->problem.equation, place, &copy, job->error));
-    TRY_VALUE(check_equilibrium(&copy, &linearity, job->error), job->error,
-              culprit ? culprit : root);
-    arena_release(job->arena, mark);
-    if (linearity.noise_left_out)
-        table_note(job->table, MSS_WARNING,
-                   "the noise does not vanish at the equilibrium; that additive part was left out, "
-                   "so %s",
-                   linearity.affine
-                       ? "stable means that second moments stay bounded"
-                       : "the result holds only if that part is too small to move paths far");
-    if (!linearity.affine)
-        table_note(job->table, MSS_FINDING,
-                   "The equation is nonlinear: all this holds for its linearisation at %s, and so "
-                   "near that point only. "
-                   "'msstab moments' shows what paths from further out do.",
-                   value_get(root, "equilibrium") ? "the equilibrium"
-                                                  : "0 (the key 'equilibrium' names another)");
-    return MSS_OK;
-}
-
-mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                            const char *consequence, const char *where) {
-    const char *name = sweep->analysis.scheme->name;
-    const double doubt = cluster_largest(*sweep->doubt);
-    if (doubt > 0)
-        table_note(job->table, MSS_WARNING,
-                   "the radius of %s is ill-conditioned at some points: rounding may have changed "
-                   "it by %.0e of itself; 'radius' gives a verdict that allows for that",
-                   name, expm1(doubt));
-    if (gaps->count == 0)
-        return MSS_OK;
-    mss_error cause = {"the radius is not defined"};
-    const mss_status status = sweep_explain(sweep, gaps->x, gaps->y, &cause);
-    if (gaps->count == total && status != MSS_OK)
-        return FAIL(job->error, status, "%s: %s", name, cause.message);
-    table_note(job->table, MSS_WARNING,
-               "%s has no radius at %zu of %zu points, which %s; at %s: %s", name, gaps->count,
-               total, consequence, where, cause.message);
-    return MSS_OK;
 }
 
 const char *job_loss_hint(const Job *job) {

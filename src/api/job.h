@@ -3,6 +3,7 @@
 #define MSS_API_JOB_H
 
 #include "base/farm.h"
+#include "equation/rest_point.h"
 #include "report/table.h"
 #include "stability/sweep.h"
 #include "study/problem.h"
@@ -13,6 +14,7 @@ typedef struct Job {
     const mss_study *study;
     mss_options options;
     Problem problem;
+    Linearity linearity;
     Farm farm;
     Checkpoint checkpoint;
     mss_table *table;
@@ -30,15 +32,6 @@ uint64_t job_seed(const Job *job);
 
 /* The study's own point. */
 extern const Place HERE;
-
-/* Makes sure that stability means something at a place without axes, and warns of what the
- * linearisation leaves out. */
-mss_status job_check_linearisation(Job *job, const Place *place);
-
-/* Warns of ill-conditioned points and of those without a radius, or fails if that is all `total`.
- */
-mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                            const char *consequence, const char *where);
 
 /* What to add to a warning that paths blew up; often empty. */
 const char *job_loss_hint(const Job *job);

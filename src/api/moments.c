@@ -111,10 +111,20 @@ static void warn(Job *job, const Timeline *timeline, const Scheme *scheme, const
         table_note(
             table, MSS_WARNING,
             "exact was left out: the moment ODE is solved up to the limit of 64 real states");
+    else if (moments->confinement == LEAVES)
+        table_note(
+            table, MSS_WARNING,
+            "exact was left out: the start or the drift takes what is under a root below zero, and "
+            "there the moment equations do not close");
+    else if (moments->confinement == MAY_LEAVE)
+        table_note(table, MSS_WARNING,
+                   "the moments of exact hold as far as what is under the roots stays above zero; "
+                   "nothing shows that it must, so compare them with a scheme's at a small step");
     else if (!scheme->tableau && !moments->predicted)
         table_note(table, MSS_WARNING,
-                   "exact was left out: only a linear or affine equation with constant "
-                   "coefficients has a moment ODE");
+                   "exact was left out: a moment ODE needs an affine drift and a covariance that "
+                   "is at most "
+                   "quadratic in the states, with constant coefficients");
     if (!scheme->tableau)
         return;
     if (estimate->lost_paths > 0)

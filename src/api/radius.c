@@ -1,11 +1,19 @@
 /* The jobs `radius` and `matrix`: the operator at the study's point. */
 #include "api/findings.h"
 
-static mss_status growth_here(Job *job, const Scheme *scheme, Growth *growth) {
+/* `*scale` is what an error in the logarithm of the radius is held against. */
+static mss_status growth_here(Job *job, const Scheme *scheme, Growth *growth, double *scale) {
     const ArenaBlock *mark = job->arena->used;
     Analysis analysis;
     TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
     TRY(analysis_growth(&analysis, growth, job->error));
+    *scale = fabs(growth->log_radius);
+    if (growth->verdict == MARGINAL) {
+        const Equation *equation = &analysis.equation;
+        TRY(equation_fastest_rate(job->arena, equation, &analysis.summands, scale, job->error));
+        *scale =
+            *scale > 0 ? *scale * creal(node_value(equation->graph, equation->step)) : INFINITY;
+    }
     arena_release(job->arena, mark);
     return MSS_OK;
 }
@@ -25,12 +33,13 @@ static mss_status run_radius(Job *job) {
     Growth *growths = NEW(job->arena, Growth, list->count + 1), *exact = NULL;
     if (!growths)
         return NO_MEMORY(job->error);
+    double scale = 0;
     TRY(job_check_linearisation(job, &HERE));
     table_add_headings(job->table, "scheme step radius rate verdict");
     for (size_t k = 0; k < list->count; k++) {
         const Scheme *scheme = &list->schemes[k];
         Growth *growth = &growths[k];
-        TRY_AT(growth_here(job, scheme, growth), job->error, "%s", scheme->name);
+        TRY_AT(growth_here(job, scheme, growth, &scale), job->error, "%s", scheme->name);
         exact = scheme->tableau ? exact : growth;
         table_put_text(job->table, scheme->name);
         table_put_number(job->table, h);
@@ -44,16 +53,17 @@ static mss_status run_radius(Job *job) {
                        "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "
                        "of itself; the verdict allows for that",
                        scheme->name, expm1(growth->doubt));
-        else if (growth->doubt > 1e-6 * fmax(h, fabs(growth->log_radius)))
+        else if (growth->doubt > 1e-6 * scale)
             table_note(job->table, MSS_WARNING,
                        "the step is so small that rounding leaves the rate of %s uncertain by %.0e",
                        scheme->name, growth->doubt / h);
     }
     if (!exact && job->problem.equation.dimension <= LARGEST_UNASKED &&
-        growth_here(job, &(Scheme){.name = "exact"}, &growths[list->count]) == MSS_OK)
+        growth_here(job, &(Scheme){.name = "exact"}, &growths[list->count], &scale) == MSS_OK)
         exact = &growths[list->count];
     describe_empty_exponentials(job->table, &job->problem);
-    describe_radii(job->table, list, growths, exact);
+    describe_radii(job->table, list, growths,
+                   &(Baseline){.growth = exact, .linearity = job->linearity});
     return MSS_OK;
 }
 

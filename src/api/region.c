@@ -2,19 +2,45 @@
 
 #include "verify/judge.h"
 
-/* A nonlinear equation must have its equilibrium all over the window; these points stand for it. */
+/* Points that are nothing special, and stand for the window. */
+static const Point PROBES[] = {
+    {0.37, 0.61}, {0.83, 0.13}, {0.07, 0.93}, {0.03, 0.04}, {0.96, 0.97}};
+
+static Place probe_place(const Region *region, size_t panel, Point probe, Setting settings[3]) {
+    settings[0] = (Setting){region->window.x.parameter, axis_value(&region->window.x, probe.u, 1)};
+    settings[1] = (Setting){region->window.y.parameter, axis_value(&region->window.y, probe.v, 1)};
+    if (region->has_panels)
+        settings[2] = region->panels[panel].setting;
+    return (Place){.settings = settings, .setting_count = region->has_panels ? 3 : 2};
+}
+
+/* A nonlinear equation must have its equilibrium all over the window. */
 static mss_status check_panel(Job *job, size_t panel) {
-    static const Point probes[] = {{0.37, 0.61}, {0.83, 0.13}, {0.07, 0.93}};
-    const Region *region = &job->problem.region;
-    for (size_t k = 0; k < COUNT(probes); k++) {
-        const Setting settings[] = {
-            {region->window.x.parameter, axis_value(&region->window.x, probes[k].u, 1)},
-            {region->window.y.parameter, axis_value(&region->window.y, probes[k].v, 1)},
-            region->has_panels ? region->panels[panel].setting : (Setting){0}};
-        TRY(job_check_linearisation(
-            job, &(Place){.settings = settings, .setting_count = region->has_panels ? 3 : 2}));
+    enum { CHECKED = 3 };
+    for (size_t k = 0; k < CHECKED; k++) {
+        Setting settings[3];
+        const Place place = probe_place(&job->problem.region, panel, PROBES[k], settings);
+        TRY(job_check_linearisation(job, &place));
     }
     return MSS_OK;
+}
+
+/* A marginal block shows wherever no other block grows. A probe without a radius tells nothing. */
+static Neutrality panel_neutrality(Job *job, size_t panel) {
+    Neutrality neutrality = {0};
+    Growth growth = {.verdict = UNSTABLE};
+    for (size_t k = 0; k < COUNT(PROBES) && growth.verdict == UNSTABLE; k++) {
+        const ArenaBlock *mark = job->arena->used;
+        Setting settings[3];
+        const Place place = probe_place(&job->problem.region, panel, PROBES[k], settings);
+        Analysis exact;
+        if (analysis_at(job->arena, &job->problem.equation, &place, &(Scheme){.name = "exact"},
+                        &exact, NULL) != MSS_OK ||
+            find_neutrality(&exact, &neutrality, &growth, NULL) != MSS_OK)
+            growth.verdict = UNSTABLE;
+        arena_release(job->arena, mark);
+    }
+    return neutrality;
 }
 
 mss_status region_check(Job *job) {
@@ -29,11 +55,11 @@ mss_status region_check(Job *job) {
     return MSS_OK;
 }
 
-mss_status region_sweep(Job *job, size_t index, Sweep *sweep) {
+mss_status region_sweep(Job *job, size_t index, Neutrality neutrality, Sweep *sweep) {
     const Problem *problem = &job->problem;
     const Scheme *scheme = &problem->schemes.schemes[index / problem->region.panel_count];
     const Place place = panel_place(&problem->region, index % problem->region.panel_count);
-    TRY_AT(sweep_prepare(job->arena, &problem->equation, &place, scheme, (Neutrality){0}, sweep,
+    TRY_AT(sweep_prepare(job->arena, &problem->equation, &place, scheme, neutrality, sweep,
                          job->error),
            job->error, "%s", scheme->name);
     return MSS_OK;
@@ -80,16 +106,28 @@ mss_status region_find(Job *job, const Farm *farm, RegionResult *result) {
     *result = (RegionResult){.problem = problem, .boundaries = NEW(job->arena, Boundary, count)};
     if (!result->boundaries)
         return NO_MEMORY(job->error);
-    for (size_t k = 0; k < count; k++)
-        TRY(region_sweep(job, k, &result->boundaries[k].sweep));
+    for (size_t panel = 0; panel < problem->region.panel_count; panel++) {
+        const Neutrality neutrality = panel_neutrality(job, panel);
+        job_report_neutrality(job, neutrality);
+        for (size_t k = panel; k < count; k += problem->region.panel_count)
+            TRY(region_sweep(job, k, neutrality, &result->boundaries[k].sweep));
+    }
     const mss_status status = boundaries_find(farm, &problem->region.window, cells,
                                               result->boundaries, count, job->error);
     for (size_t k = 0; k < count; k++)
         arena_adopt(job->arena, &result->boundaries[k].arena);
     TRY(status);
-    for (size_t k = 0; k < count; k++)
-        TRY(region_report_sweep(job, &result->boundaries[k].sweep, &result->boundaries[k].gaps,
-                                (cells + 1) * (cells + 1), "count as not stable"));
+    for (const Boundary *b = result->boundaries; b < result->boundaries + count; b++) {
+        TRY(region_report_sweep(job, &b->sweep, &b->gaps, (cells + 1) * (cells + 1),
+                                "count as not stable"));
+        if (b->unsure)
+            table_note(job->table, MSS_WARNING,
+                       "the boundary of %s is unsure: it has fingers or tongues narrower than the "
+                       "scan, and "
+                       "some may be missed or broken; raise --resolution from %zu, or take a "
+                       "smaller window",
+                       b->sweep.analysis.scheme->name, cells);
+    }
     for (size_t k = 0; k < problem->region.mark_count; k++)
         TRY(region_add_dot(job, result, &problem->region.marks[k], MARK, 0));
     table_note(job->table, MSS_FINDING,

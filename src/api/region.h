@@ -2,13 +2,13 @@
 #ifndef MSS_API_REGION_H
 #define MSS_API_REGION_H
 
-#include "api/job.h"
+#include "api/caveats.h"
 #include "stability/boundary.h"
 
 /* Requires a region, on which stability means something. */
 mss_status region_check(Job *job);
 
-mss_status region_sweep(Job *job, size_t index, Sweep *sweep);
+mss_status region_sweep(Job *job, size_t index, Neutrality neutrality, Sweep *sweep);
 mss_status region_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
                                const char *consequence);
 

@@ -66,8 +66,15 @@ static mss_status draw_steps(const void *subject, Figure *figure, mss_error *err
     return MSS_OK;
 }
 
-static mss_status choose_range(Job *job, const Timescales *scales, StepRange *range,
-                               double *first) {
+/* What the searches of all schemes share. */
+typedef struct StepsPlan {
+    Timescales scales;
+    Neutrality neutrality;
+    Sweep exact, *sweeps;
+    double first; /* sample, which stands for all steps from the start of the range */
+} StepsPlan;
+
+static mss_status choose_range(Job *job, StepsPlan *plan, StepRange *range) {
     const mss_options *options = &job->options;
     *range = job->problem.steps;
     if (options->step_to > 0 || options->step_from > 0)
@@ -84,79 +91,113 @@ static mss_status choose_range(Job *job, const Timescales *scales, StepRange *ra
                          "the range of steps from %g to %g is empty; give the lower end first",
                          range->from, range->to);
     double from = 0, to = 0;
-    default_step_range(scales, &from, &to);
+    size_t degree = 0;
+    for (size_t k = 0; k < job->problem.schemes.count; k++)
+        degree = larger(degree, plan->sweeps[k].analysis.drift_degree);
+    default_step_range(&plan->scales, degree, &from, &to);
     if (!range->given)
         *range = (StepRange){.from = from, .to = to, .rate_error = range->rate_error};
-    *first = range->from > 0 ? range->from : fmin(from, range->to / 1000);
+    plan->first = range->from > 0 ? range->from : fmin(from, range->to / 1000);
     return MSS_OK;
 }
 
-static mss_status search_scheme(Job *job, const Timescales *scales, const Sweep *exact,
-                                double first, size_t index, StepsResult *result) {
+static void warn_of_misses(Job *job, const char *name, const StepFindings *found,
+                           const StepsResult *result) {
+    const bool starts_well = found->count > 0 && found->intervals[0].from == result->range.from;
+    if (found->unsure)
+        table_note(job->table, MSS_WARNING,
+                   "the intervals of %s are unsure: some are as narrow as the scan, so others may "
+                   "be missed; raise --resolution",
+                   name);
+    if (!starts_well && !result->range.given && result->exact.verdict == STABLE &&
+        result->range.rate_error == 0)
+        table_note(job->table, MSS_WARNING,
+                   "%s is not stable at the start of the range, though the equation is; smaller "
+                   "steps may be, and --range can reach them",
+                   name);
+}
+
+static mss_status search_scheme(Job *job, const StepsPlan *plan, size_t index,
+                                StepsResult *result) {
     const SchemeList *list = &job->problem.schemes;
     const Scheme *scheme = &list->schemes[index];
+    const Sweep *sweep = &plan->sweeps[index], *exact = &plan->exact;
     const Farm part = farm_part(&job->farm, index, list->count);
     StepSearch *search = &result->searches[index];
     StepFindings *found = &result->found[index];
-    Sweep sweep;
     double *samples = NULL;
     bool moving = false;
     for (size_t j = 0; j < exact->analysis.factor_count; j++)
         moving |= node_uses(exact->analysis.equation.graph, exact->analysis.factors[j], USES_AXIS);
-    *search = (StepSearch){.scheme = scheme->tableau ? &sweep : exact,
+    *search = (StepSearch){.scheme = scheme->tableau ? sweep : exact,
                            .exact = exact,
                            .exact_rate = moving ? NAN : result->exact.rate,
                            .rate_error = result->range.rate_error};
-    TRY(sweep_prepare(job->arena, &job->problem.equation,
-                      &(Place){.axis_count = 1, .axes = {STEP_PARAMETER}}, scheme, (Neutrality){0},
-                      &sweep, job->error));
-    TRY(sample_steps(job->arena, scales, scheme->lawson != PLAIN, first, result->range.to,
+    const double to = scheme->lawson == PLAIN || result->range.given
+                          ? result->range.to
+                          : within_periods(&plan->scales, result->range.to);
+    TRY(sample_steps(job->arena, &plan->scales, &sweep->analysis, plan->first, to,
                      job->options.resolution, &samples, &search->sample_count, job->error));
     search->samples = samples;
     TRY(find_steps(job->arena, &part, search, found, job->error));
     search->scheme = search->exact = NULL;
-    if (found->count > 0 && found->intervals[0].from == first)
+    if (found->count > 0 && found->intervals[0].from == plan->first)
         found->intervals[0].from = result->range.from;
+    if (to < result->range.to)
+        table_note(job->table, MSS_FINDING,
+                   "For %s, which must be followed through each period, the search ended at %.4g.",
+                   scheme->name, to);
+    warn_of_misses(job, scheme->name, found, result);
     char where[64];
     format_into(where, sizeof where, "h = %g", found->gaps.x);
-    return job_report_sweep(job, &sweep, &found->gaps, search->sample_count, "count as not stable",
+    return job_report_sweep(job, sweep, &found->gaps, search->sample_count, "count as not stable",
                             where);
+}
+
+static mss_status plan_searches(Job *job, StepsPlan *plan, StepsResult *result) {
+    static const Scheme equation_itself = {.name = "exact"};
+    static const Place along_the_step = {.axis_count = 1, .axes = {STEP_PARAMETER}};
+    const Equation *equation = &job->problem.equation;
+    const SchemeList *list = &job->problem.schemes;
+    Growth *exact = &result->exact;
+    Analysis here;
+    TRY(analysis_at(job->arena, equation, &HERE, &equation_itself, &here, job->error));
+    TRY_AT(find_neutrality(&here, &plan->neutrality, exact, job->error), job->error, "exact");
+    if (exact->doubt > 1e-6 * fabs(exact->log_radius) && exact->verdict != MARGINAL)
+        table_note(job->table, MSS_WARNING,
+                   "the equation's own rate is ill-conditioned: rounding may have changed it by "
+                   "%.0e of itself",
+                   exact->doubt / fabs(exact->log_radius));
+    exact->rate = exact->verdict == MARGINAL ? 0 : exact->rate;
+    TRY(timescales_of(job->arena, &here, exact->rate, &plan->scales, job->error));
+    TRY(sweep_prepare(job->arena, equation, &along_the_step, &equation_itself, plan->neutrality,
+                      &plan->exact, job->error));
+    for (size_t k = 0; k < list->count; k++)
+        TRY_AT(sweep_prepare(job->arena, equation, &along_the_step, &list->schemes[k],
+                             plan->neutrality, &plan->sweeps[k], job->error),
+               job->error, "%s", list->schemes[k].name);
+    return choose_range(job, plan, &result->range);
 }
 
 static mss_status run_steps(Job *job) {
     static const char *const limits[] = {
         [BY_STABILITY] = "stability", [BY_ACCURACY] = "accuracy", [BY_RANGE] = "range"};
-    static const Scheme equation_itself = {.name = "exact"};
-    const Problem *problem = &job->problem;
-    const SchemeList *list = &problem->schemes;
-    StepsResult result = {.problem = problem,
+    const SchemeList *list = &job->problem.schemes;
+    StepsPlan plan = {.sweeps = NEW(job->arena, Sweep, list->count)};
+    StepsResult result = {.problem = &job->problem,
                           .searches = NEW(job->arena, StepSearch, list->count),
                           .found = NEW(job->arena, StepFindings, list->count)};
-    if (!result.searches || !result.found)
+    if (!plan.sweeps || !result.searches || !result.found)
         return NO_MEMORY(job->error);
-    Analysis here;
-    Timescales scales;
-    Sweep exact;
-    double first = 0;
     TRY(job_check_linearisation(job, &HERE));
-    TRY(analysis_at(job->arena, &problem->equation, &HERE, &equation_itself, &here, job->error));
-    TRY_AT(analysis_growth(&here, &result.exact, job->error), job->error, "exact");
-    if (result.exact.doubt > 1e-6 * fabs(result.exact.log_radius) &&
-        result.exact.verdict != MARGINAL)
-        table_note(job->table, MSS_WARNING,
-                   "the equation's own rate is ill-conditioned: rounding may have changed it by "
-                   "%.0e of itself",
-                   result.exact.doubt / fabs(result.exact.log_radius));
-    result.exact.rate = result.exact.verdict == MARGINAL ? 0 : result.exact.rate;
-    TRY(timescales_of(job->arena, &here.equation, result.exact.rate, &scales, job->error));
-    TRY(choose_range(job, &scales, &result.range, &first));
-    TRY(sweep_prepare(job->arena, &problem->equation,
-                      &(Place){.axis_count = 1, .axes = {STEP_PARAMETER}}, &equation_itself,
-                      (Neutrality){0}, &exact, job->error));
+    TRY(plan_searches(job, &plan, &result));
+    const Baseline baseline = {.growth = &result.exact,
+                               .neutral_modes = plan.neutrality.modes,
+                               .linearity = job->linearity};
+    job_report_neutrality(job, plan.neutrality);
     table_add_headings(job->table, "scheme from to limited_by");
     for (size_t k = 0; k < list->count; k++) {
-        TRY_AT(search_scheme(job, &scales, &exact, first, k, &result), job->error, "%s",
-               list->schemes[k].name);
+        TRY_AT(search_scheme(job, &plan, k, &result), job->error, "%s", list->schemes[k].name);
         for (size_t i = 0; i < result.found[k].count; i++) {
             const Interval *interval = &result.found[k].intervals[i];
             table_put_text(job->table, list->schemes[k].name);
@@ -166,7 +207,7 @@ static mss_status run_steps(Job *job) {
         }
     }
     describe_empty_exponentials(job->table, &job->problem);
-    describe_steps(job->table, list, result.found, &result.exact, &result.range);
+    describe_steps(job->table, list, result.found, &baseline, &result.range);
     return job_set_figure(job, draw_steps, &result, sizeof result);
 }
 

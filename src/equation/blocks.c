@@ -138,3 +138,21 @@ mss_status equation_blocks(Arena *arena, const Equation *equation, const Summand
                       cut, blocks, error));
     return MSS_OK;
 }
+
+mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const Summands *summands,
+                                 double *rate, mss_error *error) {
+    const size_t d = equation->dimension, count = 2 * equation->term_count;
+    const ArenaBlock *mark = arena->used;
+    DataMatrix *matrices = NEW(arena, DataMatrix, count);
+    double *units = NEW(arena, double, 2 * d), *rates = units + d;
+    if (!matrices || !units)
+        return NO_MEMORY(error);
+    Couplings c;
+    TRY(evaluate_data(arena, equation->graph, d, NULL, summands->nodes, count, matrices, error));
+    TRY(couplings_find(arena, d, matrices, count, 2, &c, error));
+    TRY(balance_blocks(arena, &c, EXACT_UNITS, units, error));
+    block_rates(&c, units, rates);
+    *rate = vector_largest(c.block_count, rates);
+    arena_release(arena, mark);
+    return MSS_OK;
+}

@@ -37,4 +37,8 @@ mss_status equation_blocks(Arena *arena, const Equation *equation, const Summand
                            const double *axes, double step, Cut cut, Blocks *blocks,
                            mss_error *error);
 
+/* For a copy without axes: a bound on all its rates and frequencies, whatever its units. */
+mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const Summands *summands,
+                                 double *rate, mss_error *error);
+
 #endif

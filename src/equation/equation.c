@@ -1,5 +1,7 @@
 #include "equation/equation.h"
 
+#include "expr/evaluate.h"
+
 #include <math.h>
 
 static bool replace_parameter(const void *context, Graph *target, const Cell *cell,
@@ -112,4 +114,18 @@ Term drift_in_calculus(const Equation *equation, Calculus calculus) {
         drift.rest = graph_add(g, drift.rest, graph_times(g, factor, remainder));
     }
     return drift;
+}
+
+mss_status equation_ito_matrices(Arena *arena, const Equation *equation, size_t *order,
+                                 double ***matrices, mss_error *error) {
+    const size_t count = equation_all_terms(equation);
+    Node *nodes = NEW(arena, Node, count);
+    *matrices = NEW(arena, double *, count);
+    if (!nodes || !*matrices)
+        return NO_MEMORY(error);
+    const Term drift = drift_in_calculus(equation, ITO);
+    for (size_t m = 0; m < count; m++)
+        nodes[m] = term_matrix(equation->graph, m == 0 ? &drift : &equation->terms[m]);
+    return evaluate_matrices(arena, equation->graph, equation->dimension, nodes, count, order,
+                             *matrices, error);
 }

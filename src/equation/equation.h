@@ -70,4 +70,9 @@ double conversion_factor(Calculus from, Calculus to);
  * the linear part. */
 Term drift_in_calculus(const Equation *equation, Calculus calculus);
 
+/* Of a linear copy without axes: the Ito drift, the noises and the cross terms, as
+ * evaluate_matrices gives them. */
+mss_status equation_ito_matrices(Arena *arena, const Equation *equation, size_t *order,
+                                 double ***matrices, mss_error *error);
+
 #endif

@@ -18,21 +18,21 @@ mss_status equation_differentiate(const Equation *equation, Derivatives *derivat
 mss_status equation_substitute(const Equation *equation, const Node *state, const Node **map,
                                mss_error *error);
 
-/* Drops the functions; their Jacobians at the equilibrium join `rest`. */
+mss_status require_jacobians(const Equation *equation, mss_error *error);
+
+/* Drops the functions; their Jacobians at the equilibrium join `rest`. Where the moment equations
+ * close, the linear part of the equation that they close to takes their place. */
 mss_status equation_linearise(Equation *equation, mss_error *error);
 
-typedef struct Linearity {
-    bool affine; /* or linear: the linearisation loses nothing but a constant or a forcing */
-    bool noise_left_out; /* a noise does not vanish at the equilibrium */
-} Linearity;
+/* Whether a function takes abs, real or imag of the state, which have no complex derivative. */
+mss_status functions_fold(const Equation *equation, bool *folding, mss_error *error);
 
-/* At a point without axes: fails unless the linearisation exists and tells of stability. */
-mss_status check_equilibrium(const Equation *equation, Linearity *linearity, mss_error *error);
+/* Whether the functions are affine in the state, with a Jacobian that is constant in time. */
+mss_status equation_is_affine(const Equation *equation, const Derivatives *derivatives,
+                              bool *affine, mss_error *error);
 
-/* Whether the functions are affine in the state, and do not depend on the time. */
-mss_status equation_is_affine(const Equation *equation, bool *affine, mss_error *error);
-
-/* Turns such an equation into a real linear one for the state and one more component that stays 1.
+/* Turns an affine equation without t into a real linear one for the state and one more component
+ * that stays 1.
  * `*order` is as in evaluate_matrices. */
 mss_status equation_homogenise(Equation *equation, size_t *order, mss_error *error);
 

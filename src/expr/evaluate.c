@@ -200,11 +200,35 @@ static mss_status exponentiate(Evaluator *e, const Cell *cell, ScaledMatrix *out
     return MSS_OK;
 }
 
+/* A matrix far from normal can round to a singular one with no eigenvalue near 0. Only a true zero
+ * stays small beside the 1 of I - hA when the entries move by their last bits. */
+static mss_status confirm_singular(const Evaluator *e, ScaledMatrix a, mss_error *error) {
+    const double small = 1e-4;
+    const size_t n = e->order;
+    double *moved = NEW(e->scratch, double, n *n);
+    if (!moved)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < n * n; k++)
+        moved[k] = a.entries[k] * jitter_of(ZERO, k);
+    Spectrum spectrum;
+    TRY(eigenvalues(e->scratch, n, moved, &spectrum, error));
+    for (size_t i = 0; i < n; i++)
+        if (times_power_of_two(hypot(spectrum.real[i], spectrum.imaginary[i]), a.exponent) < small)
+            return MSS_OK;
+    return FAIL(
+        error, MSS_NO_CONVERGENCE,
+        "an implicit stage is too ill-conditioned for double precision to tell whether it can "
+        "be solved; take a smaller step, or states in which the drift's large entries do not "
+        "cancel");
+}
+
 static mss_status invert(Evaluator *e, ScaledMatrix a, ScaledMatrix *out, mss_error *error) {
     const ArenaBlock *mark = e->scratch->used;
     bool singular = false;
-    const mss_status status =
+    mss_status status =
         matrix_invert(e->scratch, e->order, a.entries, out->entries, &singular, error);
+    if (status == MSS_OK && singular)
+        status = confirm_singular(e, a, error);
     arena_release(e->scratch, mark);
     out->exponent = -a.exponent;
     e->singular |= singular;

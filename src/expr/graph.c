@@ -2,6 +2,7 @@
 
 #include "expr/scalar.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -98,6 +99,41 @@ Node graph_constant(Graph *graph, Complex value) {
     return intern(graph, (Cell){.op = OP_CONSTANT,
                                 .value = complex_from(creal(value) + 0.0, cimag(value) + 0.0),
                                 .uses = cimag(value) != 0 ? USES_COMPLEX : 0});
+}
+
+/* Equal constants are one node, which keeps the larger rounding. 0 and 1 stay exact. */
+static Node rounded_constant(Graph *graph, Complex value, double rounding) {
+    const Node node = graph_constant(graph, value);
+    if (node > ONE && isfinite(rounding))
+        graph->cells[node].rounding = fmax(graph->cells[node].rounding, rounding);
+    return node;
+}
+
+double node_rounding(const Graph *graph, Node node) {
+    const Cell *cell = &graph->cells[node];
+    return cell->rounding + DBL_EPSILON * (fabs(creal(cell->value)) + fabs(cimag(cell->value)));
+}
+
+bool node_is_rounding(const Graph *graph, Node node) {
+    return is_constant(graph, node) &&
+           cabs(node_value(graph, node)) <= 4 * node_rounding(graph, node);
+}
+
+/* The operands' rounding, carried through to first order. */
+static double carried_rounding(const Graph *graph, Op op, Complex value, Node a, Node b, Node c) {
+    const double magnified = 1024; /* so that the change of the result is not itself rounding */
+    const Complex x = node_value(graph, a), y = node_value(graph, b);
+    if (op == OP_SELECT)
+        return graph->cells[creal(x) > 0 ? b : c].rounding;
+    if (op == OP_FLOOR)
+        return 0;
+    if (op == OP_ADD || op == OP_SUBTRACT)
+        return node_rounding(graph, a) + node_rounding(graph, b);
+    return (cabs(scalar_apply(op, x + magnified * node_rounding(graph, a), y, 0) - value) +
+            (b == ZERO
+                 ? 0
+                 : cabs(scalar_apply(op, x, y + magnified * node_rounding(graph, b), 0) - value))) /
+           magnified;
 }
 
 Node graph_variable(Graph *graph, VariableKind kind, size_t index) {
@@ -205,7 +241,7 @@ Node graph_apply(Graph *graph, Op op, Node a, Node b, Node c) {
         scalar ? scalar_apply(op, node_value(graph, a), node_value(graph, b), node_value(graph, c))
                : NAN;
     if (scalar && is_constant(graph, a) && is_constant(graph, b) && is_constant(graph, c))
-        return graph_constant(graph, value);
+        return rounded_constant(graph, value, carried_rounding(graph, op, value, a, b, c));
     const Node simpler =
         scalar ? simplify_scalar(graph, op, a, b, c) : simplify_matrix(graph, op, a, b);
     if (simpler != NO_NODE)
@@ -274,8 +310,12 @@ mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, 
         if ((cell.op == OP_VARIABLE || cell.op == OP_PARAMETER) &&
             replacer(context, target, &cell, &copy[node]))
             continue;
+        if (target == source && cell.op >= OP_ZERO_MATRIX) {
+            copy[node] = node;
+            continue;
+        }
         switch (cell.op) {
-        case OP_CONSTANT: copy[node] = graph_constant(target, cell.value); break;
+        case OP_CONSTANT: copy[node] = rounded_constant(target, cell.value, cell.rounding); break;
         case OP_VARIABLE: copy[node] = graph_variable(target, cell.kind, cell.index); break;
         case OP_PARAMETER: copy[node] = copy[cell.operand[0]]; break;
         case OP_ZERO_MATRIX:

@@ -71,7 +71,8 @@ enum {
 };
 
 typedef struct Cell {
-    Complex value; /* with the parameters as defined; NaN if there is a variable in it */
+    Complex value;   /* with the parameters as defined; NaN if there is a variable in it */
+    double rounding; /* of a constant: how far cancellation on the way to it may have moved it */
     const DataMatrix *data;
     const Node *entries; /* `index` of them, row after row */
     size_t index;        /* of a variable or a parameter */
@@ -132,6 +133,10 @@ static inline Complex node_value(const Graph *graph, Node node) {
     return graph->cells[node].value;
 }
 
+/* Of a constant: a bound on its rounding error, and whether it is no more than that. */
+double node_rounding(const Graph *graph, Node node);
+bool node_is_rounding(const Graph *graph, Node node);
+
 size_t cell_operands(const Cell *cell, const Node **operands);
 
 /* Marks the nodes that the outputs are made of. NULL if memory ran out. */
@@ -140,7 +145,8 @@ bool *graph_needed(const Graph *graph, Arena *arena, const Node *outputs, size_t
 /* Says which node of the target, if any, takes the place of a variable or a parameter. */
 typedef bool Replacer(const void *context, Graph *target, const Cell *cell, Node *replacement);
 
-/* Copies `source` into `target`, which may be the same graph, folding again on the way. `*map`
+/* Copies `source` into `target`, folding again on the way. Within one graph, matrices stay as
+ * they are. `*map`
  * then gives each node's copy. */
 mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, const void *context,
                         const Node **map, mss_error *error);

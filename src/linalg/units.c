@@ -173,17 +173,17 @@ static double rise(const Levelling *l, const Coupling *coupling) {
            l->units[coupling->from] - l->units[coupling->to];
 }
 
-static void find_rates(const Levelling *l) {
-    const Couplings *c = l->couplings;
+void block_rates(const Couplings *c, const double *units, double *rates) {
+    memset(rates, 0, c->block_count * sizeof *rates);
     for (size_t i = 0; i < c->n; i++) {
         double rate = c->own_rates[i];
         for (size_t k = c->row_start[i]; k < c->row_start[i + 1]; k++) {
             const Coupling *coupling = &c->list[k];
-            const double factor = exp2(l->units[coupling->from] - l->units[i]);
+            const double factor = exp2(units[coupling->from] - units[i]);
             if (c->block_of[coupling->from] == c->block_of[i])
                 rate += coupling->drift * factor + pow(coupling->noise * factor, 2);
         }
-        l->rates[c->block_of[i]] = fmax(l->rates[c->block_of[i]], rate);
+        rates[c->block_of[i]] = fmax(rates[c->block_of[i]], rate);
     }
 }
 
@@ -242,7 +242,7 @@ mss_status level_blocks(Arena *arena, const Couplings *c, const double *sizes, d
                          .step = step};
     for (size_t block = 0; block < count; block++)
         l.levels[block] = l.highest[block] = NAN;
-    find_rates(&l);
+    block_rates(c, units, l.rates);
     for (size_t first_open = 0; first_open < count;) {
         level_downstream(&l, sizes);
         if (level_upstream(&l))

@@ -16,6 +16,9 @@ typedef enum Precision { ROUGH_UNITS, EXACT_UNITS } Precision;
 mss_status balance_blocks(Arena *arena, const Couplings *couplings, Precision precision,
                           double *units, mss_error *error);
 
+/* Then, the largest sum of a row of |A_ij| + |B_ij|^2 within each block: a bound on its rates. */
+void block_rates(const Couplings *couplings, const double *units, double *rates);
+
 /* Then gives each block the size that its own `sizes` (or NULL) and the blocks that feed it lead
  * to. The `step` is the time scale of states that have no rate of their own. */
 mss_status level_blocks(Arena *arena, const Couplings *couplings, const double *sizes, double step,

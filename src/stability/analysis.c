@@ -162,6 +162,19 @@ static mss_status build_generator(Analysis *analysis, mss_error *error) {
     return graph_status(equation->graph, error);
 }
 
+static size_t drift_degree(const Method *method) {
+    size_t degree = 0;
+    for (size_t stage = 0; stage < method->stages; stage++) {
+        bool used = false;
+        for (size_t row = 0; row <= method->stages; row++)
+            used |= method_coefficient(method, 0, row, stage) != ZERO;
+        if (method_is_implicit(method, stage) || is_zero(method->terms[0].remainder))
+            return 0;
+        degree += used;
+    }
+    return degree;
+}
+
 mss_status analysis_build(const Equation *linear, const Scheme *scheme, Analysis *analysis,
                           mss_error *error) {
     *analysis = (Analysis){.equation = *linear, .scheme = scheme};
@@ -171,6 +184,7 @@ mss_status analysis_build(const Equation *linear, const Scheme *scheme, Analysis
     if (!scheme->tableau)
         return build_generator(analysis, error);
     TRY(method_build(linear, scheme, &analysis->method, error));
+    analysis->drift_degree = drift_degree(&analysis->method);
     Expansion e = {
         .ring = {.graph = linear->graph, .step = linear->step, .opaque = scheme->clipped},
         .analysis = analysis,

@@ -27,6 +27,7 @@ typedef struct Analysis {
     const Scheme *scheme;
     Method method;
     AnalysisKind kind;
+    size_t drift_degree; /* of an explicit scheme's step in the drift, at most; else 0 */
     Node *factors;
     size_t factor_count;
     RandomSystem *systems;

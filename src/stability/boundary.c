@@ -1,5 +1,17 @@
 #include "stability/boundary.h"
 
+#include "stability/plateau.h"
+#include "stability/witnesses.h"
+
+enum {
+    MOST_RETRACES = 3,
+    /* Up to this degree, the scan of the window resolves a polynomial's fingers by itself. */
+    LOW_DEGREE = 4,
+    /* Chebyshev's extrema crowd to 2.5/s^2 of their interval at its ends. */
+    POINTS_PER_SQUARED_DEGREE = 2,
+    MOST_FAST_POINTS = 1 << 19
+};
+
 size_t default_resolution(const Equation *equation) {
     return equation->dimension <= 4 ? 128 : equation->dimension <= 10 ? 48 : 16;
 }
@@ -10,7 +22,8 @@ typedef struct Tracer {
     Sweeper sweeper;
     Boundary *boundary;
     size_t nodes, evaluated; /* the scan's nodes come first, and are most of the work */
-    Arena scratch;
+    double level;            /* of a plateau, which counts as inside */
+    Arena scratch, lines;    /* for one evaluation, and for the lattice and its witnesses */
 } Tracer;
 
 static mss_status evaluate(void *context, size_t count, const Point *points, double *values,
@@ -36,8 +49,83 @@ static mss_status evaluate(void *context, size_t count, const Point *points, dou
     for (size_t k = 0; scanning && k < count; k++)
         if (isnan(values[k]))
             gaps_add(&tracer->boundary->gaps, x[k], y[k]);
+    for (size_t k = 0; tracer->level > 0 && k < count; k++)
+        values[k] -= tracer->level;
     tracer->evaluated += count;
     return MSS_OK;
+}
+
+/* The edges are left out, as a step of zero has the radius 1 in any scheme. */
+static bool has_plateau(const Lattice *l) {
+    Plateau plateau = {.level = DOUBT_THAT_MATTERS};
+    for (size_t j = 1; j + 2 < l->rows; j++) {
+        for (size_t i = 1; i + 2 < l->columns; i++) {
+            const double *node = l->values + j * l->columns + i;
+            plateau_see(&plateau, node[0], node[1]);
+            plateau_see(&plateau, node[0], node[l->columns]);
+        }
+    }
+    return plateau_found(&plateau);
+}
+
+/* A tongue that slants across the lines, and is narrower than a cell, falls into beads. */
+static bool has_beads(const Contour *contour, size_t cells) {
+    size_t beads = 0;
+    for (const Curve *curve = contour->curves; curve && curve < contour->curves + contour->count;
+         curve++) {
+        double extent = 0;
+        for (size_t k = 0; k < curve->count; k++)
+            extent = fmax(extent, point_distance(curve->vertices[0], curve->vertices[k]));
+        beads += curve->closed && extent * (double)cells < 2;
+    }
+    return beads > 2;
+}
+
+static mss_status gather_witnesses(DipSearch *search, const Lattice *lattice, size_t cells,
+                                   Boundary *boundary, mss_error *error) {
+    const size_t degree = boundary->sweep.analysis.drift_degree;
+    bool settled = true;
+    TRY(witnesses_from_dips(search, lattice, error));
+    if (degree > LOW_DEGREE)
+        TRY(witnesses_from_fine_lines(
+            search, lattice, larger(cells, POINTS_PER_SQUARED_DEGREE * degree * degree),
+            boundary->sweep.lanes.possible ? MOST_FAST_POINTS : cells * cells, &settled, error));
+    boundary->unsure = !settled;
+    return MSS_OK;
+}
+
+/* Traces again, with more lines, while a point between the nodes contradicts the curves. */
+static mss_status find_curves(Tracer *tracer, size_t cells, mss_error *error) {
+    Boundary *boundary = tracer->boundary;
+    const double negligible = boundary->sweep.negligible;
+    const Field field = {.evaluate = evaluate, .context = tracer};
+    DipSearch all = {.arena = &tracer->lines, .field = &field, .negligible = negligible};
+    Lattice lattice;
+    TRY(lattice_create(&tracer->lines, cells, &lattice, error));
+    TRY(lattice_scan(&tracer->lines, &field, negligible, &lattice, error));
+    if (boundary->sweep.marginal && has_plateau(&lattice)) {
+        tracer->level = fmax(DOUBT_THAT_MATTERS, 2 * negligible);
+        for (size_t k = 0; k < lattice.rows * lattice.columns; k++)
+            lattice.values[k] -= tracer->level;
+    }
+    TRY(gather_witnesses(&all, &lattice, cells, boundary, error));
+    for (int retrace = 0;; retrace++) {
+        TRY(contour_on_lattice(&boundary->arena, &field, &lattice, &boundary->contour, error));
+        TRY(contour_refine(&boundary->arena, &field, cells,
+                           retrace > 0 || boundary->sweep.analysis.drift_degree > LOW_DEGREE,
+                           &boundary->contour, error));
+        DipSearch missed = all;
+        if (!(missed.witnesses =
+                  arena_copy(all.arena, all.witnesses, all.witness_count, sizeof(Witness))))
+            return NO_MEMORY(error);
+        TRY(keep_contradicting(&missed, &boundary->contour, error));
+        if (missed.witness_count == 0 || retrace == MOST_RETRACES) {
+            boundary->unsure |= missed.witness_count > 0 || has_beads(&boundary->contour, cells);
+            return MSS_OK;
+        }
+        TRY(add_lines_through(&missed, &lattice, error));
+        TRY(lattice_scan(&tracer->lines, &field, negligible, &lattice, error));
+    }
 }
 
 static mss_status trace(const Farm *farm, const Window *window, size_t cells, Boundary *boundary,
@@ -47,15 +135,12 @@ static mss_status trace(const Farm *farm, const Window *window, size_t cells, Bo
                      .sweeper = {.sweep = &boundary->sweep},
                      .boundary = boundary,
                      .nodes = (cells + 1) * (cells + 1)};
-    const Field field = {.evaluate = evaluate, .context = &tracer};
-    mss_status status = contour_trace(&boundary->arena, &field, cells, boundary->sweep.negligible,
-                                      &boundary->contour, error);
-    if (status == MSS_OK)
-        status = contour_refine(&boundary->arena, &field, cells, &boundary->contour, error);
+    const mss_status status = find_curves(&tracer, cells, error);
     if (status != MSS_OK)
         error_prefix(error, "%s", boundary->sweep.analysis.scheme->name);
     sweeper_free(&tracer.sweeper);
     arena_free(&tracer.scratch);
+    arena_free(&tracer.lines);
     return status;
 }
 

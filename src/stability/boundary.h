@@ -9,6 +9,7 @@ typedef struct Boundary {
     Sweep sweep;     /* the caller's to prepare */
     Contour contour; /* in window coordinates, with the stable side inside */
     Gaps gaps;       /* of the scan; they count as not stable */
+    bool unsure;     /* there are signs of features that the curves lack */
     Arena arena;     /* the caller's to free */
 } Boundary;
 

@@ -1,20 +1,12 @@
 #include "stability/contour.h"
 
-/* Where the field is zero or undefined along a whole edge, the scan looks this far in instead. */
-static const double EDGE_INSET = 1e-7;
 static const size_t NONE = SIZE_MAX;
-
-/* The scan goes in bands that stay in the cache. */
-enum { BAND_POINTS = 1200 };
 
 typedef struct Scan {
     Arena *arena, *keep; /* for the scan, and for the curves */
     const Field *field;
-    size_t cells;
-    double negligible;
-    double *u, *v, *values;
-    Point *points; /* these two hold a band of rows */
-    double *band;
+    size_t columns, rows;
+    const double *u, *v, *values;
     /* The sides with a sign change, in rising order of their numbers. Side 2k runs right from node
      * k, and side 2k + 1 up. */
     size_t *sides, *next;
@@ -24,43 +16,8 @@ typedef struct Scan {
 } Scan;
 
 static Point node_point(const Scan *s, size_t node) {
-    const size_t n = larger(s->cells + 1, 1);
+    const size_t n = larger(s->columns, 1);
     return (Point){.u = s->u[node % n], .v = s->v[node / n]};
-}
-
-/* The nodes of a rectangle that is a column, or whole rows. */
-static mss_status scan_nodes(const Scan *s, size_t left, size_t width, size_t bottom, size_t height,
-                             mss_error *error) {
-    for (size_t j = 0; j < height; j++)
-        for (size_t i = 0; i < width; i++)
-            s->points[j * width + i] = (Point){.u = s->u[left + i], .v = s->v[bottom + j]};
-    TRY(s->field->evaluate(s->field->context, width * height, s->points, s->band, error));
-    for (size_t j = 0; j < height; j++) {
-        const double *from = s->band + j * width;
-        double *to = s->values + (bottom + j) * (s->cells + 1) + left;
-        const double negligible = s->negligible;
-#pragma omp simd
-        for (size_t i = 0; i < width; i++)
-            to[i] = fabs(from[i]) < negligible ? 0 : from[i];
-    }
-    return MSS_OK;
-}
-
-static mss_status inset_blank_edges(const Scan *s, mss_error *error) {
-    const size_t n = s->cells + 1;
-    for (size_t edge = 0; edge < 4; edge++) {
-        const bool upright = edge < 2, far = edge % 2;
-        const size_t stride = upright ? n : 1, first = far ? s->cells * (upright ? 1 : n) : 0;
-        size_t blank = 0;
-        for (size_t k = 0; k < n; k++)
-            blank += fabs(s->values[first + k * stride]) > 0 ? 0U : 1U;
-        if (blank <= 2)
-            continue;
-        (upright ? s->u : s->v)[far ? s->cells : 0] = far ? 1 - EDGE_INSET : EDGE_INSET;
-        TRY(upright ? scan_nodes(s, first, 1, 0, n, error)
-                    : scan_nodes(s, 0, n, first / n, 1, error));
-    }
-    return MSS_OK;
 }
 
 static mss_status add_side(Scan *s, size_t side, size_t a, size_t b, mss_error *error) {
@@ -78,9 +35,9 @@ static mss_status add_side(Scan *s, size_t side, size_t a, size_t b, mss_error *
 }
 
 static mss_status find_sides(Scan *s, mss_error *error) {
-    const size_t n = s->cells + 1;
-    for (size_t j = 0; j < n; j++) {
-        const double *row = s->values + j * n, *above = j < s->cells ? row + n : row;
+    const size_t n = s->columns;
+    for (size_t j = 0; j < s->rows; j++) {
+        const double *row = s->values + j * n, *above = j + 1 < s->rows ? row + n : row;
         for (size_t i = 0; i < n; i++) {
             const bool inside = row[i] < 0;
             if (i + 1 < n && inside != (row[i + 1] < 0))
@@ -104,12 +61,12 @@ static size_t index_of(const Scan *s, size_t side) {
 /* With the inside on its left, a curve enters a cell by a side that, walked anticlockwise, leads
  * from inside to outside. In a saddle the centre says by which side it leaves. */
 static mss_status link_side(const Scan *s, size_t k, mss_error *error) {
-    const size_t n = larger(s->cells + 1, 1), side = s->sides[k], node = side / 2;
+    const size_t n = larger(s->columns, 1), side = s->sides[k], node = side / 2;
     const bool starts_inside = s->values[node] < 0, upright = side % 2;
     const size_t entry = upright ? (starts_inside ? 1 : 3) : (starts_inside ? 0 : 2);
     const size_t position = upright ? node % n : node / n;
     s->next[k] = NONE;
-    if (position == (entry == 1 || entry == 2 ? 0 : s->cells))
+    if (position == (entry == 1 || entry == 2 ? 0 : (upright ? n : s->rows) - 1))
         return MSS_OK;
     const size_t cell = node - (entry == 1 ? 1 : entry == 2 ? n : 0);
     const size_t corners[] = {cell, cell + 1, cell + n + 1, cell + n},
@@ -165,29 +122,12 @@ static mss_status follow(const Scan *s, size_t first, Contour *contour, mss_erro
 
 static bool edge_is_inside(const Scan *s) {
     size_t inside = 0;
-    for (size_t i = 0; i <= s->cells; i++)
+    for (size_t i = 0; i < s->columns; i++)
         inside += s->values[i] < 0;
-    return 2 * inside > s->cells;
-}
-
-static mss_status scan_square(Scan *s, mss_error *error) {
-    const size_t n = s->cells + 1, rows = smaller(n, larger(1, BAND_POINTS / n));
-    s->u = NEW(s->arena, double, n);
-    s->v = NEW(s->arena, double, n);
-    s->values = NEW(s->arena, double, n *n);
-    s->points = NEW(s->arena, Point, rows * n);
-    s->band = NEW(s->arena, double, rows *n);
-    if (!s->u || !s->v || !s->values || !s->points || !s->band)
-        return NO_MEMORY(error);
-    for (size_t i = 0; i < n; i++)
-        s->u[i] = s->v[i] = (double)i / (double)s->cells;
-    for (size_t bottom = 0; bottom < n; bottom += rows)
-        TRY(scan_nodes(s, 0, n, bottom, smaller(rows, n - bottom), error));
-    return inset_blank_edges(s, error);
+    return 2 * inside >= s->columns;
 }
 
 static mss_status trace(Scan *s, Contour *contour, mss_error *error) {
-    TRY(scan_square(s, error));
     TRY(find_sides(s, error));
     *contour = (Contour){.edge_inside = edge_is_inside(s)};
     if (s->count == 0)
@@ -206,15 +146,26 @@ static mss_status trace(Scan *s, Contour *contour, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
-                         Contour *contour, mss_error *error) {
+mss_status contour_on_lattice(Arena *arena, const Field *field, const Lattice *lattice,
+                              Contour *contour, mss_error *error) {
     Arena scratch = {0};
     const mss_status status = trace(&(Scan){.arena = &scratch,
                                             .keep = arena,
                                             .field = field,
-                                            .cells = cells,
-                                            .negligible = negligible},
+                                            .columns = lattice->columns,
+                                            .rows = lattice->rows,
+                                            .u = lattice->u,
+                                            .v = lattice->v,
+                                            .values = lattice->values},
                                     contour, error);
     arena_free(&scratch);
     return status;
+}
+
+mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
+                         Contour *contour, mss_error *error) {
+    Lattice lattice;
+    TRY(lattice_create(arena, cells, &lattice, error));
+    TRY(lattice_scan(arena, field, negligible, &lattice, error));
+    return contour_on_lattice(arena, field, &lattice, contour, error);
 }

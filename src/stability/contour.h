@@ -2,7 +2,7 @@
 #ifndef MSS_STABILITY_CONTOUR_H
 #define MSS_STABILITY_CONTOUR_H
 
-#include "stability/roots.h"
+#include "stability/lattice.h"
 
 /* The inside lies to its left. A closed curve repeats its first vertex; an open one starts and ends
  * on the square's edge. */
@@ -18,14 +18,18 @@ typedef struct Contour {
     bool edge_inside; /* if no curve is open: whether the square's edge is inside */
 } Contour;
 
-/* Scans `cells` x `cells` squares, and puts a root on each side where the sign changes. Values
- * smaller than `negligible` count as zero in the scan. */
+/* Puts a root on each side of a cell where the sign changes. */
+mss_status contour_on_lattice(Arena *arena, const Field *field, const Lattice *lattice,
+                              Contour *contour, mss_error *error);
+
+/* The same after an even scan. */
 mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
                          Contour *contour, mss_error *error);
 
-/* Adds vertices until every chord lies close to the curve. */
-mss_status contour_refine(Arena *arena, const Field *field, size_t cells, Contour *contour,
-                          mss_error *error);
+/* Adds vertices until every chord lies close to the curve. With `thin`, it allows for fingers that
+ * are narrower than that. */
+mss_status contour_refine(Arena *arena, const Field *field, size_t cells, bool thin,
+                          Contour *contour, mss_error *error);
 
 /* The inside as one polygon. Its rings are tied to the first by edges that are walked both ways,
  * so that holes stay empty when it is filled. */

@@ -61,18 +61,19 @@ static mss_status survey_once(const Analysis *analysis, Survey *survey, Growth *
     return status;
 }
 
-mss_status analysis_growth_aside(const Analysis *analysis, Growth *growth, size_t *neutral_modes,
-                                 mss_error *error) {
+mss_status find_neutrality(const Analysis *analysis, Neutrality *neutrality, Growth *growth,
+                           mss_error *error) {
     Survey survey = {.cut = WITHOUT_NEUTRAL_MODES, .with_verdict = true};
     TRY(survey_once(analysis, &survey, growth, error));
-    *neutral_modes = survey.neutral_modes;
+    *neutrality =
+        (Neutrality){.modes = survey.neutral_modes, .marginal = growth->verdict == MARGINAL};
     return MSS_OK;
 }
 
 mss_status analysis_growth(const Analysis *analysis, Growth *growth, mss_error *error) {
-    size_t neutral_modes = 0;
-    TRY(analysis_growth_aside(analysis, growth, &neutral_modes, error));
-    if (neutral_modes == 0)
+    Neutrality neutrality;
+    TRY(find_neutrality(analysis, &neutrality, growth, error));
+    if (neutrality.modes == 0)
         return MSS_OK;
     growth_merge(growth, &STANDSTILL);
     /* In a matrix far from normal, rounding can make a mode look neutral that is not. */

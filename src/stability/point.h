@@ -21,14 +21,14 @@ mss_status point_growth(Assembler *assembler, Survey *survey, Growth *growth, ms
 /* The growth, with its verdict, for an analysis without axes. */
 mss_status analysis_growth(const Analysis *analysis, Growth *growth, mss_error *error);
 
-/* The same for the modes that are not neutral. */
-mss_status analysis_growth_aside(const Analysis *analysis, Growth *growth, size_t *neutral_modes,
-                                 mss_error *error);
-
 /* Why an equation's radius may be 1 throughout a search. */
 typedef struct Neutrality {
-    bool has_modes; /* conserved quantities or states of rest, which can be set aside */
-    bool marginal;  /* the other modes' rate is zero too, as where an energy is conserved */
+    size_t modes;  /* conserved quantities or states of rest, which can be set aside */
+    bool marginal; /* the other modes' rate is zero too, as where an energy is conserved */
 } Neutrality;
+
+/* For an analysis without axes, with the growth of the modes that are not set aside. */
+mss_status find_neutrality(const Analysis *analysis, Neutrality *neutrality, Growth *growth,
+                           mss_error *error);
 
 #endif

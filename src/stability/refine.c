@@ -3,7 +3,7 @@
 /* The curve must pass this close to each chord's midpoint. A corner near one end of a chord lies
  * twice as far from it, and an S-bend further, hence the margin to the promised 2e-4. */
 static const double MIDPOINT_TOLERANCE = 4e-5;
-enum { MOST_ROUNDS = 24, MOST_VERTICES = 1000000 };
+enum { MOST_ROUNDS = 24, MOST_VERTICES = 1000000, CLOSER_LOOKS = 16 };
 
 /* A chord that may have to be split. The chords form linked lists. */
 typedef struct Chord {
@@ -26,6 +26,7 @@ typedef struct Refinement {
     Chord *chords;
     size_t count;
     double farthest;
+    bool thin;
 } Refinement;
 
 static Point beside(const Probe *probe, double distance) {
@@ -93,6 +94,25 @@ static mss_status keep_straying(Refinement *r, Probe *probes, size_t *count, Poi
     return MSS_OK;
 }
 
+/* Both looks may have passed over a finger, which then lies closer still. */
+static mss_status drop_beside_fingers(Refinement *r, Probe *probes, size_t *count, Point *points,
+                                      double *values, mss_error *error) {
+    for (int closer = 1; closer <= CLOSER_LOOKS; closer++) {
+        for (size_t k = 0; k < 2 * *count; k++)
+            points[k] = beside(&probes[k / 2],
+                               ldexp(k % 2 ? MIDPOINT_TOLERANCE : -MIDPOINT_TOLERANCE, -closer));
+        TRY(r->field->evaluate(r->field->context, 2 * *count, points, values, error));
+        size_t kept = 0;
+        for (size_t k = 0; k < *count; k++) {
+            const bool inside = probes[k].bracket.inside_value < 0;
+            if ((values[2 * k] < 0) == inside && (values[2 * k + 1] < 0) == inside)
+                probes[kept++] = probes[k];
+        }
+        *count = kept;
+    }
+    return MSS_OK;
+}
+
 /* Moves each bracket along the normal, in growing strides, until the curve is within it. */
 static mss_status widen(Refinement *r, Probe *probes, size_t count, Point *points, double *values,
                         size_t *waiting, mss_error *error) {
@@ -142,6 +162,8 @@ static mss_status split_chords(Refinement *r, bool *any, mss_error *error) {
         return NO_MEMORY(error);
     size_t count = collect_probes(r, probes), found = 0;
     TRY(keep_straying(r, probes, &count, points, values, error));
+    if (r->thin)
+        TRY(drop_beside_fingers(r, probes, &count, points, values, error));
     TRY(widen(r, probes, count, points, values, owners, error));
     for (size_t k = 0; k < count; k++) {
         if (is_bracket(&probes[k].bracket)) {
@@ -183,12 +205,13 @@ static mss_status refine(Refinement *r, Contour *contour, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status contour_refine(Arena *arena, const Field *field, size_t cells, Contour *contour,
-                          mss_error *error) {
+mss_status contour_refine(Arena *arena, const Field *field, size_t cells, bool thin,
+                          Contour *contour, mss_error *error) {
     if (contour->count == 0)
         return MSS_OK;
     /* A thin tongue can reach on between the nodes of the scan for some cells. */
-    Refinement refinement = {.arena = arena, .field = field, .farthest = 8 / (double)cells};
+    Refinement refinement = {
+        .arena = arena, .field = field, .farthest = 8 / (double)cells, .thin = thin};
     const mss_status status = refine(&refinement, contour, error);
     arena_free(&refinement.own);
     arena_free(&refinement.scratch);

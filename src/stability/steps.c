@@ -1,7 +1,7 @@
 #include "stability/steps.h"
 
-#include "stability/dip.h"
-#include "stability/roots.h"
+#include "stability/dips.h"
+#include "stability/plateau.h"
 
 #include <stdlib.h>
 
@@ -10,6 +10,7 @@ typedef struct Scanner {
     const Farm *farm;
     Sweeper scheme, exact;
     Arena scratch;
+    double level;   /* of a plateau, which counts as clear of the limit */
     bool too_small; /* the search is for radii that are too small, not too large */
 
     /* Of the last evaluation: the logarithms of the radii. */
@@ -45,7 +46,7 @@ static mss_status evaluate(void *context, size_t count, const Point *points, dou
     if (search->rate_error > 0 && isnan(search->exact_rate))
         TRY(sweeper_share(&s->exact, NULL, count, h, h, true, s->exact_logs, error));
     for (size_t k = 0; k < count; k++)
-        values[k] = shortfall(s, s->logs[k], s->exact_logs[k]);
+        values[k] = shortfall(s, s->logs[k], s->exact_logs[k]) - s->level;
     s->farm = NULL;
     return MSS_OK;
 }
@@ -55,49 +56,56 @@ static int by_step(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static bool is_dip(const Dip *dip, bool cheap) {
-    const double sign = dip->middle.value < 0 ? -1 : 1, depth = sign * dip->middle.value;
-    const double left = sign * dip->left.value - depth, right = sign * dip->right.value - depth;
-    return left >= 0 && right >= 0 && left + right > 1e-11 * (1 + depth) && isfinite(depth) &&
-           dip->right.at - dip->left.at > 1e-9 * dip->middle.at &&
-           (cheap || depth < 10 * (left + right));
-}
-
-/* A gap or an island narrower than the scan shows as a dip towards zero. Golden sections follow
- * each dip to its bottom, and add a sample wherever the sign turns. */
+/* Adds a sample in each gap or island that is narrower than the scan. */
 static mss_status search_dips(Scanner *s, Arena *arena, Sample *samples, size_t *count,
                               mss_error *error) {
-    const bool cheap = s->search->scheme->analysis.equation.dimension <= DENSE_ORDER;
-    Dip *dips = NEW(arena, Dip, *count);
-    Point *points = NEW(arena, Point, *count);
-    double *values = NEW(arena, double, *count);
-    if (!dips || !points || !values)
+    const Sweep *sweep = s->search->scheme;
+    DipSearch search = {.arena = arena,
+                        .field = &(Field){.evaluate = evaluate, .context = s},
+                        .negligible = sweep->negligible,
+                        .thorough = sweep->analysis.equation.dimension <= DENSE_ORDER};
+    double *at = NEW(arena, double, 2 * *count), *values = at + *count;
+    if (!at)
         return NO_MEMORY(error);
-    size_t active = 0;
-    for (size_t k = 1; k + 1 < *count; k++) {
-        dips[active] = (Dip){.left = samples[k - 1], .middle = samples[k], .right = samples[k + 1]};
-        active += is_dip(&dips[active], cheap);
+    for (size_t k = 0; k < *count; k++) {
+        at[k] = samples[k].at;
+        values[k] = samples[k].value;
     }
-    while (active > 0) {
-        for (size_t k = 0; k < active; k++)
-            points[k].u = dip_trial(&dips[k]);
-        TRY(evaluate(s, active, points, values, error));
-        size_t kept = 0;
-        for (size_t k = 0; k < active; k++) {
-            Dip dip = dips[k];
-            const Sample trial = {.at = points[k].u, .value = values[k]};
-            if ((trial.value < 0) != (dip.middle.value < 0)) {
-                samples[(*count)++] = trial;
-                continue;
-            }
-            dip_narrow(&dip, trial);
-            if (is_dip(&dip, cheap))
-                dips[kept++] = dip;
-        }
-        active = kept;
-    }
+    TRY(dips_note(&search, (Line){0}, at, values, 1, *count, error));
+    TRY(dips_follow(&search, error));
+    for (size_t k = 0; k < search.witness_count; k++)
+        samples[(*count)++] = search.witnesses[k].sample;
     qsort(samples, *count, sizeof *samples, by_step);
     return MSS_OK;
+}
+
+/* A radius that is 1 to rounding counts as stable where the scheme keeps it so, or where the
+ * equation decays too slowly to show at steps below an abrupt limit. */
+static double plateau_level(const Scanner *s, const Sample *samples, size_t count) {
+    const Sweep *sweep = s->search->scheme;
+    Plateau plateau = {.level =
+                           fmax(sweep->marginal ? DOUBT_THAT_MATTERS : 0, 2 * sweep->negligible)};
+    bool only_flat = true;
+    for (size_t k = 1; k < count; k++) {
+        plateau_see(&plateau, samples[k - 1].value, samples[k].value);
+        only_flat &= fabs(samples[k].value) <= plateau.level;
+    }
+    const bool may_count =
+        sweep->marginal || (s->search->exact_rate < 0 && s->search->rate_error == 0);
+    /* Beside a decay, the samples that are lost in rounding can simply be dropped. */
+    return may_count && plateau_found(&plateau) && (plateau.abrupt || only_flat) ? plateau.level
+                                                                                 : 0;
+}
+
+/* Signs that alternate from sample to sample are what a scan that is too coarse sees. */
+static bool alternates(const Sample *samples, size_t count) {
+    enum { TELLING_RUN = 4 };
+    for (size_t k = 1, run = 0; k < count; k++) {
+        run = (samples[k].value < 0) != (samples[k - 1].value < 0) ? run + 1 : 0;
+        if (run == TELLING_RUN)
+            return true;
+    }
+    return false;
 }
 
 /* Drops the samples whose sign is lost in rounding. */
@@ -166,9 +174,13 @@ static mss_status search_limit(Scanner *s, Arena *arena, const double *logs,
     for (size_t k = 0; k < count; k++)
         samples[k] =
             (Sample){.at = s->search->samples[k], .value = shortfall(s, logs[k], exact_logs[k])};
+    s->level = plateau_level(s, samples, count);
+    for (size_t k = 0; k < count; k++)
+        samples[k].value -= s->level;
     count = keep_decided(s, samples, count);
+    findings->unsure = alternates(samples, count);
     TRY(search_dips(s, arena, samples, &count, error));
-    return find_ends(s, arena, samples, keep_decided(s, samples, count), findings, error);
+    return find_ends(s, arena, samples, count, findings, error);
 }
 
 static mss_status intersect(Arena *arena, StepFindings *findings, const StepFindings *other,
@@ -183,6 +195,7 @@ static mss_status intersect(Arena *arena, StepFindings *findings, const StepFind
         both[count].from = fmax(a.from, b.from);
         count += both[count].to > both[count].from * (1 + 1e-11);
     }
+    findings->unsure |= other->unsure;
     findings->intervals = both;
     findings->count = count;
     return MSS_OK;

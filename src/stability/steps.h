@@ -23,6 +23,7 @@ typedef struct StepFindings {
     Interval *intervals;
     size_t count;
     double *rates; /* at the samples */
+    bool unsure;   /* the scan seems too coarse */
     Gaps gaps;     /* they count as not stable */
 } StepFindings;
 

@@ -11,7 +11,7 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
                          mss_error *error) {
     *sweep = (Sweep){.doubt = NEW(arena, _Atomic double, 1),
-                     .cut = neutrality.has_modes ? WITHOUT_NEUTRAL_MODES : INTO_BLOCKS,
+                     .cut = neutrality.modes > 0 ? WITHOUT_NEUTRAL_MODES : INTO_BLOCKS,
                      .marginal = neutrality.marginal};
     if (!sweep->doubt)
         return NO_MEMORY(error);
@@ -28,7 +28,7 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
         TRY(equation_blocks(arena, &analysis->equation, &analysis->summands, NULL, 1, sweep->cut,
                             sweep->blocks, error));
     }
-    return neutrality.has_modes ? MSS_OK : lane_plan(analysis, &sweep->lanes, error);
+    return neutrality.modes > 0 ? MSS_OK : lane_plan(analysis, &sweep->lanes, error);
 }
 
 size_t sweep_chunk(const Sweep *sweep) {

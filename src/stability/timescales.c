@@ -7,42 +7,74 @@ enum { MOST_SAMPLES = 4000000, RESONANT_MODES = 6 };
 /* A mode that falls behind the slowest by this many factors e in a step no longer matters. */
 static const double DIED_OUT = 15;
 
+/* A drift this much slower than the noise sets no limit on the step. */
+static const double SLOWEST_DRIFT = 1e-3;
+
+/* An explicit scheme of degree s is stable for no h |lambda| past 2 s^2. This leaves some room. */
+static const double LENGTH_PER_SQUARED_DEGREE = 2.5;
+
 static bool is_small(const Timescales *scales) {
     return scales->order <= DENSE_ORDER;
 }
 
-mss_status timescales_of(Arena *arena, const Equation *equation, double rate, Timescales *scales,
-                         mss_error *error) {
-    const size_t count = equation->term_count + 1;
-    const Term drift = drift_in_calculus(equation, ITO);
-    Node *nodes = NEW(arena, Node, count);
-    double **matrices = NEW(arena, double *, count);
-    if (!nodes || !matrices)
+static mss_status append_modes(Arena *arena, size_t n, double *matrix, size_t first,
+                               const Spectrum *modes, mss_error *error) {
+    Spectrum own;
+    if (!matrix)
+        return MSS_OK;
+    TRY(eigenvalues(arena, n, matrix, &own, error));
+    vector_copy(n, own.real, modes->real + first);
+    vector_copy(n, own.imaginary, modes->imaginary + first);
+    return MSS_OK;
+}
+
+/* Block by block, in natural units. */
+static mss_status find_modes(Arena *arena, const Analysis *exact, Timescales *scales,
+                             mss_error *error) {
+    const Equation *equation = &exact->equation;
+    const Summands *summands = &exact->summands;
+    const Node nodes[] = {drift_in_calculus(equation, ITO).linear, exact->factors[0]};
+    DataMatrix *data = NEW(arena, DataMatrix, summands->count);
+    const Graph *graph = graph_with_data(arena, equation->graph, summands->nodes + summands->first,
+                                         summands->count, data);
+    if (!data || !graph)
         return NO_MEMORY(error);
-    nodes[0] = drift.linear;
-    nodes[1] = drift.rest;
-    for (size_t m = 1; m < equation->term_count; m++)
-        nodes[m + 1] = term_matrix(equation->graph, &equation->terms[m]);
-    *scales = (Timescales){.rate = rate};
-    TRY(evaluate_matrices(arena, equation->graph, equation->dimension, nodes, count, &scales->order,
-                          matrices, error));
-    const size_t n = scales->order;
-    double *linear = matrices[0] ? matrices[0] : NEW(arena, double, n *n),
-           *units = NEW(arena, double, n);
-    if (!linear || !units)
-        return NO_MEMORY(error);
-    TRY(eigenvalues(arena, n, linear, &scales->modes, error));
-    for (size_t i = 0; i < n; i++)
-        scales->fastest =
-            fmax(scales->fastest, hypot(scales->modes.real[i], scales->modes.imaginary[i]));
-    for (size_t k = 1; k < count; k++) {
-        if (!matrices[k])
-            continue;
-        TRY(balancing_scales(n, matrices[k], units, error));
-        scales->fastest += pow(matrix_norm(n, matrices[k]), k == 1 ? 1 : 2);
+    Blocks blocks;
+    TRY(equation_blocks(arena, equation, summands, NULL, 1, WITHOUT_NEUTRAL_MODES, &blocks, error));
+    for (const Block *block = blocks.list; block < blocks.list + blocks.count; block++) {
+        double *matrices[2] = {NULL};
+        size_t n = block->dimension;
+        for (size_t k = 0; k < summands->count; k++)
+            data[k] = block->summands[k];
+        TRY(evaluate_matrices(arena, graph, block->dimension, nodes, nodes[0] == nodes[1] ? 1 : 2,
+                              &n, matrices, error));
+        TRY(append_modes(arena, n, matrices[0], scales->order, &scales->modes, error));
+        TRY(append_modes(arena, n, matrices[1], scales->order, &scales->drift_modes, error));
+        scales->order += n;
     }
+    if (nodes[0] == nodes[1])
+        scales->drift_modes = scales->modes;
+    return MSS_OK;
+}
+
+mss_status timescales_of(Arena *arena, const Analysis *exact, double rate, Timescales *scales,
+                         mss_error *error) {
+    const size_t room = 2 * exact->equation.dimension;
+    double *parts = NEW(arena, double, 4 * room);
+    if (!parts)
+        return NO_MEMORY(error);
+    *scales = (Timescales){.rate = rate,
+                           .modes = {parts, parts + room},
+                           .drift_modes = {parts + 2 * room, parts + 3 * room}};
+    TRY(find_modes(arena, exact, scales, error));
+    TRY(equation_fastest_rate(arena, &exact->equation, &exact->summands, &scales->fastest, error));
     scales->fastest = fmax(scales->fastest, fabs(rate));
-    scales->fastest = scales->fastest > 0 ? scales->fastest : 1;
+    if (scales->fastest == 0)
+        scales->fastest = 1 / creal(node_value(exact->equation.graph, exact->equation.step));
+    for (size_t i = 0; i < scales->order; i++)
+        scales->fastest_mode = fmax(scales->fastest_mode, hypot(scales->drift_modes.real[i],
+                                                                scales->drift_modes.imaginary[i]));
+    scales->fastest_mode = fmax(scales->fastest_mode, SLOWEST_DRIFT * scales->fastest);
     return MSS_OK;
 }
 
@@ -63,24 +95,31 @@ static double live_frequency(const Timescales *scales, double h) {
     return highest;
 }
 
-/* From well below the limit |rate|/fastest^2 that light damping sets explicit schemes, up to ten
- * times the moments' own time scale, but over no more periods than can be scanned quickly. */
-void default_step_range(const Timescales *scales, double *from, double *to) {
-    const double rate =
-        fabs(scales->rate) > 1e-9 * scales->fastest ? fabs(scales->rate) : scales->fastest;
-    const double most_periods = is_small(scales) ? 100 : 8;
+static double longest_explicit_step(const Timescales *scales, size_t degree) {
+    return LENGTH_PER_SQUARED_DEGREE * (double)(degree * degree) / scales->fastest_mode;
+}
+
+double within_periods(const Timescales *scales, double to) {
+    const double most_half_periods = is_small(scales) ? 100 : 8;
+    while (to * live_frequency(scales, to) > most_half_periods * M_PI)
+        to /= 1.25;
+    return to;
+}
+
+/* From well below the limit |rate|/fastest^2 that light damping sets explicit schemes, or as far
+ * down as a radius shows a decay, up to ten times the moments' own time scale. */
+void default_step_range(const Timescales *scales, size_t degree, double *from, double *to) {
+    const Spectrum *modes = &scales->drift_modes;
+    const double rate = scales->rate != 0 ? fabs(scales->rate) : scales->fastest,
+                 small = 0.01 / scales->fastest;
     double damping = 1;
     for (size_t i = 0; i < scales->order; i++)
-        if (scales->modes.imaginary[i] != 0)
-            damping = fmin(damping, fmax(rate, fabs(scales->modes.real[i])) /
-                                        hypot(scales->modes.real[i], scales->modes.imaginary[i]));
-    *from = fmax(0.01 * damping / scales->fastest, 1e-11 / rate);
-    *to = 10 / rate;
-    while (*to * live_frequency(scales, *to) > most_periods * M_PI)
-        *to /= 1.25;
-    const double unit = pow(10, floor(log10(*to)));
-    *to = ceil(*to / unit) * unit;
-    *from = pow(10, floor(log10(fmin(*from, *to / 1000))));
+        if (modes->imaginary[i] != 0)
+            damping = fmin(damping, fmax(rate, fabs(modes->real[i])) /
+                                        hypot(modes->real[i], modes->imaginary[i]));
+    const double own = within_periods(scales, 10 / rate);
+    *from = fmin(own / 1000, fmax(damping * small, fmin(small, 100 * MARGINAL_LOG / rate)));
+    *to = fmax(own, longest_explicit_step(scales, degree));
 }
 
 typedef struct Samples {
@@ -144,9 +183,19 @@ static int rising(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-mss_status sample_steps(Arena *arena, const Timescales *scales, bool lawson, double from, double to,
-                        size_t resolution, double **steps, size_t *count, mss_error *error) {
+mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *analysis,
+                        double from, double to, size_t resolution, double **steps, size_t *count,
+                        mss_error *error) {
     const double fineness = resolution > 0 ? (double)resolution : is_small(scales) ? 32 : 4;
+    const bool lawson = analysis->scheme->lawson != PLAIN;
+    /* Chebyshev's extrema lie as little as 5/|lambda| apart. In a large system the modes fill each
+     * other's gaps, and a few samples for each stage do. */
+    const double polynomial_end = longest_explicit_step(scales, analysis->drift_degree),
+                 polynomial_stride =
+                     (is_small(scales) ? 16 / scales->fastest_mode
+                                       : fmax(16 / scales->fastest_mode,
+                                              polynomial_end / (double)analysis->drift_degree)) /
+                     fineness;
     Samples samples = {.arena = arena};
     double h = from;
     while (h < to) {
@@ -158,7 +207,8 @@ mss_status sample_steps(Arena *arena, const Timescales *scales, bool lawson, dou
                                : is_small(scales)         ? 1
                                                           : 2) /
                               fineness;
-        h += frequency > 0 ? fmin(stride, M_PI / (fineness * frequency)) : stride;
+        h += fmin(fmin(stride, h < polynomial_end ? polynomial_stride : INFINITY),
+                  frequency > 0 ? M_PI / (fineness * frequency) : INFINITY);
     }
     TRY(add_sample(&samples, to, error));
     if (lawson)

@@ -6,22 +6,30 @@
 #include "stability/sweep.h"
 
 typedef struct Timescales {
-    size_t order;
-    Spectrum modes; /* of the drift's `linear` part, which Lawson schemes follow exactly */
-    double fastest; /* a bound on all rates and frequencies of the equation */
-    double rate;    /* of its second moments */
+    size_t order;         /* without the neutral modes */
+    Spectrum modes;       /* of the drift's `linear` part, which Lawson schemes follow exactly */
+    Spectrum drift_modes; /* of the whole drift */
+    double fastest_mode;  /* of those */
+    double fastest;       /* a bound on all rates and frequencies of the equation */
+    double rate;          /* of its second moments; 0 if it is marginal */
 } Timescales;
 
-/* The equation is a linear copy without axes. */
-mss_status timescales_of(Arena *arena, const Equation *equation, double rate, Timescales *scales,
+/* From the analysis of `exact` without axes. */
+mss_status timescales_of(Arena *arena, const Analysis *exact, double rate, Timescales *scales,
                          mss_error *error);
 
-void default_step_range(const Timescales *scales, double *from, double *to);
+/* For schemes whose Analysis.drift_degree is at most `degree`. */
+void default_step_range(const Timescales *scales, size_t degree, double *from, double *to);
+
+/* Shortens a range to as many of the drift's periods as a Lawson scheme is quickly scanned over. */
+double within_periods(const Timescales *scales, double to);
 
 /* Rising steps from `from` to `to`, in a geometric row. For a Lawson scheme they are also at most
  * pi/(resolution w) apart for each frequency w that has not died out, and hit the resonances.
- * A `resolution` of 0 asks for the default. */
-mss_status sample_steps(Arena *arena, const Timescales *scales, bool lawson, double from, double to,
-                        size_t resolution, double **samples, size_t *count, mss_error *error);
+ * For a scheme of many stages they resolve its polynomial. A `resolution` of 0 asks for the
+ * default. */
+mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *analysis,
+                        double from, double to, size_t resolution, double **samples, size_t *count,
+                        mss_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "verify/moments.h"
 
 #include "equation/linearise.h"
+#include "scheme/euler_type.h"
 #include "simulate/moment_ode.h"
 #include "stability/point.h"
 #include "stability/prediction.h"
@@ -89,6 +90,42 @@ static mss_status predict_stationary(Arena *arena, const Predictor *p, const Sch
     return MSS_OK;
 }
 
+/* Whether the moments of an equation with functions are those of an affine one, which p->linear
+ * then becomes. */
+static mss_status make_affine(Predictor *p, const Scheme *scheme, Moments *moments,
+                              mss_error *error) {
+    const size_t d = p->original.dimension;
+    Closure closure = {0};
+    Derivatives derivatives;
+    if (functions_use(&p->linear, USES_TIME | USES_CALL))
+        return MSS_OK;
+    if (!p->force_complex)
+        TRY(equation_close(&p->linear, FOR_MOMENTS, &closure, error));
+    TRY(equation_differentiate(&p->linear, &derivatives, error));
+    TRY(equation_is_affine(&p->linear, &derivatives, &p->homogenised, error));
+    if (closure.found && scheme->tableau) {
+        /* Its paths keep no condition, and a second look at the noise would see more than q. */
+        Method method;
+        p->homogenised = closure.condition_count == 0 &&
+                         scheme_check_noises(scheme, p->linear.term_count - 1, NULL) == MSS_OK;
+        TRY(method_build(&p->original, scheme, &method, error));
+        TRY(p->homogenised ? method_adds_noise_once(&method, &p->homogenised, error) : MSS_OK);
+    }
+    if (!p->homogenised)
+        return MSS_OK;
+    size_t order = p->force_complex ? 2 * d : d;
+    TRY(equation_homogenise(&p->linear, &order, error));
+    p->force_complex = false;
+    if (closure.condition_count == 0)
+        return MSS_OK;
+    const double *initial = initial_state(p->scratch, &p->original, p->request->initial, d);
+    TRY(initial ? check_confinement(p->scratch, &p->linear, &closure, initial,
+                                    &moments->confinement, error)
+                : NO_MEMORY(error));
+    p->homogenised = moments->confinement != LEAVES;
+    return MSS_OK;
+}
+
 static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *request,
                           const Scheme *scheme, Moments *moments, mss_error *error) {
     Predictor p = {.scratch = scratch, .request = request};
@@ -97,12 +134,9 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
     p.linear = p.original;
     p.force_complex = initial_is_complex(&p.original, request->initial);
     if (equation_has_functions(&p.linear)) {
-        TRY(equation_is_affine(&p.linear, &p.homogenised, error));
+        TRY(make_affine(&p, scheme, moments, error));
         if (!p.homogenised)
             return MSS_OK;
-        size_t order = p.force_complex ? 2 * d : d;
-        TRY(equation_homogenise(&p.linear, &order, error));
-        p.force_complex = false;
         TRY(predict_stationary(arena, &p, scheme, moments, error));
     }
     if (scheme->tableau) {

@@ -2,6 +2,7 @@
 #ifndef MSS_VERIFY_MOMENTS_H
 #define MSS_VERIFY_MOMENTS_H
 
+#include "equation/domain.h"
 #include "simulate/ensemble.h"
 
 typedef struct MomentRequest {
@@ -20,7 +21,8 @@ typedef struct Moments {
     double *stationary; /* d values */
     MomentEstimate estimate;
     uint64_t paths;
-    bool too_large; /* for the moment ODE */
+    bool too_large;          /* for the moment ODE */
+    Confinement confinement; /* of `exact`, where the noise has roots */
 } Moments;
 
 mss_status compute_moments(Arena *arena, const Farm *farm, const MomentRequest *request,

@@ -1,0 +1,16 @@
+/* Whether the linear equation that stands for one with functions tells of its stability. */
+#ifndef MSS_EQUATION_REST_POINT_H
+#define MSS_EQUATION_REST_POINT_H
+
+#include "equation/equation.h"
+
+typedef struct Linearity {
+    bool affine; /* or linear, or closed: its second moments are those of an affine equation */
+    bool closed; /* see closure.h */
+    bool noise_left_out; /* a noise does not vanish at the equilibrium */
+} Linearity;
+
+/* For a copy without axes, which it may change: fails unless the linearisation exists. */
+mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error *error);
+
+#endif
