@@ -95,8 +95,8 @@ TEST(an_equilibrium_may_move_with_an_axis) {
 static const char *const NO_LINEARISATION[][2] = {
     {"drift: {function: 1 - x1^2}\nequilibrium: 0.5",
      "study:2: the drift does not vanish at the equilibrium: the residual is 0.75"},
-    {"drift: -1\nnoise: {function: sqrt(x1)}", "noise has no derivative"},
-    {"drift: -1\nnoise: {function: abs(x1)}", "noise has no derivative"},
+    {"drift: -1\nnoise: {function: x1^0.25}", "noise has no derivative"},
+    {"drift: -1\nnoise: {function: abs(x1) + x1^2}", "noise has no derivative"},
     {"drift: {function: -sign(x1)}", "drift has no derivative"},
     {"drift: {function: sin(t)*x1}", "depends on t"},
     {"drift: {linear: i, function: conj(x1)}", "no complex derivative"}};

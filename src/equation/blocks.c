@@ -40,6 +40,7 @@ typedef struct Selection {
     size_t n, whole;
     const size_t *states; /* NULL for all */
     double *units;        /* by state of the whole */
+    double rate;
 } Selection;
 
 static size_t state_of(const Selection *s, size_t i) {
@@ -91,7 +92,7 @@ static mss_status add_block(Arena *arena, const Summands *summands, const DataMa
         TRY(select_entries(arena, s, &matrices[k].real, error));
         TRY(select_entries(arena, s, &matrices[k].imaginary, error));
     }
-    Block block = {.dimension = s->n, .summands = matrices + summands->first};
+    Block block = {.dimension = s->n, .summands = matrices + summands->first, .rate = s->rate};
     if (cut == WITHOUT_NEUTRAL_MODES)
         TRY(eliminate_neutral_modes(arena, matrices, summands->first, count, &block.dimension,
                                     error));
@@ -115,7 +116,7 @@ mss_status equation_blocks(Arena *arena, const Equation *equation, const Summand
                            mss_error *error) {
     const size_t d = equation->dimension, count = summands->first + summands->count;
     DataMatrix *matrices = NEW(arena, DataMatrix, count);
-    *blocks = (Blocks){.list = NEW(arena, Block, d), .units = NEW(arena, double, d)};
+    *blocks = (Blocks){.list = NEW(arena, Block, d), .units = NEW(arena, double, 2 * d)};
     if (!matrices || !blocks->list || !blocks->units)
         return NO_MEMORY(error);
     TRY(evaluate_data(arena, equation->graph, d, axes, summands->nodes, count, matrices, error));
@@ -129,12 +130,15 @@ mss_status equation_blocks(Arena *arena, const Equation *equation, const Summand
                          &(Selection){.n = d, .whole = d, .units = blocks->units}, WHOLE_EQUATION,
                          blocks, error);
     }
+    double *rates = blocks->units + d;
+    block_rates(&c, blocks->units, rates);
     for (size_t k = 0; k < c.block_count; k++)
         TRY(add_block(arena, summands, matrices,
                       &(Selection){.n = c.block_start[k + 1] - c.block_start[k],
                                    .whole = d,
                                    .states = c.states + c.block_start[k],
-                                   .units = blocks->units},
+                                   .units = blocks->units,
+                                   .rate = rates[k]},
                       cut, blocks, error));
     return MSS_OK;
 }

@@ -18,6 +18,7 @@ mss_status find_summands(const Equation *equation, Summands *summands, mss_error
 typedef struct Block {
     size_t dimension;
     const DataMatrix *summands;
+    double rate; /* a bound on its rates; 0 for the whole equation */
 } Block;
 
 typedef struct Blocks {

@@ -179,9 +179,11 @@ void block_rates(const Couplings *c, const double *units, double *rates) {
         double rate = c->own_rates[i];
         for (size_t k = c->row_start[i]; k < c->row_start[i + 1]; k++) {
             const Coupling *coupling = &c->list[k];
-            const double factor = exp2(units[coupling->from] - units[i]);
+            const double rise = units[coupling->from] - units[i],
+                         factor = rise == 0 ? 1 : exp2(rise);
             if (c->block_of[coupling->from] == c->block_of[i])
-                rate += coupling->drift * factor + pow(coupling->noise * factor, 2);
+                rate += coupling->drift * factor +
+                        (coupling->noise * factor) * (coupling->noise * factor);
         }
         rates[c->block_of[i]] = fmax(rates[c->block_of[i]], rate);
     }

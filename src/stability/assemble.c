@@ -180,7 +180,7 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Oper
     if (op->infinite)
         return MSS_OK;
     if (analysis->kind == BY_QUADRATURE) {
-        if (may_magnify_rounding(assembler))
+        if (careful || may_magnify_rounding(assembler))
             TRY(measure_step_error(assembler, op, error));
         return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
     }

@@ -105,8 +105,8 @@ static mss_status find_curves(Tracer *tracer, size_t cells, mss_error *error) {
     TRY(lattice_scan(&tracer->lines, &field, negligible, &lattice, error));
     if (boundary->sweep.marginal && has_plateau(&lattice)) {
         tracer->level = fmax(DOUBT_THAT_MATTERS, 2 * negligible);
-        for (size_t k = 0; k < lattice.rows * lattice.columns; k++)
-            lattice.values[k] -= tracer->level;
+        TRY(lattice_create(&tracer->lines, cells, &lattice, error));
+        TRY(lattice_scan(&tracer->lines, &field, negligible, &lattice, error));
     }
     TRY(gather_witnesses(&all, &lattice, cells, boundary, error));
     for (int retrace = 0;; retrace++) {

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static const double TOLERANCE = 1e-12, LARGEST_RISK = 8;
+static const double TOLERANCE = 1e-12, LARGEST_RISK = 8, LARGEST_CANCELLATION = 1e3;
 
 /* Adds X -> a X b' + b X a', times the weight, on the entries (11, 12, 22). */
 static void add_pair(Graph *g, double weight, const Flat *a, const Flat *b, Node *entries) {
@@ -44,6 +44,38 @@ static Node backward_risk(Graph *g, const Flat *matrix, Node span) {
     return graph_multiply(g, graph_apply(g, OP_SELECT, back, back, ZERO), norm);
 }
 
+/* How far the products in a term's determinant cancel, where they are large in a step. Functions
+ * of the matrix lose that much, though their own entries need not show it. */
+static Node cancellation_risk(Graph *g, const Flat *matrix, Node scale) {
+    const Node along = graph_multiply(g, matrix->part[0], matrix->part[3]),
+               across = graph_multiply(g, matrix->part[1], matrix->part[2]);
+    if (along == ZERO || across == ZERO)
+        return ZERO;
+    const Node terms = graph_multiply(g, scale, graph_function(g, OP_ABS, along)),
+               left = graph_multiply(g, scale,
+                                     graph_function(g, OP_ABS, graph_subtract(g, along, across)));
+    return graph_times(g, LARGEST_RISK / LARGEST_CANCELLATION,
+                       graph_divide(g, terms, graph_add(g, ONE, left)));
+}
+
+static mss_status add_cancellation_risks(const Analysis *analysis, LanePlan *plan,
+                                         mss_error *error) {
+    const Equation *equation = &analysis->equation;
+    Graph *g = equation->graph;
+    const Node h = plan->outputs[LANE_STEP];
+    for (size_t m = 0; equation->dimension == 2 && m < equation->term_count; m++) {
+        const Node matrix = term_matrix(g, &equation->terms[m]);
+        Flat flat;
+        bool possible = false;
+        TRY(flatten(g, 2, false, &matrix, 1, &flat, &possible, error));
+        if (possible)
+            plan->outputs[LANE_RISK] =
+                graph_add(g, plan->outputs[LANE_RISK],
+                          cancellation_risk(g, &flat, m == 0 ? graph_multiply(g, h, h) : h));
+    }
+    return MSS_OK;
+}
+
 mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error) {
     Graph *g = analysis->equation.graph;
     const size_t d = analysis->equation.dimension, factors = analysis->factor_count;
@@ -74,6 +106,8 @@ mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error)
     for (size_t j = 0; plan->possible && j < factors; j++)
         add_factor(g, d, analysis->kind == BY_GENERATOR && j == 0, &flat[j],
                    plan->outputs + LANE_ENTRIES);
+    if (plan->possible)
+        TRY(add_cancellation_risks(analysis, plan, error));
     return graph_status(g, error);
 }
 

@@ -6,7 +6,7 @@
 #include "expr/tape.h"
 #include "stability/analysis.h"
 
-/* The step, a bound on the backward exponentials, and then the operator's 1 or 9 entries. */
+/* The step, a bound on what magnifies rounding, and then the operator's 1 or 9 entries. */
 enum { LANE_STEP, LANE_RISK, LANE_ENTRIES, LANE_OUTPUTS = LANE_ENTRIES + 9 };
 
 typedef struct LanePlan {

@@ -3,14 +3,17 @@
 /* Past this, only Krylov methods follow, and they make their own estimate of the error. */
 enum { LARGEST_MEASURED = LARGEST_DENSE_ORDER };
 
+/* With h |A| past this, the terms of a step may cancel by more than its factors show. */
+static const double LARGEST_PLAIN_STEP = 32;
+
 static const Growth STANDSTILL = {.radius = 1, .verdict = MARGINAL};
 
-static mss_status block_growth(Assembler *assembler, const Block *block, Survey *survey,
-                               Growth *growth, mss_error *error) {
+static mss_status block_growth(Assembler *assembler, const Block *block, double step,
+                               Survey *survey, Growth *growth, mss_error *error) {
+    const bool careful = survey->with_verdict || step * block->rate > LARGEST_PLAIN_STEP;
     Operator op;
     survey->undefined = true;
-    TRY(assemble(assembler, block, survey->with_verdict && block->dimension <= LARGEST_MEASURED,
-                 &op, error));
+    TRY(assemble(assembler, block, careful && block->dimension <= LARGEST_MEASURED, &op, error));
     survey->undefined = false;
     return operator_growth(assembler->scratch, &op, AUTOMATIC_SOLVER, survey->with_verdict, growth,
                            error);
@@ -34,7 +37,7 @@ static mss_status survey_blocks(Assembler *assembler, Survey *survey, Growth *gr
     for (size_t k = 0; k < blocks.count; k++) {
         const ArenaBlock *mark = assembler->scratch->used;
         Growth part;
-        TRY(block_growth(assembler, &blocks.list[k], survey, &part, error));
+        TRY(block_growth(assembler, &blocks.list[k], step, survey, &part, error));
         if (k == 0)
             *growth = part;
         growth_merge(growth, &part);
