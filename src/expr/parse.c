@@ -1,5 +1,6 @@
 /*  sum = product {(+|-) product}      product = signed {(*|/) signed}
- *  signed = {+|-} power               power = primary [(^|**) signed]  */
+ *  signed = {+|-} power               power = primary [(^|**) signed | superscript]
+ * An operator may have MATLAB's dot before it, and a built-in name a module such as `np.`. */
 #include "expr/parse.h"
 
 #include "base/limits.h"
@@ -8,13 +9,12 @@
 #include <math.h>
 #include <string.h>
 
-enum { LONGEST_NAME = 128 };
-
 typedef struct Parser {
     Graph *graph;
     const Scope *scope;
     const char *text, *at;
     size_t depth;
+    bool from_numpy; /* where * multiplies arrays entry by entry */
     mss_error *error;
 } Parser;
 
@@ -42,6 +42,63 @@ size_t name_length(const char *text) {
     }
 }
 
+void name_spelling(const char *name, size_t spelling, char out[2 * LONGEST_NAME]) {
+    static const char *const twins[][2] = {{"\u03bc", "\u00b5"}, /* mu and micro */
+                                           {"\u03a9", "\u2126"}, /* Omega and ohm */
+                                           {"ε", "ϵ"},
+                                           {"φ", "ϕ"},
+                                           {"θ", "ϑ"}};
+    char *end = out;
+    for (const char *at = name; *at && at - name < LONGEST_NAME;) {
+        size_t k = spelling == 0 ? COUNT(twins) : 0;
+        while (k < COUNT(twins) && !starts_with(at, twins[k][2 - spelling]))
+            k++;
+        if (k == COUNT(twins)) {
+            *end++ = *at++;
+        } else {
+            end = stpcpy(end, twins[k][spelling - 1]);
+            at += strlen(twins[k][2 - spelling]);
+        }
+    }
+    *end = '\0';
+}
+
+static size_t prefix_length(const char *text, const char *const *prefixes, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        if (*text == *prefixes[k] && starts_with(text, prefixes[k]))
+            return strlen(prefixes[k]);
+    return 0;
+}
+
+size_t module_length(const char *text) {
+    static const char *const modules[] = {"np.",    "numpy.", "jnp.",   "math.",  "Math.",
+                                          "cmath.", "sp.",    "sympy.", "scipy.", "torch."};
+    const size_t length = prefix_length(text, modules, COUNT(modules));
+    return is_letter(text[length]) ? length : 0;
+}
+
+static size_t typeset_times_length(const char *text) {
+    static const char *const signs[] = {"×", "·", "⋅", "∗"};
+    return prefix_length(text, signs, COUNT(signs));
+}
+
+size_t operator_length(const char *text) {
+    if (*text == '.')
+        return text[1] && strchr("*/^", text[1]) ? 2 : 0;
+    return *text && strchr("+*/^@", *text) ? 1 : typeset_times_length(text) + minus_length(text);
+}
+
+/* Returns the length of a raised digit or minus sign, and gives its plain form. */
+static size_t superscript_length(const char *text, char *plain) {
+    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "⁻"};
+    for (size_t k = 0; k < COUNT(raised); k++) {
+        *plain = "0123456789-"[k];
+        if (prefix_length(text, &raised[k], 1))
+            return strlen(raised[k]);
+    }
+    return 0;
+}
+
 static bool take(Parser *p, const char *token) {
     while (is_space(*p->at))
         p->at++;
@@ -64,6 +121,10 @@ static mss_status unexpected(const Parser *p, const char *wanted) {
     const char *cure = "";
     if (*p->at == ',' && is_digit(p->at[1]))
         cure = "; write numbers with a decimal point and no separators";
+    else if (*p->at == '\'' || starts_with(p->at, ".'") || starts_with(p->at, ".T"))
+        cure = "; there is no transpose, so give the transposed matrix itself";
+    else if (*p->at == '[')
+        cure = "; a list cannot stand here";
     else if (name_length(p->at) || is_digit(*p->at) || *p->at == '(')
         cure = "; write products with *";
     return BAD_INPUT(p->error, "in '%.80s', expected %s at '%.20s'%s", p->text, wanted, p->at,
@@ -120,12 +181,25 @@ static mss_status parse_arguments(Parser *p, const char *name, size_t count, Nod
     return MSS_OK;
 }
 
-static mss_status parse_call(Parser *p, const char *name, Node *node) {
+/* Our name for a function of NumPy or C. */
+static const char *usual_name(const char *name) {
+    static const char *const names[][2] = {
+        {"arcsin", "asin"}, {"arccos", "acos"},  {"arctan", "atan"},   {"power", "pow"},
+        {"maximum", "max"}, {"minimum", "min"},  {"fmax", "max"},      {"fmin", "min"},
+        {"fabs", "abs"},    {"absolute", "abs"}, {"conjugate", "conj"}};
+    for (size_t k = 0; k < COUNT(names); k++)
+        if (strcmp(name, names[k][0]) == 0)
+            return names[k][1];
+    return name;
+}
+
+static mss_status parse_call(Parser *p, const char *typed, Node *node) {
+    const char *name = usual_name(typed);
     Suggestion similar = {.word = name};
     Node arguments[2] = {ZERO, ZERO};
     for (Op op = OP_SQRT; op <= OP_IMAGINARY; op++) {
         if (strcmp(name, scalar_function(op)->name) == 0) {
-            TRY(parse_arguments(p, name, 1, arguments));
+            TRY(parse_arguments(p, typed, 1, arguments));
             *node = graph_function(p->graph, op, arguments[0]);
             return MSS_OK;
         }
@@ -133,7 +207,7 @@ static mss_status parse_call(Parser *p, const char *name, Node *node) {
     }
     for (Derived function = LN; function <= POW; function++) {
         if (strcmp(name, DERIVED[function]) == 0) {
-            TRY(parse_arguments(p, name, function >= MAX ? 2 : 1, arguments));
+            TRY(parse_arguments(p, typed, function >= MAX ? 2 : 1, arguments));
             *node = apply_derived(p->graph, function, arguments[0], arguments[1]);
             return MSS_OK;
         }
@@ -143,15 +217,27 @@ static mss_status parse_call(Parser *p, const char *name, Node *node) {
                      similar.hint[0] ? similar.hint : "; write products with *");
 }
 
-static mss_status resolve(Parser *p, char *name, Node *node) {
+static mss_status find_in_scope(const Parser *p, const char *name, bool *found, Node *node,
+                                Suggestion *similar) {
+    *found = false;
+    for (size_t k = 0; p->scope && k < SPELLINGS && !*found; k++) {
+        char spelt[2 * LONGEST_NAME];
+        name_spelling(name, k, spelt);
+        if (k == 0 || strcmp(spelt, name) != 0)
+            TRY(p->scope->find(p->scope->context, spelt, found, node, similar, p->error));
+    }
+    return MSS_OK;
+}
+
+static mss_status resolve(Parser *p, char *name, bool built_in, Node *node) {
     static const struct {
         const char *name;
         double real, imaginary;
-    } constants[] = {{"pi", M_PI, 0}, {"π", M_PI, 0}, {"e", M_E, 0}, {"i", 0, 1}};
+    } constants[] = {{"pi", M_PI, 0}, {"π", M_PI, 0}, {"e", M_E, 0}, {"i", 0, 1}, {"im", 0, 1}};
     Suggestion similar = {.word = name};
     bool found = false;
-    if (p->scope)
-        TRY(p->scope->find(p->scope->context, name, &found, node, &similar, p->error));
+    if (!built_in)
+        TRY(find_in_scope(p, name, &found, node, &similar));
     for (size_t i = 0; !found && i < COUNT(constants); i++) {
         found = strcmp(name, constants[i].name) == 0;
         *node = graph_constant(p->graph, complex_from(constants[i].real, constants[i].imaginary));
@@ -160,11 +246,12 @@ static mss_status resolve(Parser *p, char *name, Node *node) {
         return MSS_OK;
     /* Unless it is part of a known name, a superscript is a power. */
     const size_t length = strlen(name);
-    if (length > 2 &&
-        (strcmp(name + length - 2, "²") == 0 || strcmp(name + length - 2, "³") == 0)) {
-        p->at -= 2;
-        name[length - 2] = '\0';
-        return resolve(p, name, node);
+    for (size_t size = 2; size <= 3 && size < length; size++) {
+        if (superscript_length(name + length - size, &(char){0}) == size) {
+            p->at -= size;
+            name[length - size] = '\0';
+            return resolve(p, name, built_in, node);
+        }
     }
     if (same_ignoring_case(name, "inf") || same_ignoring_case(name, "nan"))
         return BAD_INPUT(p->error, "'%s' is not finite; give a number", name);
@@ -173,36 +260,101 @@ static mss_status resolve(Parser *p, char *name, Node *node) {
                      similar.hint[0] ? similar.hint : "; define it first");
 }
 
+/* Copied from a page, 1.5 × 10⁻³ becomes 1.5 × 10−3, and 2 × 10⁵ becomes 2 × 105. */
+static mss_status refuse_fallen_exponent(const Parser *p, const char *number, bool after_times) {
+    if (!starts_with(number, "10"))
+        return MSS_OK;
+    const char *sign = number + 2 + (after_times ? strspn(number + 2, " ") : 0);
+    const size_t minus = minus_length(sign), digits = strspn(number, "0123456789");
+    const bool negative = minus > (after_times ? 0 : 1) && is_digit(sign[minus]);
+    const bool positive = after_times && (digits == 3 || digits == 4) && number[2] != '0' &&
+                          number_scan(number, &(double){0}) == digits;
+    if (!negative && !positive)
+        return MSS_OK;
+    return BAD_INPUT(p->error,
+                     "in '%.80s', a power of 10 seems to have lost its raised exponent; write "
+                     "1.5e-3 or 1.5*10^-3, or else use * and a plain - with blanks round it",
+                     p->text);
+}
+
+static mss_status parse_literal(Parser *p, size_t digits, double value, Node *node) {
+    TRY(refuse_fallen_exponent(p, p->at, false));
+    p->at += digits;
+    const char *next = p->at + strspn(p->at, " ");
+    const size_t times = typeset_times_length(next), suffix = name_length(p->at);
+    if (times > 0)
+        TRY(refuse_fallen_exponent(p, next + times + strspn(next + times, " "), true));
+    bool imaginary = suffix == 1 && (*p->at == 'i' || *p->at == 'j');
+    if (suffix == 2 && starts_with(p->at, "im")) {
+        bool taken = false;
+        TRY(find_in_scope(p, "im", &taken, node, &(Suggestion){.word = "im"}));
+        imaginary = !taken;
+    }
+    p->at += imaginary ? suffix : 0;
+    *node = graph_constant(p->graph, imaginary ? complex_from(0, value) : value);
+    return MSS_OK;
+}
+
+static mss_status parse_named(Parser *p, Node *node) {
+    const size_t module = module_length(p->at), length = name_length(p->at + module);
+    if (length == 0 || length >= LONGEST_NAME)
+        return unexpected(p, "a number or a name");
+    char name[LONGEST_NAME] = {0};
+    memcpy(name, p->at + module, length);
+    const char *end = p->at += module + length;
+    if (*end == '[')
+        return BAD_INPUT(p->error,
+                         "in '%.80s', an index in [ ] may count from 0 or from 1; write the states "
+                         "as x1, x2, ..., and give each parameter a name",
+                         p->text);
+    if (module > 0 && (strcmp(name, "max") == 0 || strcmp(name, "min") == 0) &&
+        !starts_with(end - length - module, "Math."))
+        return BAD_INPUT(p->error, "in '%.80s', the second argument is an axis; write %s(a, b)",
+                         p->text, name);
+    if (take(p, "(") || take(p, ".("))
+        return parse_call(p, name, node);
+    p->at = end;
+    return resolve(p, name, module > 0, node);
+}
+
 static mss_status parse_primary(Parser *p, Node *node) {
     if (take(p, "(")) {
         TRY(parse_sum(p, node));
         return take(p, ")") ? MSS_OK : unexpected(p, "')'");
     }
     double value = 0;
-    const size_t digits = number_scan(p->at, &value), length = name_length(p->at);
-    if (digits > 0) {
-        p->at += digits;
-        const bool imaginary = name_length(p->at) == 1 && (*p->at == 'i' || *p->at == 'j');
-        p->at += imaginary;
-        *node = graph_constant(p->graph, imaginary ? complex_from(0, value) : value);
-        return MSS_OK;
-    }
-    if (length == 0 || length >= LONGEST_NAME)
-        return unexpected(p, "a number or a name");
-    char name[LONGEST_NAME] = {0};
-    memcpy(name, p->at, length);
+    size_t length = number_scan(p->at, &value);
+    if (length > 0)
+        return parse_literal(p, length, value, node);
+    if (p->scope && p->scope->operand)
+        TRY(p->scope->operand(p->scope->context, p->at, &length, node));
     p->at += length;
-    return take(p, "(") ? parse_call(p, name, node) : resolve(p, name, node);
+    return length > 0 ? MSS_OK : parse_named(p, node);
+}
+
+static bool take_superscript(Parser *p, Node *exponent) {
+    char plain[8] = "";
+    const char *at = p->at;
+    size_t count = 0;
+    for (size_t size = 0;
+         count + 1 < sizeof plain && (size = superscript_length(at, &plain[count])); at += size)
+        count++;
+    plain[count] = '\0';
+    const bool minus = *plain == '-';
+    double value = 0;
+    if (count == (size_t)minus || number_scan(plain + minus, &value) != count - minus)
+        return false;
+    p->at = at;
+    *exponent = graph_constant(p->graph, minus ? -value : value);
+    return true;
 }
 
 static mss_status parse_power(Parser *p, Node *node) {
     TRY(parse_primary(p, node));
     Node exponent = ONE;
-    if (take(p, "^") || take(p, "**"))
+    if (take(p, "^") || take(p, "**") || take(p, ".^"))
         TRY(parse_signed(p, &exponent));
-    else if (take(p, "²") || take(p, "³"))
-        exponent = graph_constant(p->graph, starts_with(p->at - 2, "²") ? 2 : 3);
-    else
+    else if (!take_superscript(p, &exponent))
         return MSS_OK;
     TRY(require_scalar(p, *node));
     TRY(require_scalar(p, exponent));
@@ -229,11 +381,19 @@ static mss_status parse_signed(Parser *p, Node *node) {
 static mss_status parse_product(Parser *p, Node *node) {
     TRY(parse_signed(p, node));
     for (;;) {
-        const bool divide = take(p, "/");
-        if (!divide && !take(p, "*") && !take(p, "×") && !take(p, "·") && !take(p, "⋅"))
+        const bool divide = take(p, "/") || take(p, "./");
+        const bool entrywise = *p->at == '.' || (*p->at == '*' && p->from_numpy);
+        const size_t typeset = divide ? 0 : typeset_times_length(p->at);
+        p->at += typeset;
+        if (!divide && !typeset && !take(p, "*") && !take(p, ".*") && !take(p, "@"))
             return MSS_OK;
         Node factor = ONE;
         TRY(parse_signed(p, &factor));
+        if (entrywise && is_matrix(p->graph, *node) && is_matrix(p->graph, factor))
+            return BAD_INPUT(p->error,
+                             "'%.80s' multiplies matrices entry by entry, which is not supported; "
+                             "write @ for the matrix product",
+                             p->text);
         if (divide)
             TRY(require_scalar(p, factor));
         if (divide && factor == ZERO)
@@ -249,6 +409,8 @@ static mss_status parse_product(Parser *p, Node *node) {
 static mss_status parse_sum(Parser *p, Node *node) {
     TRY(parse_product(p, node));
     for (;;) {
+        take(p, "");
+        p->at += starts_with(p->at, ".+") || starts_with(p->at, ".-");
         const bool subtract = take_minus(p);
         if (!subtract && !take(p, "+"))
             return MSS_OK;
@@ -264,6 +426,7 @@ static mss_status parse_sum(Parser *p, Node *node) {
 mss_status parse_expression(Graph *graph, const char *text, const Scope *scope, Node *node,
                             mss_error *error) {
     Parser parser = {.graph = graph, .scope = scope, .text = text, .at = text, .error = error};
+    parser.from_numpy = strstr(text, "np.") || strstr(text, "numpy.");
     take(&parser, "");
     if (!*parser.at)
         return BAD_INPUT(error, "a value is missing");

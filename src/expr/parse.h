@@ -9,6 +9,8 @@ typedef struct Scope {
     /* Sets `*found` and `*node` for a known name; otherwise offers the known ones to `similar`. */
     mss_status (*find)(void *context, const char *name, bool *found, Node *node,
                        Suggestion *similar, mss_error *error);
+    /* May be NULL. Sees each operand first, and sets `*length` if it reads one, such as eye(2). */
+    mss_status (*operand)(void *context, const char *text, size_t *length, Node *node);
     void *context;
 } Scope;
 
@@ -18,6 +20,18 @@ mss_status parse_expression(Graph *graph, const char *text, const Scope *scope, 
 
 /* The length of the name at `text`; 0 if there is none. Letters beyond ASCII count. */
 size_t name_length(const char *text);
+
+enum { LONGEST_NAME = 128, SPELLINGS = 3 };
+
+/* Some letters have two code points, as µ and μ do. Spelling 0 is the name as it was typed, and the
+ * others have each such letter in its first or its second form. */
+void name_spelling(const char *name, size_t spelling, char out[2 * LONGEST_NAME]);
+
+/* The length of a prefix such as `np.` before a name; 0 if there is none. */
+size_t module_length(const char *text);
+
+/* The length of a binary operator, or of its start; 0 if there is none. */
+size_t operator_length(const char *text);
 
 static inline bool is_name(const char *text) {
     return *text && text[name_length(text)] == '\0';

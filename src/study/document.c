@@ -20,6 +20,10 @@ typedef struct Loader {
     yaml_event_t event;
     Anchor *anchors;
     size_t anchor_count, values;
+    size_t characters, bytes; /* one place in the source, counted both ways */
+    Value **nulls;            /* each Null and NULL */
+    size_t null_count;
+    bool null_is_name;
     mss_error *error;
 } Loader;
 
@@ -32,6 +36,19 @@ static const char *line_text(const Text *source, size_t line) {
     for (; line > 0 && strchr(at, '\n'); line--)
         at = strchr(at, '\n') + 1;
     return at;
+}
+
+/* The cure for brackets of an expression that YAML takes for its own; NULL if there are none. */
+static const char *bracket_cure(const char *line) {
+    for (const char *at = line; *at && *at != '\n'; at++) {
+        if (is_letter(*at) && at[1] == '[')
+            return "an index in [ ] may count from 0 or from 1, so write the states as x1, x2, ...";
+        if ((strchr("(*", *at) && at[1] == '[') ||
+            (*at == ']' && strspn(at + 1 + strspn(at + 1, " "), "*/+-.;'") > 0))
+            return "put double quotes round an expression with a matrix in it, and end it without "
+                   ";";
+    }
+    return NULL;
 }
 
 static mss_status syntax_error(const Loader *l) {
@@ -52,6 +69,8 @@ static mss_status syntax_error(const Loader *l) {
         cure = strstr(p->context, "key")
                    ? "write 'key: value', with a space after the colon"
                    : "close the quotes, and use single ones round a backslash";
+    if (bracket_cure(line_text(l->source, p->problem_mark.line)))
+        cure = bracket_cure(line_text(l->source, p->problem_mark.line));
     text += strspn(text, " ");
     return BAD_INPUT(l->error, "%s:%zu: not valid YAML at '%.*s': %s; %s", l->name, line + 1,
                      (int)smaller(strcspn(text, "\n"), 60), text,
@@ -90,30 +109,60 @@ static mss_status join_piece(Loader *l, Value *parent, const Value *piece, bool 
     Value *whole = arena_copy(l->arena, last, 1, sizeof *last);
     if (!whole || !(whole->text = arena_format(l->arena, "%s, %s", last->text, piece->text)))
         return NO_MEMORY(l->error);
+    if ((last->lines || piece->lines) &&
+        !(whole->lines = arena_format(l->arena, "%s, %s", last->lines ? last->lines : last->text,
+                                      piece->lines ? piece->lines : piece->text)))
+        return NO_MEMORY(l->error);
     parent->items[parent->count - 1] = whole;
     return MSS_OK;
 }
 
-static mss_status check_key(const Loader *l, const Value *mapping, const Value *key) {
+static const Value *find_key(const Value *mapping, const Value *key) {
+    for (size_t k = 0; k < mapping->count; k += 2)
+        if (strcmp(mapping->items[k]->text, key->text) == 0)
+            return mapping->items[k];
+    return NULL;
+}
+
+static bool is_capital_null(const Value *value) {
+    return strcmp(value->text, "Null") == 0 || strcmp(value->text, "NULL") == 0;
+}
+
+static mss_status add_pair(Loader *l, Value *mapping, const Value *key, const Value *entry) {
     if (key->kind != SCALAR)
         return BAD_VALUE(l->error, key, "a key must be a name");
     if (mapping->count >= 2 * (size_t)MAX_KEYS)
         return BAD_VALUE(l->error, key, "the mapping has more keys than the limit of %d", MAX_KEYS);
-    for (size_t k = 0; k < mapping->count; k += 2)
-        if (strcmp(mapping->items[k]->text, key->text) == 0)
-            return BAD_VALUE(l->error, key,
-                             "duplicate key '%.80s', first given on line %zu; keep one", key->text,
-                             mapping->items[k]->line);
+    const Value *first = find_key(mapping, key);
+    if (first)
+        return BAD_VALUE(l->error, key, "duplicate key '%.80s', first given on line %zu; keep one",
+                         key->text, first->line);
+    l->null_is_name |= is_capital_null(key);
+    TRY(append(l, mapping, key));
+    return append(l, mapping, entry);
+}
+
+/* YAML's <<: a mapping's own keys go first, and then those of the earlier source. */
+static mss_status merge(Loader *l, Value *mapping, const Value *sources) {
+    for (size_t k = 0; k < item_count(sources); k++) {
+        const Value *source = item_at(sources, k);
+        if (source->kind != MAPPING)
+            return BAD_VALUE(l->error, source, "'<<' takes a mapping, or a list of mappings");
+        for (size_t i = 0; i < source->count; i += 2)
+            if (!find_key(mapping, source->items[i]))
+                TRY(add_pair(l, mapping, source->items[i], source->items[i + 1]));
+    }
     return MSS_OK;
 }
 
 static mss_status read_value(Loader *l, size_t depth, const Value **value);
 
-static mss_status read_items(Loader *l, size_t depth, bool flow, Value *parent) {
+static mss_status read_items(Loader *l, size_t depth, Value *parent) {
+    const Value *merged = NULL;
     for (;;) {
         TRY(next_event(l));
         if (l->event.type == YAML_SEQUENCE_END_EVENT || l->event.type == YAML_MAPPING_END_EVENT)
-            return MSS_OK;
+            return merge(l, parent, merged);
         const Value *item = NULL, *entry = NULL;
         TRY(read_value(l, depth + 1, &item));
         if (parent->kind == MAPPING) {
@@ -121,15 +170,18 @@ static mss_status read_items(Loader *l, size_t depth, bool flow, Value *parent) 
             TRY(read_value(l, depth + 1, &entry));
         }
         bool joined = false;
-        if (flow && (!entry || (entry->kind == SCALAR && !*entry->text)))
+        if (parent->flow && (!entry || (entry->kind == SCALAR && !*entry->text)))
             TRY(join_piece(l, parent, item, &joined));
         if (joined)
             continue;
-        if (entry)
-            TRY(check_key(l, parent, item));
-        TRY(append(l, parent, item));
-        if (entry)
-            TRY(append(l, parent, entry));
+        if (!entry)
+            TRY(append(l, parent, item));
+        else if (item->quoted || strcmp(item->text, "<<") != 0)
+            TRY(add_pair(l, parent, item, entry));
+        else if (merged)
+            return BAD_VALUE(l->error, item, "duplicate key '<<'; write <<: [*first, *second]");
+        else
+            merged = entry;
     }
 }
 
@@ -164,13 +216,44 @@ static mss_status read_alias(Loader *l, size_t depth, const Value **value) {
                      l->name, event_line(l), name);
 }
 
-static mss_status read_scalar(const Loader *l, Value *value) {
+/* libyaml's marks count characters. They only move forwards. */
+static const char *source_at(Loader *l, yaml_mark_t mark) {
+    for (; l->characters < mark.index && l->bytes < l->source->length; l->characters++)
+        l->bytes += larger(1, utf8_decode(l->source->bytes + l->bytes, &(uint32_t){0}));
+    return l->source->bytes + l->bytes;
+}
+
+static mss_status keep_lines(Loader *l, Value *value) {
+    const yaml_scalar_style_t style = l->event.data.scalar.style;
+    if (l->event.start_mark.line == l->event.end_mark.line || !*value->text)
+        return MSS_OK;
+    const char *start = source_at(l, l->event.start_mark), *end = source_at(l, l->event.end_mark);
+    while (*start == '&' || *start == '!') { /* an anchor or a tag */
+        start += strcspn(start, " \t\n");
+        start += strspn(start, " \t\n");
+    }
+    if (style == YAML_LITERAL_SCALAR_STYLE || style == YAML_FOLDED_SCALAR_STYLE)
+        start += strcspn(start, "\n");
+    else if (value->quoted)
+        start++, end--;
+    value->lines = arena_substring(l->arena, start, start < end ? (size_t)(end - start) : 0);
+    return value->lines ? MSS_OK : NO_MEMORY(l->error);
+}
+
+static mss_status read_scalar(Loader *l, Value *value) {
     const char *text = (const char *)l->event.data.scalar.value;
     if (strlen(text) != l->event.data.scalar.length)
         return BAD_VALUE(l->error, value, "a value holds a null character; remove it");
     value->quoted = l->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
     value->text = arena_substring(l->arena, text, l->event.data.scalar.length);
-    return value->text ? MSS_OK : NO_MEMORY(l->error);
+    if (!value->text)
+        return NO_MEMORY(l->error);
+    if (is_capital_null(value)) {
+        if (!GROW(l->arena, Value *, l->nulls, l->null_count))
+            return NO_MEMORY(l->error);
+        l->nulls[l->null_count++] = value;
+    }
+    return keep_lines(l, value);
 }
 
 static mss_status read_value(Loader *l, size_t depth, const Value **value) {
@@ -195,13 +278,10 @@ static mss_status read_value(Loader *l, size_t depth, const Value **value) {
     *made =
         (Value){.kind = kind, .text = "", .weight = weight, .file = l->name, .line = event_line(l)};
     *value = made;
-    if (kind == SCALAR)
-        TRY(read_scalar(l, made));
-    else
-        TRY(read_items(l, depth,
-                       kind == LIST ? e->data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE
-                                    : e->data.mapping_start.style == YAML_FLOW_MAPPING_STYLE,
-                       made));
+    made->flow = kind == LIST
+                     ? e->data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE
+                     : kind == MAPPING && e->data.mapping_start.style == YAML_FLOW_MAPPING_STYLE;
+    TRY(kind == SCALAR ? read_scalar(l, made) : read_items(l, depth, made));
     if (!name)
         return MSS_OK;
     if (l->anchor_count == MAX_KEYS)
@@ -229,6 +309,9 @@ static mss_status read_stream(Loader *l, const Value **root) {
                              "a second YAML document starts here; keep one to a file");
         *root = document;
     } while (l->event.type != YAML_STREAM_END_EVENT);
+    /* A name that the document defines goes before YAML's word. */
+    for (size_t k = 0; k < l->null_count; k++)
+        l->nulls[k]->quoted |= l->null_is_name;
     if (!*root)
         return BAD_INPUT(
             l->error, "%s: the file is empty; 'msstab init' prints a study to start from", l->name);

@@ -10,7 +10,9 @@ typedef enum ValueKind { SCALAR, LIST, MAPPING } ValueKind;
 typedef struct Value {
     ValueKind kind;
     bool quoted;
+    bool flow;                  /* a list or mapping in brackets */
     const char *text;           /* of a scalar; else empty */
+    const char *lines;          /* the text with the line ends that YAML folds away, or NULL */
     const struct Value **items; /* a mapping's keys and values take turns */
     size_t count;
     size_t weight, height; /* values and levels in it, with aliases expanded */

@@ -29,13 +29,24 @@ static void offer_parameters(const Problem *problem, Suggestion *similar) {
 
 mss_status find_parameter(const Reader *r, const Value *name, size_t *index) {
     TRY(require_scalar(name, "a parameter's name", r->error));
-    *index = parameter_index(r->problem, name->text);
-    if (*index < r->problem->parameter_count)
-        return MSS_OK;
+    for (size_t k = 0; k < SPELLINGS; k++) {
+        char spelt[2 * LONGEST_NAME];
+        name_spelling(name->text, k, spelt);
+        *index = parameter_index(r->problem, k == 0 ? name->text : spelt);
+        if (*index < r->problem->parameter_count)
+            return MSS_OK;
+    }
     Suggestion similar = {.word = name->text};
     offer_parameters(r->problem, &similar);
     return BAD_VALUE(r->error, name, "unknown parameter '%.80s'%s", name->text,
                      similar.hint[0] ? similar.hint : "; give it a value under 'parameters'");
+}
+
+bool is_defined(const Reader *r, const char *name) {
+    for (size_t k = 0; k < r->study->matrix_count; k++)
+        if (strcmp(name, r->study->matrices[k].name->text) == 0)
+            return true;
+    return parameter_index(r->problem, name) < r->problem->parameter_count;
 }
 
 static mss_status circle(const Reader *r, const Parameter *start) {
@@ -75,6 +86,7 @@ static mss_status read_parameter(Reader *r, size_t index) {
 typedef struct Lookup {
     Reader *reader;
     Names names;
+    const Value *value;
 } Lookup;
 
 static mss_status find_matrix(const Lookup *lookup, const char *name, bool *found, Node *node,
@@ -125,6 +137,14 @@ static mss_status find_name(void *context, const char *name, bool *found, Node *
     return MSS_OK;
 }
 
+static mss_status find_array(void *context, const char *text, size_t *length, Node *node) {
+    const Lookup *lookup = context;
+    const mss_status status =
+        read_array(lookup->reader, lookup->value, lookup->names, text, length, node);
+    lookup->reader->located |= status != MSS_OK;
+    return status;
+}
+
 /* A failure is placed at the innermost definition only. */
 static mss_status locate(Reader *r, const Value *value, mss_status status) {
     if (status != MSS_OK && !r->located)
@@ -147,15 +167,18 @@ static bool is_finite_so_far(const Graph *graph, Node node, size_t first_new) {
 }
 
 mss_status read_expression(Reader *r, const Value *value, Names names, Node *node) {
-    Lookup lookup = {.reader = r, .names = names};
+    Lookup lookup = {.reader = r, .names = names, .value = value};
     const size_t first_new = r->graph->count;
     if (value->kind != SCALAR)
         return locate(r, value,
                       BAD_INPUT(r->error, "expected a number or an expression, not a %s",
                                 value->kind == LIST ? "list" : "mapping"));
-    TRY(locate(r, value,
-               parse_expression(r->graph, value->text,
-                                &(Scope){.find = find_name, .context = &lookup}, node, r->error)));
+    if (value->lines && spacing_of(value) == PLAIN_NUMBERS)
+        return locate(r, value,
+                      BAD_INPUT(r->error, "these are rows of numbers, and one number belongs here; "
+                                          "write a matrix where it is used, or into a file"));
+    const Scope scope = {.find = find_name, .operand = find_array, .context = &lookup};
+    TRY(locate(r, value, parse_expression(r->graph, value->text, &scope, node, r->error)));
     if (!is_finite_so_far(r->graph, *node, first_new))
         return locate(r, value,
                       BAD_INPUT(r->error,
@@ -302,14 +325,14 @@ mss_status read_state(Reader *r, const Value *value, const char *what, Node fall
     if (!nodes)
         return NO_MEMORY(r->error);
     Cells cells = {0};
-    if (value && is_bracketed(value)) {
+    if (value && (is_bracketed(value) || spacing_of(value) == PLAIN_NUMBERS)) {
         TRY(read_vector(r->arena, value, d, &cells, r->error));
         if (cells.count != d)
             return BAD_VALUE(r->error, value,
                              "'%s' has %zu entries, but the equation has %zu states", what,
                              cells.count, d);
     } else if (value) {
-        TRY(read_expression(r, value, PARAMETERS_ONLY, &fallback));
+        TRY(read_expression(r, value, WITH_VECTORS, &fallback));
     }
     for (size_t i = 0; i < d; i++) {
         nodes[i] = fallback;

@@ -11,16 +11,34 @@ typedef struct Reader {
     Problem *problem;
     Graph *graph;
     Shelf shelf;
-    size_t depth; /* of parameters being read for each other */
+    size_t depth;         /* of parameters being read for each other */
+    size_t order;         /* of the arrays in the expression last read; 0 if it had none */
+    size_t array_entries; /* that ones() and diag() have made */
+    Node *sizes;          /* the arguments of eye() and the like */
+    size_t size_count;
     bool located; /* the failure has its file and line already */
     mss_error *error;
 } Reader;
 
-/* Which names an expression may use besides the parameters. */
-typedef enum Names { PARAMETERS_ONLY, WITH_MATRICES, WITH_STATES } Names;
+/* Which names an expression may use besides the parameters. The vectors are zeros() and ones(). */
+typedef enum Names { PARAMETERS_ONLY, WITH_MATRICES, WITH_STATES, WITH_VECTORS } Names;
 
 mss_status read_parameters(Reader *r);
 mss_status find_parameter(const Reader *r, const Value *name, size_t *index);
+
+/* Whether a parameter or a matrix of the study has the name. */
+bool is_defined(const Reader *r, const char *name);
+
+/* Reads x(1), or an array such as [a b; c d] or eye(2), at `text` in the expression `value`. If
+ * there is none, `*length` is 0. */
+mss_status read_array(Reader *r, const Value *value, Names names, const char *text, size_t *length,
+                      Node *node);
+
+/* A square of entries; r->order is then its order. */
+mss_status read_entries(Reader *r, const Value *value, Node *matrix);
+
+/* Refuses a parameter on which the size of an array depends. */
+mss_status check_may_vary(const Reader *r, const Value *name, size_t parameter);
 
 mss_status read_expression(Reader *r, const Value *value, Names names, Node *node);
 mss_status read_scheme(Reader *r, const Value *name, Scheme *scheme);

@@ -12,13 +12,18 @@ static mss_status read_label(const Reader *r, const Value *label, const char **t
     return MSS_OK;
 }
 
+static mss_status find_varied(const Reader *r, const Value *name, size_t *parameter) {
+    TRY(find_parameter(r, name, parameter));
+    return check_may_vary(r, name, *parameter);
+}
+
 static mss_status read_axis(Reader *r, const Value *region, const char *key, Axis *axis) {
     const Value *value = NULL, *name = NULL, *range = NULL;
     TRY(require_key(region, "'region'", key, &value, r->error));
     TRY(check_keys(value, "an axis", KEYS("parameter", "range", "label", "scale"), r->error));
     TRY(require_key(value, "an axis", "parameter", &name, r->error));
     TRY(require_key(value, "an axis", "range", &range, r->error));
-    TRY(find_parameter(r, name, &axis->parameter));
+    TRY(find_varied(r, name, &axis->parameter));
     TRY(read_range(r, range, &axis->from, &axis->to));
     size_t scale = 0;
     if (value_get(value, "scale"))
@@ -49,7 +54,7 @@ static mss_status read_panels(Reader *r, const Value *panels, Region *region) {
             "'panels' maps one parameter to its values, as in {b: [0, 1]}, and may have a 'label'");
     const size_t at = labelled && strcmp(panels->items[0]->text, "label") == 0 ? 2 : 0;
     size_t parameter = 0;
-    TRY(find_parameter(r, panels->items[at], &parameter));
+    TRY(find_varied(r, panels->items[at], &parameter));
     if (parameter == region->window.x.parameter || parameter == region->window.y.parameter)
         return BAD_VALUE(r->error, panels,
                          "'%s' is an axis already; choose another parameter for the panels",
@@ -83,7 +88,7 @@ static mss_status read_mark(Reader *r, const Value *mark, Place *place) {
         return NO_MEMORY(r->error);
     for (size_t k = 0; k < mark->count; k += 2) {
         size_t parameter = 0;
-        TRY(find_parameter(r, mark->items[k], &parameter));
+        TRY(find_varied(r, mark->items[k], &parameter));
         TRY(read_setting(r, parameter, mark->items[k + 1], &settings[k / 2]));
     }
     *place = (Place){.settings = settings, .setting_count = mark->count / 2};

@@ -1,6 +1,7 @@
 #include "study/rows.h"
 
 #include "base/limits.h"
+#include "expr/parse.h"
 
 #include <string.h>
 
@@ -8,11 +9,46 @@ typedef struct Builder {
     Arena *arena;
     Cells *cells;
     size_t in_row;
+    bool by_lines; /* also the line ends that YAML folds away end rows */
     mss_error *error;
 } Builder;
 
+size_t group_length(const char *text) {
+    size_t at = 0;
+    for (int depth = 0; text[at] && (at == 0 || depth > 0); at++) {
+        depth += (text[at] == '(' || text[at] == '[') - (text[at] == ')' || text[at] == ']');
+        if (depth == 0 && at > 0)
+            return at + 1;
+    }
+    return 0;
+}
+
+size_t array_length(const char *text) {
+    if (*text == '[')
+        return group_length(text);
+    const char *name = text + module_length(text), *open = name + name_length(name);
+    const char *list = open + strspn(open, "( \t\n");
+    if (*list != '[' || !(starts_with(name, "array(") || starts_with(name, "asarray(")))
+        return 0;
+    const char *rest = list + group_length(list);
+    rest += strspn(rest, ", \t\n");
+    /* Other types would round the entries. */
+    for (const char *const *type = KEYS(")", "dtype=float)", "dtype=complex)", "dtype=np.float64)",
+                                        "dtype=np.complex128)");
+         *type; type++)
+        if (starts_with(rest, *type))
+            return (size_t)(rest - text) + strlen(*type);
+    return 0;
+}
+
 bool is_bracketed(const Value *value) {
-    return value->kind == LIST || value->text[strspn(value->text, " \n")] == '[';
+    const char *at = value->text + strspn(value->text, " \n");
+    if (value->kind == LIST)
+        return true;
+    if (*at != '[' && array_length(at) == 0)
+        return false;
+    at += array_length(at);
+    return operator_length(at + strspn(at, " \t\n")) == 0;
 }
 
 bool has_semicolons(const Value *value) {
@@ -54,22 +90,16 @@ static mss_status end_row(Builder *b, const Value *origin) {
     return MSS_OK;
 }
 
-static size_t operator_length(const char *at) {
-    if (*at && strchr("+*/^", *at))
-        return 1;
-    return starts_with(at, "×") || starts_with(at, "·") ? 2 : minus_length(at);
-}
-
 /* MATLAB's rule: blanks end an entry unless an operator goes before them, or one follows that is
  * not a sign stuck to what comes next. */
-static size_t entry_length(const char *text) {
+static size_t entry_length(const char *text, const char *blank) {
     bool after_operator = false;
     size_t at = 0;
-    for (int depth = 0; text[at] && (depth > 0 || !strchr(",;\n[]", text[at]));) {
-        const size_t blanks = strspn(text + at, " \t"),
+    for (int depth = 0; text[at] && (depth > 0 || !strchr(",;[]", text[at]));) {
+        const size_t blanks = strspn(text + at, blank),
                      sign = text[at + blanks] == '+' ? 1 : minus_length(text + at + blanks);
         const size_t length = operator_length(text + at + blanks);
-        if (blanks > 0 && depth <= 0 && !after_operator &&
+        if (depth <= 0 && !after_operator && is_space(text[at]) &&
             (length == 0 || (sign > 0 && !is_space(text[at + blanks + sign]))))
             break;
         at += blanks;
@@ -79,19 +109,50 @@ static size_t entry_length(const char *text) {
         after_operator = length > 0;
         at += larger(length, 1);
     }
-    return at;
+    /* The [ of x[0] stays with its name, so that the parser can say what is wrong. */
+    return at + (text[at] == '[' && at > 0 && is_letter(text[at - 1]));
+}
+
+Spacing spacing_of(const Value *scalar) {
+    size_t count = 0;
+    bool numbers = true, terms = true;
+    for (const char *at = scalar->text; *(at += strspn(at, " \t\n")); count++) {
+        const size_t length = entry_length(at, " \t\n"), sign = *at == '+' ? 1 : minus_length(at);
+        numbers &= length > sign && sign + number_scan(at + sign, &(double){0}) == length;
+        terms &= count == 0 || sign > 0;
+        at += larger(length, 1);
+    }
+    return count < 2 ? ONE_ENTRY : numbers ? PLAIN_NUMBERS : terms ? SIGNED_TERMS : MANY_ENTRIES;
+}
+
+/* In Python only commas part entries, and only brackets rows. */
+static mss_status add_python_list(Builder *b, const Value *scalar) {
+    const char *list = strchr(scalar->text, '['), *end = list + group_length(list);
+    for (const char *at = list, *start = NULL; at < end;
+         at += larger(1, *at == '(' ? group_length(at) : 0)) {
+        if (start && (*at == ',' || *at == ']')) {
+            TRY(add_cell(b, scalar, start, (size_t)(at - start)));
+            start = NULL;
+        } else if (!start && !strchr(" \t\n,[]", *at)) {
+            start = at;
+        }
+        if (*at == ']')
+            TRY(end_row(b, scalar));
+    }
+    return MSS_OK;
 }
 
 /* Semicolons, line ends and closing brackets end rows. */
 static mss_status add_text(Builder *b, const Value *scalar) {
     TRY(require_scalar(scalar, "an entry", b->error));
-    for (const char *at = scalar->text; *at;) {
+    const bool unfold = b->by_lines && scalar->lines;
+    for (const char *at = unfold ? scalar->lines : scalar->text; *at;) {
         if (starts_with(at, "...")) {
             at += 3 + strspn(at + 3, " \t\n");
         } else if (strchr(";\n]", *at++)) {
             TRY(end_row(b, scalar));
         } else if (!strchr(" \t,[", at[-1])) {
-            const size_t length = entry_length(--at);
+            const size_t length = entry_length(--at, unfold ? " \t\n" : " \t");
             TRY(add_cell(b, scalar, at, length));
             at += length;
         }
@@ -99,12 +160,22 @@ static mss_status add_text(Builder *b, const Value *scalar) {
     return MSS_OK;
 }
 
+static mss_status add_texts(Builder *b, const Value *value) {
+    for (size_t k = 0; k < item_count(value); k++) {
+        TRY(add_text(b, item_at(value, k)));
+        if (b->by_lines && !value->flow)
+            TRY(end_row(b, item_at(value, k)));
+    }
+    return end_row(b, value);
+}
+
 static mss_status add_row(Builder *b, const Value *row, bool split_lone) {
     for (size_t k = 0; k < item_count(row); k++) {
         const Value *item = item_at(row, k);
         TRY(require_scalar(item, "an entry", b->error));
-        TRY(item_count(row) == 1 && split_lone ? add_text(b, item)
-                                               : add_cell(b, item, item->text, strlen(item->text)));
+        TRY((item_count(row) == 1 && split_lone) || spacing_of(item) == PLAIN_NUMBERS
+                ? add_text(b, item)
+                : add_cell(b, item, item->text, strlen(item->text)));
     }
     return end_row(b, row);
 }
@@ -113,11 +184,11 @@ static mss_status read_cells(Arena *arena, const Value *value, bool split_lone, 
                              mss_error *error) {
     Builder builder = {.arena = arena, .cells = cells, .error = error};
     *cells = (Cells){0};
-    if (has_semicolons(value) || (value->kind == SCALAR && is_bracketed(value))) {
-        for (size_t k = 0; k < item_count(value); k++)
-            TRY(add_text(&builder, item_at(value, k)));
-        return end_row(&builder, value);
-    }
+    const bool array = value->kind == SCALAR && is_bracketed(value);
+    if (array && value->text[strspn(value->text, " \n")] != '[')
+        return add_python_list(&builder, value);
+    if (array || has_semicolons(value))
+        return add_texts(&builder, value);
     if (value->kind != LIST || value->count == 0 || value->items[0]->kind != LIST)
         return add_row(&builder, value, split_lone && value->kind == LIST);
     for (size_t k = 0; k < value->count; k++) {
@@ -136,9 +207,47 @@ static bool mentions_states(const Cells *cells) {
     return false;
 }
 
+static bool is_square(const Cells *cells) {
+    return cells->rows == cells->columns && cells->rows > 0;
+}
+
+/* One row to a line, or to an item of a list without brackets. */
+static mss_status read_lines(Arena *arena, const Value *value, Cells *cells, mss_error *error) {
+    *cells = (Cells){0};
+    return add_texts(&(Builder){.arena = arena, .cells = cells, .by_lines = true, .error = error},
+                     value);
+}
+
+mss_status has_square_rows(Arena *arena, const Value *value, bool *square, mss_error *error) {
+    const ArenaBlock *mark = arena->used;
+    Cells cells;
+    const mss_status status = read_lines(arena, value, &cells, NULL);
+    arena_release(arena, mark);
+    *square = status == MSS_OK && is_square(&cells) && cells.rows > 1;
+    bool certain = false;
+    for (size_t k = 0; *square && k < item_count(value); k++) {
+        const Spacing spacing = spacing_of(item_at(value, k));
+        *square = !strchr(item_at(value, k)->text, '[');
+        certain |= spacing == PLAIN_NUMBERS || spacing == MANY_ENTRIES;
+    }
+    if (*square && !certain)
+        return BAD_VALUE(error, value,
+                         "these lines may be the rows of a matrix or one difference; write [a -b; "
+                         "-c -d] for a matrix, and a - b with blanks for a difference");
+    return status == MSS_NO_MEMORY ? NO_MEMORY(error) : MSS_OK;
+}
+
 mss_status read_square(Arena *arena, const Value *value, Cells *cells, mss_error *error) {
-    TRY(read_cells(arena, value, true, cells, error));
-    if (cells->rows == cells->columns && cells->rows > 0)
+    const mss_status status = read_cells(arena, value, true, cells, error);
+    if (status == MSS_OK && is_square(cells))
+        return MSS_OK;
+    Cells lines;
+    const bool has_lines = read_lines(arena, value, &lines, NULL) == MSS_OK && lines.rows > 1;
+    if (has_lines && (status == MSS_OK || is_square(&lines)))
+        *cells = lines;
+    else
+        TRY(status);
+    if (is_square(cells))
         return MSS_OK;
     return BAD_VALUE(
         error, value,

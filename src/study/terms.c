@@ -4,6 +4,9 @@
 #include "study/rows.h"
 #include "study/scheme_file.h"
 
+#include <string.h>
+#include <strings.h>
+
 typedef struct TermReader {
     Reader *reader;
     const Value *sized_by;    /* what gave the dimension */
@@ -33,13 +36,19 @@ static mss_status note_dimension(TermReader *t, const Value *value, size_t size)
 
 static mss_status read_combination(TermReader *t, const Value *value, Node *matrix) {
     Reader *r = t->reader;
-    for (const char *const *ending = KEYS("csv", "mtx", "npy", "txt"); *ending; ending++)
-        if (same_ignoring_case(path_ending(value->text), *ending))
+    const char *typed = path_ending(value->text);
+    const size_t length = strcspn(typed, ":");
+    for (const char *const *ending = KEYS("csv", "mtx", "npy", "txt", "npz", "mat", "gz"); *ending;
+         ending++)
+        if (strncasecmp(typed, *ending, length) == 0 && length == strlen(*ending))
             return BAD_VALUE(
                 r->error, value,
                 "name the file under 'matrices', as in  matrices: {A: %.80s}, and write A here",
                 value->text);
+    r->order = 0;
     TRY(read_expression(r, value, WITH_MATRICES, matrix));
+    if (r->order > 0)
+        TRY(note_dimension(t, value, r->order));
     if (!is_matrix(r->graph, *matrix)) {
         t->bare_number = t->bare_number || *matrix == ZERO ? t->bare_number : value;
         *matrix = graph_multiply(r->graph, *matrix, IDENTITY);
@@ -60,18 +69,14 @@ static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
     *matrix = ZERO_MATRIX;
     if (!value)
         return MSS_OK;
-    if (!is_bracketed(value))
-        return read_combination(t, value, matrix);
-    Cells cells;
-    TRY(read_square(r->arena, value, &cells, r->error));
-    TRY(note_dimension(t, value, cells.rows));
-    Node *entries = NEW(r->arena, Node, cells.count);
+    bool entries = is_bracketed(value) || spacing_of(value) == PLAIN_NUMBERS;
     if (!entries)
-        return NO_MEMORY(r->error);
-    for (size_t k = 0; k < cells.count; k++)
-        TRY(read_expression(r, &cells.cells[k], PARAMETERS_ONLY, &entries[k]));
-    *matrix = graph_entries(r->graph, entries, cells.count);
-    return MSS_OK;
+        TRY(has_square_rows(r->arena, value, &entries, r->error));
+    if (!entries)
+        return read_combination(t, value, matrix);
+    r->order = 0;
+    TRY(read_entries(r, value, matrix));
+    return note_dimension(t, value, r->order);
 }
 
 static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
@@ -100,6 +105,8 @@ static mss_status read_function(TermReader *t, const Value *value, Term *term) {
  * mistaken for that: its items are no rows of several entries. */
 static mss_status is_single_term(const Reader *r, const Value *noise, bool *single) {
     *single = noise->kind != LIST || has_semicolons(noise);
+    if (!*single && noise->flow)
+        TRY(has_square_rows(r->arena, noise, single, r->error));
     if (*single || noise->count < 2)
         return MSS_OK;
     const Value *first = noise->items[0];
@@ -139,8 +146,40 @@ static mss_status apply_override(const Reader *r, size_t m, Term *term) {
 /* When no matrix or function has a size, as in -I, a file or the initial state may. */
 static size_t implied_dimension(const Reader *r) {
     const Value *initial = value_get(value_get(r->study->root, "simulation"), "initial");
-    return r->study->matrix_count > 0 ? r->study->matrices[0].matrix.rows
-                                      : larger(1, item_count(initial));
+    Cells cells;
+    if (r->study->matrix_count > 0)
+        return r->study->matrices[0].matrix.rows;
+    return initial && read_vector(r->arena, initial, 1, &cells, NULL) == MSS_OK ? cells.count : 1;
+}
+
+/* In brackets, blanks part plain numbers into as many noises. Of other text they leave it in doubt
+ * whether it is several noises, a difference or a product. */
+static mss_status part_noises(const Reader *r, const Value **noise) {
+    const Value *given = *noise;
+    Value *list = NEW(r->arena, Value, 1);
+    if (!list)
+        return NO_MEMORY(r->error);
+    *list = (Value){.kind = LIST, .text = "", .file = given->file, .line = given->line};
+    for (size_t k = 0; k < given->count; k++) {
+        const Value *item = given->items[k];
+        const Spacing spacing = spacing_of(item);
+        Cells numbers = {.count = 1};
+        if (spacing == PLAIN_NUMBERS)
+            TRY(read_vector(r->arena, item, 0, &numbers, r->error));
+        else if (spacing != ONE_ENTRY && !item->quoted && (given->count == 1 || item->lines))
+            return BAD_VALUE(
+                r->error, item,
+                "'%.80s' may be one noise or several; part noises by commas, and write "
+                "a difference as a - b and a product as a*b",
+                item->text);
+        for (size_t i = 0; i < numbers.count; i++) {
+            if (!GROW(r->arena, const Value *, list->items, list->count))
+                return NO_MEMORY(r->error);
+            list->items[list->count++] = numbers.cells ? &numbers.cells[i] : item;
+        }
+    }
+    *noise = list;
+    return MSS_OK;
 }
 
 static mss_status collect_terms(const Reader *r, const Value **values, size_t *count) {
@@ -151,6 +190,8 @@ static mss_status collect_terms(const Reader *r, const Value **values, size_t *c
         TRY(require_key(root, "a study", "drift", &values[0], r->error));
     if (noise)
         TRY(is_single_term(r, noise, &single));
+    if (noise && !single && noise->flow)
+        TRY(part_noises(r, &noise));
     const size_t noises = single              ? 1
                           : noise             ? noise->count
                           : r->study->created ? r->study->noises

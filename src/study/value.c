@@ -11,8 +11,10 @@ void error_locate(mss_error *error, const Value *value) {
 }
 
 static bool is_null(const Value *value) {
-    return value->kind == SCALAR && !value->quoted &&
-           (!*value->text || strcmp(value->text, "~") == 0 || strcmp(value->text, "null") == 0);
+    for (const char *const *word = KEYS("", "~", "null", "Null", "NULL"); *word; word++)
+        if (strcmp(value->text, *word) == 0)
+            return value->kind == SCALAR && !value->quoted;
+    return false;
 }
 
 const Value *value_get(const Value *mapping, const char *key) {
