@@ -48,7 +48,17 @@ static const struct {
               {"max(1, 2) - min(1, 2)", 1, 0},
               {"cos(pi) + ln(e)", 0, 0},
               {"sign(-3) * ceil(1.2) + log2(8)", 1, 0},
-              {"log(-1)/π", 0, 1}};
+              {"log(-1)/π", 0, 1},
+              {"2 .* 3 ./ 4 .^ 2 .+ 1", 1.375, 0},
+              {"2.^3.*2", 16, 0},
+              {"np.sqrt(4) + math.exp(0) + sqrt.(9)", 6, 0},
+              {"numpy.arctan(1)/np.pi", 0.25, 0},
+              {"np.maximum(1, np.power(2, 3))", 8, 0},
+              {"1 + 2.0im - im", 1, 1},
+              {"1.5 × 10⁻³", 0.0015, 0},
+              {"2¹⁰ + e⁰", 1025, 0},
+              {"2*10-3", 17, 0},
+              {"2 × 100 − 3", 197, 0}};
 
 TEST_EACH(expressions_have_their_values, COUNT(VALUES)) {
     Node node = ZERO;
@@ -65,7 +75,15 @@ static const char *const MISTAKES[][2] = {{"2x", "write products with *"},
                                           {"1/0", "divides by zero"},
                                           {"", "missing"},
                                           {"NaN", "not finite"},
-                                          {"1 +* 2", "expected a number"}};
+                                          {"1 +* 2", "expected a number"},
+                                          {"1.5 × 10−3", "raised exponent"},
+                                          {"1.5·10-3", "raised exponent"},
+                                          {"1.5*10−3", "raised exponent"},
+                                          {"2 × 105", "raised exponent"},
+                                          {"x[0]", "from 0 or from 1"},
+                                          {"np.max(x, 0)", "an axis"},
+                                          {"np.x", "unknown name"},
+                                          {"x'", "no transpose"}};
 
 TEST_EACH(mistakes_in_expressions_are_named, COUNT(MISTAKES)) {
     Node node = ZERO;

@@ -27,6 +27,23 @@ static const char *const SPELLINGS[] = {
     "1.5; -1.5 0]\r\n",
     "title: caf\xe9\rdrift: [\x96"
     "2 1; 0 -2]\r" NOISE,
+    "drift: [-2 1\n         0 -2]\nnoise: [0 1.5\n       -1.5 0]",
+    "title: λλλ\ndrift: [\n  -2, 1\n  0, -2\n]\nnoise: [0, 1.5\n       -1.5, 0]",
+    "drift:\n  -2 +1\n  -0 -2\nnoise: |\n  0 1.5\n  -1.5 0",
+    "drift:\n  - -2 1\n  - 0 -2\nnoise: 0 1.5; -1.5 0",
+    "drift: >\n  -2, 1\n  0, -2\nnoise: &b \"[0 1.5\n  -1.5 0]\"",
+    "parameters: {a: -1}\ndrift: [a +\n  a 1\n  0 a\n  - 1]\n" NOISE,
+    "drift: [-2\n  1; 0 -2]\n" NOISE,
+    "drift: np.array([[-1 -1, 1],\n  [0, -2]], dtype=float)\nnoise: 1.5*np.array([[0, 1], [-1, "
+    "0]])",
+    "drift: -2*eye(2) + [0 1\n  0 0]\nnoise: ['[0 3; -3 0]./2']",
+    "parameters: {n: 2}\ndrift: ones(n) - diag([3 3]) - [0 0; 1 0] + zeros(n, n)\n" NOISE,
+    "drift: np.diag([-1 -1, -2]) @ np.array([[1, -.5], [0, 1]]) + np.zeros((2, 2))\n" NOISE,
+    "parameters: {eye: -2, np: 1, x: 0, im: 2, Null: -1}\ndrift: [eye np.*1; x im*Null]\n" NOISE,
+    "parameters: {\u00b5: -2, ε: 1}\ndrift: [\u03bc ϵ; 0 \u00b5]\n" NOISE,
+    "parameters: {\u00b5: -2, \u03bc: 1}\ndrift: [\u00b5 \u03bc; 0 \u00b5]\n" NOISE,
+    "parameters: {<<: [{a: -2, b: 7}, {a: 5}], b: 1}\ndrift: [a b; 0 a]\nstep: Null\n" NOISE,
+    "<<: {drift: [-2 1; 0 -2], step: 2}\nstep: 1\nregion: NULL\n" NOISE,
     "---\nparameters: {a: &x -2}\ndrift: [[*x, 1], [0, a]]\nstep:\n" NOISE "...\n"};
 
 static double clean_radius(void) {
@@ -72,6 +89,34 @@ static const char *const MISTAKES[][2] = {
     {"drift: 1\nschemes: [euler]", "is 'em'"},
     {"drift: 1\nschemes: [milstein]", "theta-milstein:theta=0"},
     {"drift: 1\nschemes: [mine.yaml]", "'scheme-files'"},
+    {"drift: A.mat:B", "matrices: {A: A.mat:B}"},
+    {"parameters: {a: 1}\ndrift: -1\nnoise: [a -a]", "study:3: 'a -a' may be one noise or several"},
+    {"parameters: {a: 1}\ndrift:\n  -a -a\n  -a -a", "rows of a matrix or one difference"},
+    {"drift: -1 -2", "must be square"},
+    {"drift: [[-1 -2]]", "must be square"},
+    {"drift: [[1, 2 -3], [4, 5]]", "ragged"},
+    {"drift: [1 2\n  3]", "must be square"},
+    {"drift: A\nparameters:\n  A:\n    -1 -2\n    -3 -4", "study:4: these are rows of numbers"},
+    {"drift: -1\nsimulation: {initial: [1 -2]}", "2 entries, but the equation has 1"},
+    {"drift: 1.5 × 10−3", "raised exponent"},
+    {"drift: {function: [-x[0], x[1]]}", "from 0 or from 1"},
+    {"drift: {function: '[-x[0], x[1]]'}", "from 0 or from 1"},
+    {"drift: {function: [x(0)]}", "at least 1"},
+    {"drift: x(1)", "only in a 'function'"},
+    {"parameters: {x: 2}\ndrift: {function: x(1)}", "write products with *"},
+    {"parameters: {im: 2}\ndrift: 2im", "write products with *"},
+    {"drift: [1 0; 0 1]*2", "put double quotes round"},
+    {"drift: eye(2) + eye(3)", "the sizes do not match"},
+    {"drift: eye(2)\nnoise: eye(3)", "study:2: the sizes do not match"},
+    {"drift: np.ones(2)", "not a square matrix"},
+    {"drift: eye(2).*ones(2)", "entry by entry"},
+    {"drift: np.eye(2)*np.ones((2, 2))", "entry by entry"},
+    {"drift: ones(5000)", "limit of 2000000"},
+    {"drift: [[eye(2)]]", "a number belongs here"},
+    {"drift: eye(2)\nsimulation: {initial: ones(3, 1)}", "not a vector of the equation's 2"},
+    {"parameters: {n: 2}\ndrift: eye(n)\nregion: {x: {parameter: n, range: [1, 2]}}",
+     "cannot vary it"},
+    {"drift: 1\n<<: 2", "takes a mapping"},
     {"drift: I + 1", "multiply the number by I"},
     {"drift: [[1e999]]", "study:1: '1e999' is not finite"},
     {"parameters: {a: 0}\ndrift: I/a", "not finite"},
@@ -130,6 +175,30 @@ TEST(limits_are_named) {
                     "--every");
 }
 
+/* For Euler-Maruyama with step 1 the radius is (1 + a)^2 plus the squares of the noises. */
+TEST(blanks_part_plain_numbers_into_noises) {
+    ASSERT_CLOSE(radius_of("drift: -3\nnoise: [1 -2]", "em"), 9, 1e-15);
+    ASSERT_CLOSE(radius_of("drift: -3\nnoise: [3, 1 -2]", "em"), 18, 1e-15);
+    ASSERT_CLOSE(radius_of("drift: -3\nnoise: [1 - 2]", "em"), 5, 1e-15);
+    ASSERT_CLOSE(radius_of("parameters: {a: 1}\ndrift: -a\n  -2*a\nnoise: [a -2, 0]", "em"), 5,
+                 1e-15);
+}
+
+static const char *const STARTS[] = {"[1 -2]", "1 -2", "np.array([1, -1 -1])",
+                                     "sqrt(2.5)*ones(2, 1)", "np.zeros(2) + sqrt(2.5)"};
+
+TEST_EACH(each_spelling_of_a_state_has_its_length, COUNT(STARTS)) {
+    const char *study =
+        FORMAT("drift: -eye(2)\nsimulation:\n  initial: %s\n  time: 1", STARTS[item]);
+    const mss_table *table = run(mss_moments, study, SCHEMES("exact"));
+    ASSERT_CLOSE(number(table, 0, "predicted") + number(table, 1, "predicted"), 5, 1e-15);
+}
+
+TEST(states_may_be_written_as_in_matlab) {
+    ASSERT_CLOSE(radius_of("drift: {function: [-x(1) + x(2).^2, -4*np.sin(x(2))]}", "em"), 9,
+                 1e-15);
+}
+
 TEST(a_lone_function_is_one_expression) {
     ASSERT_CLOSE(radius_of("drift: {function: [x1 -x1^3]}", "em"), 4, 1e-15);
 }
@@ -149,6 +218,10 @@ TEST(settings_reach_dependent_parameters_and_the_step) {
                  exp(-36), 1e-14);
     ASSERT_CONTAINS(failure(mss_radius, study, OPTIONS(.settings = LIST("A=1")), MSS_BAD_INPUT),
                     "did you mean 'a'");
+    ASSERT_CLOSE(number(run(mss_radius, "parameters: {\u03bc: 1}\ndrift: \u03bc",
+                            OPTIONS(.settings = LIST("\u00b5=-1"))),
+                        0, "rate"),
+                 -2, 1e-15);
     ASSERT_CONTAINS(failure(mss_radius, study, OPTIONS(.settings = LIST("step=-1")), MSS_BAD_INPUT),
                     "positive");
 }

@@ -32,7 +32,7 @@ $(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
 # Forking for each test would double the time. The fuzz targets run once on each kept input.
 sanitize: sanitize-gcc sanitize-clang
 	$(MAKE) BUILD=$(BUILD)/sanitize-clang CC=clang CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-clang/fuzzer
-	$(BUILD)/sanitize-clang/fuzzer -verbosity=0 tests/fuzz/corpus/*/*
+	$(BUILD)/sanitize-clang/fuzzer -verbosity=0 tests/fuzz/corpus/*/* tests/matrices/*
 
 sanitize-%: | $(AFTER_DEPS)
 	$(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' $(BUILD)/$@/check
@@ -49,14 +49,15 @@ coverage: $(BUILD)/msstab
 	python3 -B tests/bench/coverage.py $(BUILD)/msstab
 
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/target.o $(LIBRARY)
-	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(LIBS) -o $@
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(LIBS) -lz -o $@
 
 # New inputs go into the build folder.
 fuzz: | $(AFTER_DEPS)
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZERS) -fsanitize=fuzzer-no-link' \
-	    $(patsubst tests/fuzz/corpus/%,fuzz-%,$(wildcard tests/fuzz/corpus/*))
+	    $(addprefix fuzz-,$(sort npz matlab $(notdir $(wildcard tests/fuzz/corpus/*))))
 
 fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/$*
 	FUZZ_TARGET=$* $< -max_total_time=$(FUZZ_SECONDS) -timeout=20 \
-	    -verbosity=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/$*- $(BUILD)/$* tests/fuzz/corpus/$* $(if $(filter study,$*),regions)
+	    -verbosity=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/$*- $(BUILD)/$* $(wildcard tests/fuzz/corpus/$*) \
+	    $(if $(filter study,$*),regions) $(if $(filter matrix npz matlab,$*),tests/matrices)

@@ -4,7 +4,7 @@
 
 enum {
     MAX_STUDY_MEBIBYTES = 16,
-    MAX_MATRIX_MEBIBYTES = 1024,
+    MAX_MATRIX_MEBIBYTES = 1024, /* of a file, and of what is unpacked from it */
     MAX_NESTING = 64,
     MAX_DOCUMENT_VALUES = 2000000,
     MAX_KEYS = 10000,

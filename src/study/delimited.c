@@ -1,159 +1,11 @@
-/* Square matrices as MATLAB, NumPy, R, pandas and spreadsheets write tables. The last row shows the
- * delimiter and the width. That the result must be square guards the guesses about headings. */
-#include "base/limits.h"
-#include "study/matrix_file.h"
+/* Square matrices as MATLAB, NumPy, Julia, R, pandas and spreadsheets write tables. The last row
+ * shows the width, and so where the matrix starts. What is above it or to its left is dropped only
+ * if it cannot be data. */
+#include "expr/parse.h"
+#include "study/matrix_formats.h"
+#include "study/sheet.h"
 
 #include <string.h>
-
-enum { WIDEST = MAX_DIMENSION + 64, LONGEST_CELL = 128 };
-
-typedef struct Row {
-    char *text;
-    size_t line;
-} Row;
-
-typedef struct Sheet {
-    MatrixSource *source;
-    Row *rows;
-    size_t row_count;
-    char delimiter; /* a space stands for any run of blanks */
-    char decimal, grouping;
-    char (*cells)[LONGEST_CELL]; /* of the row last split, without empty ones at either end */
-    size_t width;
-} Sheet;
-
-static bool is_content(const char *line) {
-    line += strspn(line, " \t");
-    /* A spreadsheet's error, such as #DIV/0! or #N/A, is no comment. */
-    const size_t code = *line == '#' ? 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
-    const bool failed_cell =
-        code > 1 && (line[code] == '!' || line[code] == '?' || starts_with(line, "#N/A"));
-    return (*line != '#' || failed_cell) && *line != '%' && !starts_with(line, "sep=") &&
-           line[strspn(line, " \t,;|\"'[]")] != '\0';
-}
-
-static mss_status collect_rows(Sheet *sheet) {
-    for (char *line = NULL; (line = next_line(sheet->source));) {
-        if (!is_content(line))
-            continue;
-        for (char *bracket = line; (bracket = strpbrk(bracket, "[]"));)
-            *bracket = ' ';
-        if (sheet->row_count == WIDEST)
-            return BAD_LINE(sheet->source,
-                            "the table has more rows than the limit of %d on the dimension",
-                            MAX_DIMENSION);
-        sheet->rows[sheet->row_count++] = (Row){.text = line, .line = sheet->source->line};
-    }
-    return sheet->row_count > 0 ? MSS_OK
-                                : BAD_INPUT(sheet->source->error, "%s: the file holds no numbers",
-                                            sheet->source->name);
-}
-
-static char find_delimiter(const char *row) {
-    size_t end = strlen(row);
-    while (end > 0 && strchr(" \t;", row[end - 1]))
-        end--;
-    bool quoted = false, comma = false, blank = false;
-    for (size_t at = strspn(row, " \t"); at < end; at++) {
-        quoted ^= row[at] == '"';
-        if (!quoted && (row[at] == ';' || row[at] == '|'))
-            return row[at];
-        comma |= !quoted && row[at] == ',';
-        /* Blanks between two numbers, with no comma beside them. */
-        if (!quoted && at > 0 && is_space(row[at]) &&
-            (is_digit(row[at - 1]) || row[at - 1] == '"')) {
-            const char *next = row + at + strspn(row + at, " \t");
-            blank |= is_digit(next[minus_length(next)]) || *next == '"';
-        }
-    }
-    return comma && !blank ? ',' : ' ';
-}
-
-static bool ends_cell(const Sheet *sheet, char c) {
-    return sheet->delimiter == ' ' ? is_space(c) || c == ';'
-                                   : c == sheet->delimiter || (c == ';' && sheet->delimiter == ',');
-}
-
-/* Returns how many empty cells came first. */
-static size_t split(Sheet *sheet, const Row *row) {
-    size_t count = 0, skipped = 0;
-    sheet->width = 0;
-    sheet->source->line = row->line;
-    for (const char *at = row->text; *at && count < WIDEST; at += *at != '\0') {
-        char *cell = sheet->cells[count];
-        size_t length = 0;
-        for (bool quoted = false; *at && (quoted || !ends_cell(sheet, *at)); at++) {
-            quoted ^= *at == '"';
-            if (*at != '"' && (length > 0 || (!is_space(*at) && *at != '\'')) &&
-                length + 1 < LONGEST_CELL)
-                cell[length++] = *at;
-        }
-        if (length + 1 == LONGEST_CELL)
-            cell[length - 1] = '?'; /* cut short, so no number */
-        while (length > 0 && (is_space(cell[length - 1]) || cell[length - 1] == '\''))
-            length--;
-        cell[length] = '\0';
-        skipped += length == 0 && count == 0 && sheet->delimiter != ' ';
-        count += length > 0 || (count > 0 && sheet->delimiter != ' ');
-        sheet->width = length > 0 ? count : sheet->width;
-    }
-    return skipped;
-}
-
-/* Whether the mark stands only between groups of three digits, as in 1,234,567. */
-static bool groups_thousands(const char *cell, char mark) {
-    const char *at = cell + (*cell == '+' ? 1 : minus_length(cell));
-    const size_t lead = strspn(at, "0123456789");
-    if (lead == 0 || lead > 3 || *at == '0' || at[lead] != mark)
-        return false;
-    for (at += lead; *at == mark; at += 4)
-        if (strspn(at + 1, "0123456789") != 3)
-            return false;
-    return !strchr(at, mark) && !strpbrk(at, "eEdD");
-}
-
-static bool cell_number(const Sheet *sheet, const char *cell, Complex *value) {
-    char plain[LONGEST_CELL];
-    size_t length = 0;
-    const char grouping = (char)(groups_thousands(cell, ' ') ? ' ' : sheet->grouping);
-    if (strchr(cell, grouping) && !groups_thousands(cell, grouping))
-        return false;
-    for (; *cell; cell++)
-        if (*cell != grouping)
-            plain[length++] = (char)(*cell == sheet->decimal ? '.' : *cell);
-    plain[length] = '\0';
-    return parse_number(plain, value);
-}
-
-/* A mark that cannot be one of thousands is the decimal mark. */
-static mss_status find_decimal_mark(Sheet *sheet) {
-    bool decimal_point = false, decimal_comma = false, any_point = false;
-    const Row *doubtful = NULL;
-    for (const Row *row = sheet->rows; row < sheet->rows + sheet->row_count; row++) {
-        if (!strchr(row->text, sheet->delimiter == ',' ? '"' : ',') &&
-            (decimal_point || !strchr(row->text, '.')))
-            continue;
-        split(sheet, row);
-        for (size_t k = 0; k < sheet->width; k++) {
-            const char *cell = sheet->cells[k];
-            if (strpbrk(cell, "abcfghklmnopqrstuvwxyzABCFGHKLMNOPQRSTUVWXYZ"))
-                continue;
-            any_point |= strchr(cell, '.') != NULL;
-            decimal_point |= strchr(cell, '.') && !groups_thousands(cell, '.');
-            decimal_comma |= strchr(cell, ',') && !groups_thousands(cell, ',');
-            doubtful = !doubtful && strchr(cell, ',') ? row : doubtful;
-        }
-    }
-    const bool comma = decimal_comma || (doubtful && !any_point && sheet->delimiter == ';');
-    sheet->decimal = comma ? ',' : '.';
-    sheet->grouping = comma ? '.' : ',';
-    if (!doubtful || comma || decimal_point)
-        return MSS_OK;
-    sheet->source->line = doubtful->line;
-    return BAD_LINE(sheet->source,
-                    "the comma in a number such as 1,234 may mark decimals or thousands; save the "
-                    "table with decimal points and without separators");
-}
 
 /* The first cell from `first` on that is no number; the width if all are. */
 static size_t first_text(const Sheet *sheet, size_t first) {
@@ -163,56 +15,188 @@ static size_t first_text(const Sheet *sheet, size_t first) {
     return first;
 }
 
-/* Whether the row's cells count up from 0, as pandas names columns. */
-static bool counts_up(const Sheet *sheet) {
+static bool is_among(const char *cell, const char *const *words, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        if (same_ignoring_case(cell, words[k]))
+            return true;
+    return false;
+}
+
+/* Whether it is a number, or what a program or a person puts in the place of one. */
+static bool could_be_data(const Sheet *sheet, const char *cell) {
+    static const char *const gaps[] = {"nan",  "inf",  "infinity", "na",      "n/a",
+                                       "<na>", "null", "none",     "missing", "∞"};
+    Complex value = 0;
+    if (cell_number(sheet, cell, &value) || is_among(cell, gaps, COUNT(gaps)) ||
+        (*cell == '#' && strpbrk(cell, "!?/")))
+        return true;
+    /* A range such as 0-4, a size such as 2×2, a rule of dashes and the letters e and i are labels.
+     */
+    if (!cell[0] || !cell[1] || !cell[strspn(cell, "0123456789-×")])
+        return false;
+    if (*cell == '+' || minus_length(cell) > 0)
+        return !strchr(" -", cell[1]);
+    Arena arena = {0};
+    Graph *graph = NULL;
+    const bool formula = graph_create(&arena, &graph, NULL) != MSS_OK ||
+                         parse_expression(graph, cell, NULL, &(Node){ZERO}, NULL) == MSS_OK;
+    arena_free(&arena);
+    return formula;
+}
+
+static size_t count_data(const Sheet *sheet) {
+    size_t count = 0;
+    for (size_t k = 0; k < sheet->width; k++)
+        count += could_be_data(sheet, sheet->cells[k]);
+    return count;
+}
+
+static bool counts_up(const Sheet *sheet, size_t start) {
     for (size_t k = 0; k < sheet->width; k++) {
         char expected[24];
-        format_into(expected, sizeof expected, "%zu", k);
+        format_into(expected, sizeof expected, "%zu", start + k);
         if (strcmp(sheet->cells[k], expected) != 0)
             return false;
     }
     return true;
 }
 
-/* Whether the last rows' first cells are all text, or count up. */
-static bool has_row_names(Sheet *sheet, size_t order, bool *numbered) {
-    bool named = true;
+/* Whether the row is a number and a star, as MATLAB and Octave print above a matrix. */
+static bool is_factor(const char *row, double *factor) {
+    row += strspn(row, " \t");
+    const char *star = row + number_scan(row, factor);
+    const char *end = star + strspn(star, " \t");
+    return star > row && *end == '*' && !end[1 + strspn(end + 1, " \t")];
+}
+
+/* Whether the row may say in another way that the entries are multiplied. */
+static bool hints_at_factor(const char *row) {
+    const char *start = row + strspn(row, " \t\"("), *end = row + strlen(row);
+    while (end > row && strchr(" \t,;\"", end[-1]))
+        end--;
+    const size_t times = *start == 'x' && start[1] == ' ' ? 1
+                         : *start == '*'                  ? 1
+                         : starts_with(start, "×")        ? 2
+                                                          : 0;
+    const bool leads = times > 0 && is_digit(start[times + strspn(start + times, " ")]);
+    const bool trails = end > start && end[-1] == '*' && *start != '*';
+    return leads || (strpbrk(row, "0123456789") && (trails || strcasestr(row, "scale factor")));
+}
+
+/* The names of a table that lists entries by their row and column. */
+static bool heads_triplets(const Sheet *sheet) {
+    static const char *const rows[] = {"i", "row", "rows"}, *const columns[] = {"j", "col", "cols",
+                                                                                "column"};
+    return sheet->width == 3 && is_among(sheet->cells[0], rows, COUNT(rows)) &&
+           is_among(sheet->cells[1], columns, COUNT(columns)) &&
+           !same_ignoring_case(sheet->cells[2], "k");
+}
+
+/* Some headings change what the numbers under them mean. */
+static mss_status read_headings(Sheet *sheet, size_t order, double *factor) {
+    for (size_t i = 0; i + order < sheet->row_count; i++) {
+        const char *text = sheet->rows[i].text;
+        double number = 1;
+        sheet_split(sheet, i);
+        if (is_factor(text, &number))
+            *factor *= number;
+        else if (hints_at_factor(text))
+            return BAD_LINE(sheet->source,
+                            "this line may be a factor for the matrix; remove it, and put the "
+                            "factor into the study, as in 1e3*A");
+        else if (heads_triplets(sheet))
+            return BAD_LINE(sheet->source, "the table lists entries by row and column; save it as "
+                                           "Matrix Market, or as a full matrix");
+    }
+    return MSS_OK;
+}
+
+/* Whether the first `count` rows are titles or headings above rows of the given width. */
+static bool are_headings(Sheet *sheet, size_t count, size_t width) {
+    for (size_t i = 0; i < count; i++) {
+        if (is_factor(sheet->rows[i].text, &(double){0}) || hints_at_factor(sheet->rows[i].text))
+            continue;
+        sheet_split(sheet, i);
+        if (2 * count_data(sheet) > sheet->width ||
+            (sheet->width == width && could_be_data(sheet, sheet->cells[0])))
+            return false;
+    }
+    return true;
+}
+
+/* The first cells of the last rows. */
+typedef struct RowNames {
+    size_t numbers, data; /* how many are, and how many could be */
+    bool counted;         /* they count up from 0 or 1 */
+    bool repeat_heading;  /* they are the last cells of the row above them */
+} RowNames;
+
+static mss_status read_row_names(Sheet *sheet, size_t order, RowNames *names) {
+    const size_t top = sheet->row_count - order;
+    char(*heading)[LONGEST_CELL] = NULL;
+    if (top > 0)
+        sheet_split(sheet, top - 1);
+    if (top > 0 && sheet->width >= order &&
+        !(heading = arena_copy(sheet->source->scratch, sheet->cells + sheet->width - order, order,
+                               LONGEST_CELL)))
+        return NO_MEMORY(sheet->source->error);
+    *names = (RowNames){.counted = true, .repeat_heading = heading != NULL};
     Complex value = 0, start = 0;
-    *numbered = true;
     for (size_t i = 0; i < order; i++) {
-        split(sheet, &sheet->rows[sheet->row_count - order + i]);
+        sheet_split(sheet, top + i);
         const bool number = cell_number(sheet, sheet->cells[0], &value);
         start = i == 0 ? value : start;
-        named &= !number;
-        *numbered &= number && (start == 0 || start == 1) && value == start + (double)i;
+        names->numbers += number;
+        names->data += could_be_data(sheet, sheet->cells[0]);
+        names->counted &= number && (start == 0 || start == 1) && value == start + (double)i;
+        names->repeat_heading &= heading && strcmp(heading[i], sheet->cells[0]) == 0;
     }
-    return named || *numbered;
+    return MSS_OK;
 }
 
-static bool is_mostly_numbers(Sheet *sheet, size_t row) {
-    Complex value = 0;
-    size_t numbers = 0;
-    split(sheet, &sheet->rows[row]);
-    for (size_t k = 0; k < sheet->width; k++)
-        numbers += cell_number(sheet, sheet->cells[k], &value);
-    return 2 * numbers > sheet->width;
+/* Whether the last `order` rows are the matrix with a label before each. With the row above them
+ * they may as well be a larger matrix that has a fault in its first row and column. */
+static bool is_labelled(Sheet *sheet, size_t order, const RowNames *names) {
+    const size_t top = sheet->row_count - order;
+    if (top == 0)
+        return names->data == 0;
+    const size_t margin = sheet_split(sheet, top), indent = sheet_split(sheet, top - 1);
+    const size_t data = count_data(sheet);
+    if (sheet->width == order + 1) /* with a word in the corner; a,b over c,1 may be symbols */
+        return data == 0 &&
+               (names->counted || (names->data == 0 && (order > 1 || names->repeat_heading))) &&
+               are_headings(sheet, top - 1, order + 1);
+    if (sheet->width != order)
+        return (names->data == 0 || (names->counted && sheet->width < order)) &&
+               are_headings(sheet, top, order + 1);
+    /* pandas and R leave the corner empty, or out. */
+    const bool counted = order > 1 && (counts_up(sheet, 0) || counts_up(sheet, 1));
+    const bool fits = counted
+                          ? names->counted || names->data == 0
+                          : data == 0 && (names->data == 0 || names->counted || indent > margin);
+    return fits ? are_headings(sheet, top - 1, order + 1)
+                : names->data == 0 && are_headings(sheet, top, order + 1);
 }
 
-/* Whether the last `order` rows can be the matrix, and those before them headings. */
-static bool has_only_headings(Sheet *sheet, size_t order) {
-    const size_t first = sheet->row_count - order;
-    for (size_t i = 0; i < first; i++)
-        if (is_mostly_numbers(sheet, i) &&
-            !(i + 1 == first && sheet->width == order && order > 1 && counts_up(sheet)))
-            return false;
-    return is_mostly_numbers(sheet, first) || first_text(sheet, 1) > 1 || first_text(sheet, 0) > 0;
+/* Whether the last `order` rows are the matrix. Above it, pandas numbers the columns from 0. */
+static bool is_bare(Sheet *sheet, size_t order) {
+    size_t top = sheet->row_count - order;
+    sheet_split(sheet, top);
+    if (count_data(sheet) == 0)
+        return false;
+    if (top > 0)
+        sheet_split(sheet, top - 1);
+    top -= top > 0 && order > 1 && sheet->width == order && counts_up(sheet, 0);
+    return are_headings(sheet, top, order);
 }
 
 static mss_status read_rows(Sheet *sheet, size_t order, size_t names) {
+    double factor = 1;
+    TRY(read_headings(sheet, order, &factor));
     TRY(start_matrix(sheet->source, (double)order, (double)order));
-    const size_t margin = split(sheet, &sheet->rows[sheet->row_count - 1]);
+    const size_t margin = sheet_split(sheet, sheet->row_count - 1);
     for (size_t i = 0; i < order; i++) {
-        if (split(sheet, &sheet->rows[sheet->row_count - order + i]) != margin ||
+        if (sheet_split(sheet, sheet->row_count - order + i) != margin ||
             sheet->width != order + names)
             return BAD_LINE(
                 sheet->source,
@@ -224,7 +208,7 @@ static mss_status read_rows(Sheet *sheet, size_t order, size_t names) {
             if (!cell_number(sheet, cell, &value))
                 return BAD_LINE(sheet->source, "'%s' in column %zu is not a finite number%s", cell,
                                 j + names + 1, *cell ? "" : "; fill empty cells with 0");
-            TRY(add_entry(sheet->source, i, j, value));
+            TRY(add_entry(sheet->source, i, j, factor * value));
         }
     }
     return MSS_OK;
@@ -235,14 +219,15 @@ static mss_status explain_shape(Sheet *sheet) {
     size_t width = 0, rows = 0, line = 0;
     bool was_named = false;
     for (const Row *row = sheet->rows; row < sheet->rows + sheet->row_count; row++) {
-        split(sheet, row);
-        const size_t text = first_text(sheet, sheet->width > 1);
-        if (rows == 0 && text < sheet->width)
+        sheet_split(sheet, (size_t)(row - sheet->rows));
+        const bool data = could_be_data(sheet, sheet->cells[0]);
+        const size_t text = first_text(sheet, sheet->width > 1 && !data);
+        if (rows == 0 && text < sheet->width && !data)
             continue;
         const bool named = first_text(sheet, 0) == 0;
         if (text < sheet->width || (rows > 0 && named && !was_named))
             return BAD_LINE(sheet->source,
-                            "'%s' is not a finite number; notes below the matrix must start with #",
+                            "'%s' is not a finite number; start the line with # if it is a note",
                             sheet->cells[text < sheet->width ? text : 0]);
         if (rows++ > 0 && sheet->width != width)
             return BAD_LINE(
@@ -263,36 +248,48 @@ static mss_status explain_shape(Sheet *sheet) {
         width);
 }
 
+/* MATLAB prints a wide matrix in blocks of columns, and a sparse one as (i,j) and a value. */
+static mss_status refuse_pieces(Sheet *sheet) {
+    const char *last = sheet->rows[sheet->row_count - 1].text;
+    last += strspn(last, " \t");
+    const size_t place = *last == '(' ? 1 + strspn(last + 1, "0123456789, ") : 0;
+    size_t blocks = 0;
+    for (size_t i = 0; i < sheet->row_count; i++) {
+        const char *text = sheet->rows[i].text + strspn(sheet->rows[i].text, " \t");
+        blocks += starts_with(text, "Column") && is_digit(text[strspn(text, "Columns ")]);
+    }
+    if (blocks < 2 && !(place > 0 && last[place] == ')' && memchr(last, ',', place)))
+        return MSS_OK;
+    return BAD_FILE(sheet->source, "this is a matrix as MATLAB prints it, in pieces; save it as "
+                                   ".mat, or by writematrix(full(A))");
+}
+
 mss_status read_delimited(MatrixSource *source) {
-    Sheet sheet = {.source = source,
-                   .rows = NEW(source->arena, Row, WIDEST),
-                   .cells = arena_array(source->arena, WIDEST, LONGEST_CELL)};
-    if (!sheet.rows || !sheet.cells)
-        return NO_MEMORY(source->error);
-    TRY(collect_rows(&sheet));
-    sheet.delimiter = find_delimiter(sheet.rows[sheet.row_count - 1].text);
-    if (split(&sheet, &sheet.rows[sheet.row_count - 1]) == 0 && sheet.width == 1 &&
-        sheet.row_count > 1)
-        sheet.delimiter =
-            find_delimiter(sheet.rows[sheet.row_count - 2].text); /* a row cut short */
-    TRY(find_decimal_mark(&sheet));
-    split(&sheet, &sheet.rows[sheet.row_count - 1]);
+    Sheet sheet;
+    TRY(sheet_open(source, &sheet));
+    sheet_split(&sheet, sheet.row_count - 1);
     const size_t width = sheet.width;
     if (width > MAX_DIMENSION + 1)
         return BAD_LINE(source, "the row has more entries than the limit of %d on the dimension",
                         MAX_DIMENSION);
-    bool numbered = false;
-    if (width > 1 && width - 1 <= sheet.row_count && has_row_names(&sheet, width - 1, &numbered) &&
-        has_only_headings(&sheet, width - 1)) {
-        /* Numbers name the rows only under a heading, and one that is not a row itself. */
-        if (numbered && width <= sheet.row_count)
-            split(&sheet, &sheet.rows[sheet.row_count - width]);
-        if (!numbered ||
-            (width <= sheet.row_count && (sheet.width < width || first_text(&sheet, 1) == 1) &&
-             (width > 2 || first_text(&sheet, 0) == 0)))
+    TRY(refuse_pieces(&sheet));
+    RowNames names = {0};
+    if (width > 1 && width - 1 <= sheet.row_count) {
+        TRY(read_row_names(&sheet, width - 1, &names));
+        if (is_labelled(&sheet, width - 1, &names))
             return read_rows(&sheet, width - 1, 1);
     }
-    if (width > 0 && width <= sheet.row_count && has_only_headings(&sheet, width))
+    if (width > 1 && width <= sheet.row_count) {
+        const size_t margin = sheet_split(&sheet, sheet.row_count - 1);
+        const size_t indent = sheet_split(&sheet, sheet.row_count - width);
+        const bool open_corner = sheet.width + 1 == width && indent > margin;
+        if (open_corner || (sheet.width == width && !could_be_data(&sheet, sheet.cells[0]) &&
+                            (names.repeat_heading || names.numbers == 0)))
+            return BAD_LINE(
+                source, "this row and the first column may be labels or entries; remove labels, "
+                        "and write each entry as a number, 0 too");
+    }
+    if (width > 0 && width <= sheet.row_count && is_bare(&sheet, width))
         return read_rows(&sheet, width, 0);
     return explain_shape(&sheet);
 }

@@ -1,8 +1,9 @@
 /* The Matrix Market format. */
-#include "study/matrix_file.h"
+#include "study/matrix_formats.h"
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 typedef enum Symmetry { GENERAL, SYMMETRIC, SKEW, HERMITIAN } Symmetry;
 
@@ -44,6 +45,19 @@ static mss_status read_banner_word(Market *m, const char *const *choices, size_t
                     word ? word : "", choices[0]);
 }
 
+static bool is_banner(const char *line) {
+    line += strspn(line, " \t");
+    return *line == '%' &&
+           strncasecmp(line + strspn(line, "% "), "MatrixMarket", strlen("MatrixMarket")) == 0;
+}
+
+/* Only comments may come before the banner. */
+bool is_market(const char *text) {
+    while (*(text += strspn(text, " \t\n")) && strchr("%#", *text) && !is_banner(text))
+        text += strcspn(text, "\n");
+    return is_banner(text);
+}
+
 static mss_status read_banner(Market *m) {
     static const char *const objects[] = {"matrix"}, *const formats[] = {"coordinate", "array"};
     static const char *const fields[] = {"real",    "double", "integer", "unsigned-integer",
@@ -51,7 +65,7 @@ static mss_status read_banner(Market *m) {
     static const char *const symmetries[] = {"general", "symmetric", "skew-symmetric", "hermitian"};
     do
         m->rest = next_line(m->source);
-    while (m->rest && !strchr(m->rest, '%'));
+    while (m->rest && !is_banner(m->rest));
     m->rest += m->rest ? strspn(m->rest, "% \t") : 0;
     word_on_line(m);
     size_t choice = 0;

@@ -54,7 +54,7 @@ bool is_bracketed(const Value *value) {
 bool has_semicolons(const Value *value) {
     for (size_t k = 0; k < item_count(value); k++)
         if (strchr(item_at(value, k)->text, ';') &&
-            (value->kind == SCALAR || !is_bracketed(item_at(value, k))))
+            (value->kind == SCALAR || !strchr(item_at(value, k)->text, '[')))
             return true;
     return false;
 }
@@ -96,6 +96,11 @@ static size_t entry_length(const char *text, const char *blank) {
     bool after_operator = false;
     size_t at = 0;
     for (int depth = 0; text[at] && (depth > 0 || !strchr(",;[]", text[at]));) {
+        if (is_letter(text[at]) && text[at + 1] == '[') { /* x[0] is for the parser to refuse */
+            at += 1 + group_length(text + at + 1);
+            after_operator = false;
+            continue;
+        }
         const size_t blanks = strspn(text + at, blank),
                      sign = text[at + blanks] == '+' ? 1 : minus_length(text + at + blanks);
         const size_t length = operator_length(text + at + blanks);
@@ -109,8 +114,7 @@ static size_t entry_length(const char *text, const char *blank) {
         after_operator = length > 0;
         at += larger(length, 1);
     }
-    /* The [ of x[0] stays with its name, so that the parser can say what is wrong. */
-    return at + (text[at] == '[' && at > 0 && is_letter(text[at - 1]));
+    return at;
 }
 
 Spacing spacing_of(const Value *scalar) {
@@ -239,7 +243,9 @@ mss_status has_square_rows(Arena *arena, const Value *value, bool *square, mss_e
 
 mss_status read_square(Arena *arena, const Value *value, Cells *cells, mss_error *error) {
     const mss_status status = read_cells(arena, value, true, cells, error);
-    if (status == MSS_OK && is_square(cells))
+    /* A bare a b over c d has been taken for one entry. */
+    if (status == MSS_OK && is_square(cells) &&
+        (cells->count > 1 || spacing_of(&cells->cells[0]) != MANY_ENTRIES))
         return MSS_OK;
     Cells lines;
     const bool has_lines = read_lines(arena, value, &lines, NULL) == MSS_OK && lines.rows > 1;

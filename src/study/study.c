@@ -24,24 +24,34 @@ mss_status tableau_files_add(Arena *arena, TableauFiles *files, const char *path
 }
 
 /* Relative to the study's file. Backslashes are tried as slashes, for a study written on Windows.
- */
-static mss_status resolve_path(mss_study *study, const Value *name, const char **resolved,
-                               mss_error *error) {
+ * NULL if memory ran out. */
+static char *path_from(mss_study *study, const char *name, size_t length) {
+    char *path = arena_format(&study->arena, "%s%.*s", name[0] == '/' ? "" : study->folder,
+                              (int)length, name);
+    if (path && access(path, F_OK) != 0)
+        for (char *slash = path; (slash = strchr(slash, '\\'));)
+            *slash = '/';
+    return path;
+}
+
+/* If `variable` is given, a name that is no file's may be FILE:NAME. */
+static mss_status resolve_path(mss_study *study, const Value *name, const char **path,
+                               const char **variable, mss_error *error) {
     TRY(require_scalar(name, "a file name", error));
     if (!*name->text)
         return BAD_VALUE(error, name, "the file name is missing");
-    char *path =
-        arena_format(&study->arena, "%s%s", name->text[0] == '/' ? "" : study->folder, name->text);
-    if (!path)
+    const char *colon = variable ? strrchr(name->text, ':') : NULL;
+    *path = path_from(study, name->text, strlen(name->text));
+    if (*path && colon && !strpbrk(colon, "/\\") && access(*path, F_OK) != 0) {
+        *path = path_from(study, name->text, (size_t)(colon - name->text));
+        *variable = colon + 1;
+    }
+    if (!*path)
         return NO_MEMORY(error);
-    if (access(path, F_OK) != 0)
-        for (char *slash = path; (slash = strchr(slash, '\\'));)
-            *slash = '/';
-    *resolved = path;
-    return access(path, R_OK) == 0
+    return access(*path, R_OK) == 0
                ? MSS_OK
                : BAD_VALUE(error, name,
-                           "cannot read %s: %m; file names are relative to the study file", path);
+                           "cannot read %s: %m; file names are relative to the study file", *path);
 }
 
 static mss_status load_matrices(mss_study *study, const Value *files, mss_error *error) {
@@ -54,10 +64,10 @@ static mss_status load_matrices(mss_study *study, const Value *files, mss_error 
     for (size_t k = 0; k < study->matrix_count; k++) {
         const Value *file = files->items[2 * k + 1];
         DataMatrix *matrix = &study->matrices[k].matrix;
-        const char *path = NULL;
+        const char *path = NULL, *variable = NULL;
         study->matrices[k].name = files->items[2 * k];
-        TRY(resolve_path(study, file, &path, error));
-        TRY(matrix_load(&study->arena, path, matrix, error));
+        TRY(resolve_path(study, file, &path, &variable, error));
+        TRY(matrix_load(&study->arena, path, variable, matrix, error));
         if (matrix->rows != matrix->columns)
             return BAD_VALUE(error, file, "%s holds a %zu x %zu matrix, but it must be square",
                              path, matrix->rows, matrix->columns);
@@ -69,7 +79,7 @@ static mss_status load_schemes(mss_study *study, const Value *files, mss_error *
     study->schemes = (TableauFiles){0};
     for (size_t k = 0; k < item_count(files); k++) {
         const char *path = NULL;
-        TRY(resolve_path(study, item_at(files, k), &path, error));
+        TRY(resolve_path(study, item_at(files, k), &path, NULL, error));
         TRY(tableau_files_add(&study->arena, &study->schemes, path, error));
     }
     return MSS_OK;

@@ -4,9 +4,12 @@
 #include "study/matrix_file.h"
 #include "study/problem.h"
 #include "study/scheme_file.h"
+#include "study/unpack.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+#include <zlib.h>
 
 static mss_error error;
 
@@ -19,7 +22,44 @@ static void fuzz_expression(Arena *arena, Text *input) {
 
 static void fuzz_matrix(Arena *arena, Text *input) {
     DataMatrix matrix;
-    (void)matrix_parse(arena, "matrix", input, &matrix, &error);
+    (void)matrix_parse(arena, "matrix", NULL, input, &matrix, &error);
+}
+
+/* With the right checksums for its stored members, so that the arrays in them are reached. */
+static void fuzz_npz(Arena *arena, Text *input) {
+    enum { CHECKSUM_FIELD = 16 };
+    const MatrixSource source = {
+        .scratch = arena, .name = "npz", .next = input->bytes, .length = input->length};
+    ZipMember *members = NULL;
+    size_t count = 0;
+    if (zip_list(&source, &members, &count) != MSS_OK)
+        return;
+    char *record = input->bytes, *end = input->bytes + input->length;
+    for (size_t k = 0; k < count; k++, record += CHECKSUM_FIELD) {
+        record = memmem(record, (size_t)(end - record), "PK\1\2", 4);
+        if (!record || end - record < CHECKSUM_FIELD + 4 || members[k].offset >= input->length)
+            break;
+        const char *array =
+            memchr(input->bytes + members[k].offset, 0x93, input->length - members[k].offset);
+        if (array && members[k].method == 0 && members[k].size <= (size_t)(end - array))
+            memcpy(record + CHECKSUM_FIELD,
+                   &(uint32_t){(uint32_t)crc32(0, (const Bytef *)array, (uInt)members[k].size)}, 4);
+    }
+    fuzz_matrix(arena, input);
+}
+
+/* matio reads only files. The length chooses the variable. */
+static void fuzz_matlab(Arena *arena, Text *input) {
+    const char *const variables[] = {NULL, "A", "S", "Z", "sys.A"};
+    char path[] = "/tmp/msstab-fuzz-XXXXXX";
+    const int file = mkstemp(path);
+    if (file < 0)
+        return;
+    if (write(file, input->bytes, input->length) == (ssize_t)input->length)
+        (void)matrix_parse(arena, path, variables[input->length % COUNT(variables)], input,
+                           &(DataMatrix){0}, &error);
+    close(file);
+    unlink(path);
 }
 
 static void fuzz_scheme(Arena *arena, Text *input) {
@@ -62,10 +102,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const struct {
         const char *name;
         void (*run)(Arena *arena, Text *input);
-    } targets[] = {{"expression", fuzz_expression},
-                   {"matrix", fuzz_matrix},
-                   {"scheme", fuzz_scheme},
-                   {"study", fuzz_study},
+    } targets[] = {{"expression", fuzz_expression}, {"matrix", fuzz_matrix}, {"npz", fuzz_npz},
+                   {"matlab", fuzz_matlab},         {"scheme", fuzz_scheme}, {"study", fuzz_study},
                    {"checkpoint", fuzz_checkpoint}};
     const char *chosen = getenv("FUZZ_TARGET");
     for (size_t k = 0; k < COUNT(targets); k++) {

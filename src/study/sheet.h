@@ -1,0 +1,34 @@
+/* A table in text, as rows and cells. The last row shows the delimiter. */
+#ifndef MSS_STUDY_SHEET_H
+#define MSS_STUDY_SHEET_H
+
+#include "base/limits.h"
+#include "study/matrix_source.h"
+
+enum { WIDEST = MAX_DIMENSION + 64, LONGEST_CELL = 128 };
+
+typedef struct Row {
+    char *text;
+    size_t line;
+} Row;
+
+typedef struct Sheet {
+    MatrixSource *source;
+    Row *rows;
+    size_t row_count;
+    char delimiter; /* a space stands for any run of blanks */
+    char decimal, grouping;
+    char (*cells)[LONGEST_CELL]; /* of the row last split, without empty ones at either end */
+    size_t width;
+} Sheet;
+
+/* Finds the rows that are not blank or comments, the delimiter and the decimal mark. */
+mss_status sheet_open(MatrixSource *source, Sheet *sheet);
+
+/* Fills `cells`, and moves the source to the row's line. Returns how many empty cells came first.
+ */
+size_t sheet_split(Sheet *sheet, size_t row);
+
+bool cell_number(const Sheet *sheet, const char *cell, Complex *value);
+
+#endif
