@@ -4,10 +4,12 @@
 #include "base/file.h"
 #include "study/matrix_file.h"
 #include "study/on_demand.h"
+#include "study/rehearsal.h"
 #include "study/unpack.h"
 
 #include <fcntl.h>
 #include <pthread.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 /* The complex matrix is A + 0.5i A'. */
@@ -143,6 +145,24 @@ TEST(a_missing_library_is_named_with_its_package) {
     ck_assert_int_eq(library_load(&(MatrixSource){.name = "A.mat", .error = &test_error}, &library),
                      MSS_BAD_INPUT);
     ASSERT_CONTAINS(test_error.message, "install the package libabsent1");
+}
+
+static bool act(const void *part) {
+    if (strcmp(part, "crash") == 0)
+        abort();
+    while (strcmp(part, "wait") == 0)
+        pause();
+    for (volatile bool spin = strcmp(part, "spin") == 0; spin;)
+        continue;
+    const size_t size = strcmp(part, "grow") == 0 ? 1 << 30 : 1 << 10;
+    return mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED;
+}
+
+TEST_EACH(a_rehearsal_fails_by_a_crash_or_a_limit, 5) {
+    const char *const parts[] = {"succeed", "wait", "crash", "spin", "grow"};
+    ck_assert(rehearsal_fails(&(Rehearsal){
+                  .run = act, .context = parts[item], .seconds = 1, .bytes = 1 << 26}) ==
+              (item > 1));
 }
 
 static void *read_all_samples(void *count) {

@@ -22,17 +22,20 @@ static bool is_among(const char *cell, const char *const *words, size_t count) {
     return false;
 }
 
-/* Whether it is a number, or what a program or a person puts in the place of one. */
-static bool could_be_data(const Sheet *sheet, const char *cell) {
+/* Whether it is a number, or what a program puts in the place of one. Na is sodium. */
+static bool is_value(const Sheet *sheet, const char *cell) {
     static const char *const gaps[] = {"nan",  "inf",  "infinity", "na",      "n/a",
                                        "<na>", "null", "none",     "missing", "∞"};
-    Complex value = 0;
-    if (cell_number(sheet, cell, &value) || is_among(cell, gaps, COUNT(gaps)) ||
-        (*cell == '#' && strpbrk(cell, "!?/")))
+    return cell_number(sheet, cell, &(Complex){0}) || (*cell == '#' && strpbrk(cell, "!?/")) ||
+           (is_among(cell, gaps, COUNT(gaps)) && strcmp(cell, "Na") != 0);
+}
+
+/* Whether it is a value, or a formula such as -k or 2*pi. */
+static bool could_be_data(const Sheet *sheet, const char *cell) {
+    if (is_value(sheet, cell))
         return true;
-    /* A range such as 0-4, a size such as 2×2, a rule of dashes and the letters e and i are labels.
-     */
-    if (!cell[0] || !cell[1] || !cell[strspn(cell, "0123456789-×")])
+    /* The letters e and i, ranges, sizes and dates (0-4, 2×2, 1/2/2024) and rules are labels. */
+    if (!cell[0] || !cell[1] || !cell[strspn(cell, "0123456789-/×")])
         return false;
     if (*cell == '+' || minus_length(cell) > 0)
         return !strchr(" -", cell[1]);
@@ -79,8 +82,11 @@ static bool hints_at_factor(const char *row) {
                          : starts_with(start, "×")        ? 2
                                                           : 0;
     const bool leads = times > 0 && is_digit(start[times + strspn(start + times, " ")]);
-    const bool trails = end > start && end[-1] == '*' && *start != '*';
-    return leads || (strpbrk(row, "0123456789") && (trails || strcasestr(row, "scale factor")));
+    const bool starred = end > start && end[-1] == '*' && *start != '*';
+    for (end -= starred; end > start && is_space(end[-1]);)
+        end--;
+    return leads || (starred && end > start && is_digit(end[-1])) ||
+           (strpbrk(row, "0123456789") && strcasestr(row, "scale factor"));
 }
 
 /* The names of a table that lists entries by their row and column. */
@@ -118,7 +124,7 @@ static bool are_headings(Sheet *sheet, size_t count, size_t width) {
             continue;
         sheet_split(sheet, i);
         if (2 * count_data(sheet) > sheet->width ||
-            (sheet->width == width && could_be_data(sheet, sheet->cells[0])))
+            (sheet->width == width && is_value(sheet, sheet->cells[0])))
             return false;
     }
     return true;
@@ -128,6 +134,7 @@ static bool are_headings(Sheet *sheet, size_t count, size_t width) {
 typedef struct RowNames {
     size_t numbers, data; /* how many are, and how many could be */
     bool counted;         /* they count up from 0 or 1 */
+    bool shuffle_heading; /* they are the heading's names in another order */
     bool repeat_heading;  /* they are the last cells of the row above them */
 } RowNames;
 
@@ -142,6 +149,7 @@ static mss_status read_row_names(Sheet *sheet, size_t order, RowNames *names) {
         return NO_MEMORY(sheet->source->error);
     *names = (RowNames){.counted = true, .repeat_heading = heading != NULL};
     Complex value = 0, start = 0;
+    size_t in_heading = 0;
     for (size_t i = 0; i < order; i++) {
         sheet_split(sheet, top + i);
         const bool number = cell_number(sheet, sheet->cells[0], &value);
@@ -150,7 +158,12 @@ static mss_status read_row_names(Sheet *sheet, size_t order, RowNames *names) {
         names->data += could_be_data(sheet, sheet->cells[0]);
         names->counted &= number && (start == 0 || start == 1) && value == start + (double)i;
         names->repeat_heading &= heading && strcmp(heading[i], sheet->cells[0]) == 0;
+        size_t k = 0;
+        while (heading && k < order && strcmp(heading[k], sheet->cells[0]) != 0)
+            k++;
+        in_heading += heading && k < order;
     }
+    names->shuffle_heading = in_heading == order && !names->repeat_heading;
     return MSS_OK;
 }
 
@@ -162,9 +175,12 @@ static bool is_labelled(Sheet *sheet, size_t order, const RowNames *names) {
         return names->data == 0;
     const size_t margin = sheet_split(sheet, top), indent = sheet_split(sheet, top - 1);
     const size_t data = count_data(sheet);
+    /* Labels may look like data, as pi and Inf do, if most do not and the heading repeats them. */
+    if (names->repeat_heading && names->numbers == 0 && 2 * data <= order &&
+        sheet->width <= order + 1)
+        return are_headings(sheet, top - 1, order + 1);
     if (sheet->width == order + 1) /* with a word in the corner; a,b over c,1 may be symbols */
-        return data == 0 &&
-               (names->counted || (names->data == 0 && (order > 1 || names->repeat_heading))) &&
+        return data == 0 && (names->counted || (names->data == 0 && order > 1)) &&
                are_headings(sheet, top - 1, order + 1);
     if (sheet->width != order)
         return (names->data == 0 || (names->counted && sheet->width < order)) &&
@@ -242,6 +258,9 @@ static mss_status explain_shape(Sheet *sheet) {
         return BAD_LINE(sheet->source,
                         "no row holds only numbers; separate them by commas, semicolons or blanks");
     sheet->source->line = line;
+    if (rows == width)
+        return BAD_LINE(sheet->source,
+                        "a line above this one may be data; start it with # if it is a note");
     return BAD_LINE(
         sheet->source,
         "the numbers that start here form %zu rows of %zu, but the matrix must be square", rows,
@@ -276,7 +295,11 @@ mss_status read_delimited(MatrixSource *source) {
     RowNames names = {0};
     if (width > 1 && width - 1 <= sheet.row_count) {
         TRY(read_row_names(&sheet, width - 1, &names));
-        if (is_labelled(&sheet, width - 1, &names))
+        const bool labelled = is_labelled(&sheet, width - 1, &names);
+        if (labelled && names.shuffle_heading)
+            return BAD_FILE(source, "the rows and the columns have the same names, in different "
+                                    "orders; sort them alike");
+        if (labelled)
             return read_rows(&sheet, width - 1, 1);
     }
     if (width > 1 && width <= sheet.row_count) {

@@ -1,7 +1,9 @@
 /* MATLAB's .mat files of versions 5 to 7.3, through matio. */
+#include "base/limits.h"
 #include "study/binary.h"
 #include "study/matrix_formats.h"
 #include "study/on_demand.h"
+#include "study/rehearsal.h"
 #include "study/unpack.h"
 
 #include <matio.h>
@@ -55,7 +57,7 @@ bool is_matlab(const MatrixSource *source) {
 }
 
 /* matio overlooks a file that is cut short or fails its checksum, and has no limit on what it
- * unpacks. In version 7.3 HDF5 checks, and only the chosen matrix is unpacked. */
+ * unpacks. In version 7.3 that is left to HDF5 and the rehearsal. */
 static mss_status check_whole(const MatrixSource *source) {
     bool big_endian = false;
     if (version_of(source, &big_endian) == MAT_FT_MAT73)
@@ -82,8 +84,11 @@ static void note_complaint(int level, char *message) {
 }
 
 static mss_status unreadable(const MatrixSource *source) {
-    return BAD_FILE(source, "matio cannot read the file; it is damaged, or holds objects. Save the "
-                            "matrix alone, with -v7");
+    complained = true;
+    return BAD_FILE(source,
+                    "matio cannot read the file: it is damaged, holds objects, or unpacks past the "
+                    "limit of %d MiB; save the matrix alone, with -v7",
+                    MAX_MATRIX_MEBIBYTES);
 }
 
 /* The count is 0 if the data are missing or are no numbers. */
@@ -104,14 +109,7 @@ static Numbers numbers_in(const void *data, bool is_complex, enum matio_types ty
     return numbers;
 }
 
-static mss_status read_matrix(const MatrixSource *source, mat_t *file, matvar_t *variable) {
-    if (variable->class_type < MAT_C_SPARSE || variable->class_type > MAT_C_UINT64 ||
-        variable->rank != 2 || !variable->dims)
-        return BAD_FILE(source, "'%.80s' is no numeric matrix with two axes; save one that is",
-                        variable->name ? variable->name : "");
-    TRY(start_matrix(source, (double)variable->dims[0], (double)variable->dims[1]));
-    if (matio.Mat_VarReadDataAll(file, variable) != 0 || complained || !variable->data)
-        return unreadable(source);
+static mss_status add_entries(const MatrixSource *source, const matvar_t *variable) {
     const bool is_complex = variable->isComplex;
     const enum matio_types type = variable->data_type;
     if (variable->class_type != MAT_C_SPARSE) {
@@ -127,6 +125,21 @@ static mss_status read_matrix(const MatrixSource *source, mat_t *file, matvar_t 
                               .block_rows = 1,
                               .block_columns = 1,
                               .by_columns = true});
+}
+
+/* In a rehearsal the source has no matrix. */
+static mss_status read_matrix(const MatrixSource *source, mat_t *file, matvar_t *variable) {
+    if (variable->class_type < MAT_C_SPARSE || variable->class_type > MAT_C_UINT64 ||
+        variable->rank != 2 || !variable->dims)
+        return BAD_FILE(source, "'%.80s' is no numeric matrix with two axes; save one that is",
+                        variable->name ? variable->name : "");
+    if (source->matrix)
+        TRY(start_matrix(source, (double)variable->dims[0], (double)variable->dims[1]));
+    else if (variable->dims[0] - 1 >= MAX_DIMENSION || variable->dims[1] - 1 >= MAX_DIMENSION)
+        return MSS_OK;
+    if (matio.Mat_VarReadDataAll(file, variable) != 0 || complained || !variable->data)
+        return unreadable(source);
+    return source->matrix ? add_entries(source, variable) : MSS_OK;
 }
 
 /* The fields of a single struct count as variables, with names such as sys.A. */
@@ -157,23 +170,15 @@ static mss_status read_chosen(const MatrixSource *source, mat_t *file) {
             matio.Mat_VarFree(next);
     }
     /* A fault in another variable matters only if it may have hidden the one that is meant. */
-    mss_status status = complained && !(chosen && source->variable)
-                            ? unreadable(source)
-                            : check_choice(source, &variables);
-    complained = false;
+    complained &= !(chosen && source->variable);
+    mss_status status = complained ? unreadable(source) : check_choice(source, &variables);
     if (status == MSS_OK && chosen)
         status = read_matrix(source, file, chosen);
     matio.Mat_VarFree(holder);
     return status;
 }
 
-mss_status read_matlab(MatrixSource *source) {
-    struct stat facts;
-    if (stat(source->name, &facts) != 0 || !S_ISREG(facts.st_mode))
-        return BAD_FILE(source, "a MATLAB file cannot come through a pipe; save it first");
-    TRY(check_whole(source));
-    TRY(library_load(source, &library));
-    pthread_mutex_lock(&lock);
+static mss_status read_file(const MatrixSource *source) {
     complained = false;
     /* This catches HDF5's messages too, which it would print. */
     matio.Mat_LogInitFunc("msstab", note_complaint);
@@ -182,6 +187,30 @@ mss_status read_matlab(MatrixSource *source) {
     if (file)
         matio.Mat_Close(file);
     matio.Mat_LogClose();
+    return status;
+}
+
+/* All of matio's work, with no matrix to fill. Other faults are for the real reading to name. */
+static bool matio_succeeds(const void *context) {
+    MatrixSource source = *(const MatrixSource *)context;
+    source.matrix = NULL;
+    return read_file(&source) == MSS_OK || !complained;
+}
+
+mss_status read_matlab(MatrixSource *source) {
+    /* Several times what the largest matrix takes, packed well or not at all. */
+    const double seconds = 15 + (double)source->length / 1e6;
+    struct stat facts;
+    if (stat(source->name, &facts) != 0 || !S_ISREG(facts.st_mode))
+        return BAD_FILE(source, "a MATLAB file cannot come through a pipe; save it first");
+    TRY(check_whole(source));
+    TRY(library_load(source, &library));
+    pthread_mutex_lock(&lock);
+    const bool fails = rehearsal_fails(&(Rehearsal){.run = matio_succeeds,
+                                                    .context = source,
+                                                    .seconds = seconds,
+                                                    .bytes = (size_t)MAX_MATRIX_MEBIBYTES << 20});
+    const mss_status status = fails ? unreadable(source) : read_file(source);
     pthread_mutex_unlock(&lock);
     return status;
 }

@@ -9,7 +9,7 @@ static bool is_content(const char *line) {
     const bool failed_cell =
         code > 1 && (line[code] == '!' || line[code] == '?' || starts_with(line, "#N/A"));
     return (*line != '#' || failed_cell) && *line != '%' && !starts_with(line, "sep=") &&
-           line[strspn(line, " \t,;|\"'[]")] != '\0';
+           !starts_with(line, "```") && line[strspn(line, " \t,;|\"'[]")] != '\0';
 }
 
 /* MATLAB and Julia print 1.0 + 2.0i with blanks, which must not part it. */
