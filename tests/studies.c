@@ -92,6 +92,7 @@ static const char *const MISTAKES[][2] = {
     {"drift: A.mat:B", "matrices: {A: A.mat:B}"},
     {"parameters: {a: 1}\ndrift: -1\nnoise: [a -a]", "study:3: 'a -a' may be one noise or several"},
     {"parameters: {a: 1}\ndrift:\n  -a -a\n  -a -a", "rows of a matrix or one difference"},
+    {"drift:\n  -1/2 -1 -1\n  -3 -4", "rows of a matrix or one difference"},
     {"drift: -1 -2", "must be square"},
     {"drift: [[-1 -2]]", "must be square"},
     {"drift: [[1, 2 -3], [4, 5]]", "ragged"},
@@ -195,6 +196,7 @@ TEST_EACH(each_spelling_of_a_state_has_its_length, COUNT(STARTS)) {
 }
 
 TEST(states_may_be_written_as_in_matlab) {
+    ASSERT_CLOSE(radius_of("drift: {function: [-x(1)\n  -4*x(2)]}", "em"), 9, 1e-15);
     ASSERT_CLOSE(radius_of("drift: {function: [-x(1) + x(2).^2, -4*np.sin(x(2))]}", "em"), 9,
                  1e-15);
 }

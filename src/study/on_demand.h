@@ -12,7 +12,7 @@ typedef struct Symbol {
 } Symbol;
 
 /* For a struct with a member of each function's name and type. */
-#define FUNCTION_POINTER(name) __typeof__(name) *(name)
+#define FUNCTION_POINTER(name) __typeof__(name) *name // NOLINT(bugprone-macro-parentheses)
 #define SYMBOL(table, name)                                                                        \
     { #name, &(table).name }
 

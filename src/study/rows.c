@@ -204,9 +204,23 @@ static mss_status read_cells(Arena *arena, const Value *value, bool split_lone, 
     return MSS_OK;
 }
 
+static bool mentions(const char *text, const char *state) {
+    for (const char *at = text; *at; at += larger(1, name_length(at)))
+        if (starts_with(at, state) && name_length(at) <= strlen(state))
+            return true;
+    return false;
+}
+
+bool mentions_second_state(const Value *value) {
+    for (size_t k = 0; k < item_count(value); k++)
+        if (mentions(item_at(value, k)->text, "x2") || mentions(item_at(value, k)->text, "x(2)"))
+            return true;
+    return false;
+}
+
 static bool mentions_states(const Cells *cells) {
     for (size_t k = 0; k < cells->count; k++)
-        if (strstr(cells->cells[k].text, "x1") || strstr(cells->cells[k].text, "x2"))
+        if (mentions(cells->cells[k].text, "x1") || mentions_second_state(&cells->cells[k]))
             return true;
     return false;
 }
@@ -234,7 +248,8 @@ mss_status has_square_rows(Arena *arena, const Value *value, bool *square, mss_e
         *square = !strchr(item_at(value, k)->text, '[');
         certain |= spacing == PLAIN_NUMBERS || spacing == MANY_ENTRIES;
     }
-    if (*square && !certain)
+    const bool has_rows = cells.columns > 1 && (cells.rows > 1 || status == MSS_BAD_INPUT);
+    if (*square ? !certain : has_rows && spacing_of(value) == SIGNED_TERMS)
         return BAD_VALUE(error, value,
                          "these lines may be the rows of a matrix or one difference; write [a -b; "
                          "-c -d] for a matrix, and a - b with blanks for a difference");

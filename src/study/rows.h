@@ -32,9 +32,12 @@ typedef enum Spacing {
 
 Spacing spacing_of(const Value *scalar);
 
-/* Whether lines or semicolons make a square of a scalar or a flat list. It is refused if it reads
- * as well with the lines joined. */
+/* Whether lines or semicolons make a square of a scalar or a flat list. Rows are refused if they
+ * read as well as one difference. */
 mss_status has_square_rows(Arena *arena, const Value *value, bool *square, mss_error *error);
+
+/* Whether x2 or x(2) stands in a scalar, or in an item of a list. */
+bool mentions_second_state(const Value *value);
 
 /* A lone scalar is a matrix of order 1. */
 mss_status read_square(Arena *arena, const Value *value, Cells *cells, mss_error *error);

@@ -90,7 +90,9 @@ static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
 static mss_status read_function(TermReader *t, const Value *value, Term *term) {
     Reader *r = t->reader;
     Cells cells;
-    TRY(read_vector(r->arena, value, larger(1, r->problem->equation.dimension), &cells, r->error));
+    const size_t least = mentions_second_state(value) ? 2 : 1;
+    TRY(read_vector(r->arena, value, larger(least, r->problem->equation.dimension), &cells,
+                    r->error));
     TRY(note_dimension(t, value, cells.count));
     Node *function = NEW(r->arena, Node, cells.count);
     if (!function)
