@@ -175,7 +175,7 @@ TEST_EACH(every_branch_is_found_and_the_inside_shaded, COUNT(SHAPES)) {
     Contour contour;
     Curve polygon;
     SUCCEEDS(contour_trace(&test_arena, &field, 32, 1e-13, &contour, &test_error));
-    SUCCEEDS(contour_refine(&test_arena, &field, 32, false, &contour, &test_error));
+    SUCCEEDS(contour_refine(&test_arena, &field, 32, NULL, &contour, &test_error));
     SUCCEEDS(contour_polygon(&test_arena, &contour, &polygon, &test_error));
     ck_assert_uint_eq(contour.count, SHAPES[item].curves);
     for (const Curve *curve = contour.curves; curve && curve < contour.curves + contour.count;

@@ -8,7 +8,7 @@ enum {
     /* Up to this degree, the scan of the window resolves a polynomial's fingers by itself. */
     LOW_DEGREE = 4,
     /* Chebyshev's extrema crowd to 2.5/s^2 of their interval at its ends. */
-    POINTS_PER_SQUARED_DEGREE = 2,
+    POINTS_PER_SQUARED_DEGREE = 1,
     MOST_FAST_POINTS = 1 << 19
 };
 
@@ -111,9 +111,10 @@ static mss_status find_curves(Tracer *tracer, size_t cells, mss_error *error) {
     TRY(gather_witnesses(&all, &lattice, cells, boundary, error));
     for (int retrace = 0;; retrace++) {
         TRY(contour_on_lattice(&boundary->arena, &field, &lattice, &boundary->contour, error));
-        TRY(contour_refine(&boundary->arena, &field, cells,
-                           retrace > 0 || boundary->sweep.analysis.drift_degree > LOW_DEGREE,
-                           &boundary->contour, error));
+        TRY(contour_refine(
+            &boundary->arena, &field, cells,
+            retrace > 0 || boundary->sweep.analysis.drift_degree > LOW_DEGREE ? &lattice : NULL,
+            &boundary->contour, error));
         DipSearch missed = all;
         if (!(missed.witnesses =
                   arena_copy(all.arena, all.witnesses, all.witness_count, sizeof(Witness))))

@@ -26,9 +26,9 @@ mss_status contour_on_lattice(Arena *arena, const Field *field, const Lattice *l
 mss_status contour_trace(Arena *arena, const Field *field, size_t cells, double negligible,
                          Contour *contour, mss_error *error);
 
-/* Adds vertices until every chord lies close to the curve. With `thin`, it allows for fingers that
- * are narrower than that. */
-mss_status contour_refine(Arena *arena, const Field *field, size_t cells, bool thin,
+/* Adds vertices until every chord lies close to the curve. Its looks to the side pass over no line
+ * of `stops`, which may be NULL: so a finger with a line in it is found, however thin. */
+mss_status contour_refine(Arena *arena, const Field *field, size_t cells, const Lattice *stops,
                           Contour *contour, mss_error *error);
 
 /* The inside as one polygon. Its rings are tied to the first by edges that are walked both ways,

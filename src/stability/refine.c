@@ -3,7 +3,7 @@
 /* The curve must pass this close to each chord's midpoint. A corner near one end of a chord lies
  * twice as far from it, and an S-bend further, hence the margin to the promised 2e-4. */
 static const double MIDPOINT_TOLERANCE = 4e-5;
-enum { MOST_ROUNDS = 24, MOST_VERTICES = 1000000, CLOSER_LOOKS = 16 };
+enum { MOST_ROUNDS = 24, MOST_VERTICES = 1000000 };
 
 /* A chord that may have to be split. The chords form linked lists. */
 typedef struct Chord {
@@ -17,7 +17,7 @@ typedef struct Probe {
     size_t chord;
     Point middle, outwards;
     Bracket bracket;
-    double reach;
+    double reach[2]; /* inwards, which is negative, and outwards */
 } Probe;
 
 typedef struct Refinement {
@@ -26,12 +26,46 @@ typedef struct Refinement {
     Chord *chords;
     size_t count;
     double farthest;
-    bool thin;
+    const Lattice *stops;
 } Refinement;
 
 static Point beside(const Probe *probe, double distance) {
     return (Point){.u = fmin(1, fmax(0, probe->middle.u + distance * probe->outwards.u)),
                    .v = fmin(1, fmax(0, probe->middle.v + distance * probe->outwards.v))};
+}
+
+/* Shortens a stride along one coordinate to the first line that it would pass. */
+static double stop_short(const double *lines, size_t count, double start, double direction,
+                         double from, double to) {
+    const double here = start + from * direction, way = (to - from) * direction;
+    size_t low = 0, high = count;
+    while (low < high) { /* the first line past here */
+        const size_t middle = (low + high) / 2;
+        if (lines[middle] > here + copysign(VERTEX_TOLERANCE, way))
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    const size_t next = way > 0 ? low : low - 1;
+    return next < count && fabs(lines[next] - here) < fabs(way) ? (lines[next] - start) / direction
+                                                                : to;
+}
+
+/* Moves a look on, to twice as far or to the tolerance. */
+static Point stride(const Refinement *r, Probe *probe, bool outwards) {
+    const Lattice *l = r->stops;
+    const double from = probe->reach[outwards];
+    double to = fmax(2 * fabs(from), MIDPOINT_TOLERANCE) * (outwards ? 1 : -1);
+    if (l) {
+        to = stop_short(l->u, l->columns, probe->middle.u, probe->outwards.u, from, to);
+        to = stop_short(l->v, l->rows, probe->middle.v, probe->outwards.v, from, to);
+    }
+    probe->reach[outwards] = to;
+    return beside(probe, to);
+}
+
+static double farthest_look(const Probe *probe) {
+    return fmax(-probe->reach[0], probe->reach[1]);
 }
 
 static mss_status add_chord(Refinement *r, Chord chord, mss_error *error) {
@@ -59,8 +93,7 @@ static size_t collect_probes(Refinement *r, Probe *probes) {
             probes[count++] =
                 (Probe){.chord = k,
                         .middle = point_between(a, b, 0.5),
-                        .outwards = {.u = (b.v - a.v) / length, .v = (a.u - b.u) / length},
-                        .reach = MIDPOINT_TOLERANCE};
+                        .outwards = {.u = (b.v - a.v) / length, .v = (a.u - b.u) / length}};
     }
     return count;
 }
@@ -73,8 +106,8 @@ static bool is_bracket(const Bracket *b) {
 static mss_status keep_straying(Refinement *r, Probe *probes, size_t *count, Point *points,
                                 double *values, mss_error *error) {
     for (size_t k = 0; k < *count; k++) {
-        points[2 * k] = beside(&probes[k], -MIDPOINT_TOLERANCE);
-        points[2 * k + 1] = beside(&probes[k], MIDPOINT_TOLERANCE);
+        points[2 * k] = stride(r, &probes[k], false);
+        points[2 * k + 1] = stride(r, &probes[k], true);
     }
     TRY(r->field->evaluate(r->field->context, 2 * *count, points, values, error));
     size_t kept = 0;
@@ -94,25 +127,6 @@ static mss_status keep_straying(Refinement *r, Probe *probes, size_t *count, Poi
     return MSS_OK;
 }
 
-/* Both looks may have passed over a finger, which then lies closer still. */
-static mss_status drop_beside_fingers(Refinement *r, Probe *probes, size_t *count, Point *points,
-                                      double *values, mss_error *error) {
-    for (int closer = 1; closer <= CLOSER_LOOKS; closer++) {
-        for (size_t k = 0; k < 2 * *count; k++)
-            points[k] = beside(&probes[k / 2],
-                               ldexp(k % 2 ? MIDPOINT_TOLERANCE : -MIDPOINT_TOLERANCE, -closer));
-        TRY(r->field->evaluate(r->field->context, 2 * *count, points, values, error));
-        size_t kept = 0;
-        for (size_t k = 0; k < *count; k++) {
-            const bool inside = probes[k].bracket.inside_value < 0;
-            if ((values[2 * k] < 0) == inside && (values[2 * k + 1] < 0) == inside)
-                probes[kept++] = probes[k];
-        }
-        *count = kept;
-    }
-    return MSS_OK;
-}
-
 /* Moves each bracket along the normal, in growing strides, until the curve is within it. */
 static mss_status widen(Refinement *r, Probe *probes, size_t count, Point *points, double *values,
                         size_t *waiting, mss_error *error) {
@@ -120,11 +134,9 @@ static mss_status widen(Refinement *r, Probe *probes, size_t count, Point *point
         size_t active = 0;
         for (size_t k = 0; k < count; k++) {
             Probe *probe = &probes[k];
-            if (is_bracket(&probe->bracket) || probe->reach > r->farthest)
+            if (is_bracket(&probe->bracket) || farthest_look(probe) > r->farthest)
                 continue;
-            probe->reach *= 2;
-            points[active] =
-                beside(probe, probe->bracket.inside_value < 0 ? probe->reach : -probe->reach);
+            points[active] = stride(r, probe, probe->bracket.inside_value < 0);
             waiting[active++] = k;
         }
         if (active == 0)
@@ -162,11 +174,9 @@ static mss_status split_chords(Refinement *r, bool *any, mss_error *error) {
         return NO_MEMORY(error);
     size_t count = collect_probes(r, probes), found = 0;
     TRY(keep_straying(r, probes, &count, points, values, error));
-    if (r->thin)
-        TRY(drop_beside_fingers(r, probes, &count, points, values, error));
     TRY(widen(r, probes, count, points, values, owners, error));
     for (size_t k = 0; k < count; k++) {
-        if (is_bracket(&probes[k].bracket)) {
+        if (is_bracket(&probes[k].bracket) && farthest_look(&probes[k]) > MIDPOINT_TOLERANCE) {
             owners[found] = probes[k].chord;
             brackets[found++] = probes[k].bracket;
         }
@@ -205,13 +215,13 @@ static mss_status refine(Refinement *r, Contour *contour, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status contour_refine(Arena *arena, const Field *field, size_t cells, bool thin,
+mss_status contour_refine(Arena *arena, const Field *field, size_t cells, const Lattice *stops,
                           Contour *contour, mss_error *error) {
     if (contour->count == 0)
         return MSS_OK;
     /* A thin tongue can reach on between the nodes of the scan for some cells. */
     Refinement refinement = {
-        .arena = arena, .field = field, .farthest = 8 / (double)cells, .thin = thin};
+        .arena = arena, .field = field, .farthest = 8 / (double)cells, .stops = stops};
     const mss_status status = refine(&refinement, contour, error);
     arena_free(&refinement.own);
     arena_free(&refinement.scratch);
