@@ -312,11 +312,53 @@ static const char *const INCONSISTENT_SCHEMES[][2] = {
 TEST_EACH(a_scheme_that_cannot_converge_runs_with_a_warning, COUNT(INCONSISTENT_SCHEMES)) {
     const char *file =
         temporary_text("odd.yaml", FORMAT("name: odd\n%s", INCONSISTENT_SCHEMES[item][0]));
-    ASSERT_CONTAINS(notes(run(mss_radius, "drift: -1",
+    ASSERT_CONTAINS(notes(run(mss_radius, "drift: -1\nnoise: 0.1i",
                               OPTIONS(.scheme_files = LIST(file), .schemes = LIST("odd"))),
                           MSS_WARNING),
                     INCONSISTENT_SCHEMES[item][1]);
     ASSERT_CONTAINS(
         notes(run(mss_radius, "drift: -1", OPTIONS(.scheme_files = LIST(file))), MSS_WARNING),
         "odd is loaded but not used");
+}
+
+/* Its stages stand at the mean of W over the step, which is right where g'g is 0. */
+TEST(a_scheme_for_additive_noise_is_doubted_on_other_noise_only) {
+    const char *file = temporary_text(
+        "additive.yaml",
+        "name: additive\norder: {strong: 1.5}\ndrift: {stages: [0 0; 5/6*h 0], weights: [0.4*h, "
+        "0.6*h]}\nnoise: {stages: [[dZ/h - dW/2, 0], [dZ/h + dW/3, 0]], weights: [0.4*dW, "
+        "0.6*dW]}");
+    const char *study = "drift: {function: sin(x1)}\nnoise: [%s]\nconvergence: {strong: {steps: "
+                        "[2^-5, 2^-6, 2^-7], reference: {scheme: platen15, step: 2^-10}}}";
+    const mss_options *options = OPTIONS(.schemes = LIST("additive"), .scheme_files = LIST(file));
+    const mss_table *t = run(mss_converge, FORMAT(study, "{function: 1}"), options);
+    ASSERT_NEAR(number(t, 0, "order"), 1.5, 0.15);
+    ck_assert_str_eq(notes(t, MSS_WARNING), "");
+    for (const char *const *noise = LIST("0.5", "{rest: 0.5}", "{function: cos(x1)}"); *noise;
+         noise++)
+        ASSERT_CONTAINS(notes(run(mss_converge, FORMAT(study, *noise), options), MSS_WARNING),
+                        "does not converge");
+}
+
+static mss_job *const JOBS[] = {mss_radius,  mss_matrix, mss_grid,     mss_boundary, mss_steps,
+                                mss_moments, mss_verify, mss_simulate, mss_converge};
+
+TEST_EACH(a_milstein_table_for_any_noises_warns_when_there_are_several, COUNT(JOBS)) {
+    const char *table = "name: %s\nnoises: any\ndrift: {stages: [0 0; 0 0], weights: [h, 0]}\n"
+                        "noise: {stages: [[0, 0], [%s, 0]], weights: [dW - %s, %s]}\n%s",
+               *square = "(dW*dW - h)/sqrt(4*h)";
+    const char *const *files =
+        LIST(temporary_text("m.yaml", FORMAT(table, "milstein", "sqrt(h)", square, square, "")),
+             temporary_text("l.yaml", FORMAT(table, "linear", "dW", "dW/2", "dW/2",
+                                             "calculus: stratonovich")));
+    const char *study =
+        "parameters: {a: -2, b: 0.4}\ndrift: a\nnoise: [%s]\nstep: 0.5\nregion: {x: "
+        "{parameter: a, range: [-3, 0]}, y: {parameter: b, range: [0, 1]}}\n"
+        "convergence: {strong: {steps: [1/2]}}";
+    for (size_t k = 0; k < 3; k++) {
+        const mss_table *t = run(JOBS[item], FORMAT(study, k == 1 ? "b" : "b, -b"),
+                                 OPTIONS(.schemes = LIST(k == 2 ? "linear" : "milstein"),
+                                         .scheme_files = files, .paths = 256));
+        ck_assert_int_eq(strstr(notes(t, MSS_WARNING), "terms that mix two") != NULL, k == 0);
+    }
 }

@@ -45,51 +45,123 @@ mss_status tableau_check(const Tableau *tableau, size_t which, const double *opt
     return status;
 }
 
-/* At a tiny step, with the increments dW and dZ - h dW/2 that many standard deviations out: fails
- * if a stage does not vanish, and gives z'Z1/h of the noise table. */
-static mss_status probe_limit(Arena *arena, const Tableau *tableau, double first, double second,
-                              double *correction, mss_error *error) {
-    const double h = 1e-16,
+/* So small that only the leading terms of the entries are left. */
+static const double TINY_STEP = 1e-16;
+
+/* At a tiny step, with the increments dW and dZ - h dW/2 that many standard deviations out. */
+static mss_status table_in_limit(Arena *arena, const Tableau *tableau, size_t which, double first,
+                                 double second, Graph **graph, Table *table, mss_error *error) {
+    const double h = TINY_STEP,
                  at[] = {h, first * sqrt(h), (first / 2 + second / sqrt(12)) * h * sqrt(h)};
-    *correction = 0;
-    for (size_t which = 0; which < TABLES; which++) {
+    return tableau_numbers(arena, tableau, which, NULL, at, graph, table, error);
+}
+
+mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *error) {
+    for (size_t probe = 0; probe < 2 * (size_t)TABLES; probe++) {
+        const ArenaBlock *mark = arena->used;
+        const size_t which = probe / 2;
         Graph *graph = NULL;
         Table table;
-        TRY(tableau_numbers(arena, tableau, which, NULL, at, &graph, &table, error));
-        for (size_t k = 0, s = table.stages; k < s * s; k++) {
-            const double entry = creal(node_value(graph, table.entries[k]));
-            if (fabs(entry) > 1e-3)
+        TRY(table_in_limit(arena, tableau, which, probe % 2 ? -2.3 : 0.7, 1.1, &graph, &table,
+                           error));
+        for (size_t k = 0, s = table.stages; k < s * s; k++)
+            if (fabs(creal(node_value(graph, table.entries[k]))) > 1e-3)
                 return BAD_INPUT(error,
                                  "entry %zu in row %zu of the %s stages does not vanish with the "
                                  "step; a factor h, dW or sqrt(h) may be missing",
                                  k % s + 1, k / s + 1, which == DRIFT_TABLE ? "drift" : "noise");
-            if (which == NOISE_TABLE)
-                *correction += creal(node_value(graph, table.entries[s * s + k / s])) * entry / h;
-        }
+        arena_release(arena, mark);
     }
     return MSS_OK;
 }
 
-/* In the mean, a step adds E[z'Z1] g'g to the drift: h/2 for Stratonovich, and 0 for Itô. */
-mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *error) {
+/* In the mean, a step adds E[z'Z1]/h times g'g to the drift. */
+static mss_status mean_correction(Arena *arena, const Tableau *tableau, double *mean,
+                                  mss_error *error) {
     const double nodes[] = {sqrt(3 - sqrt(6)), sqrt(3 + sqrt(6))},
                  weights[] = {(3 + sqrt(6)) / 12, (3 - sqrt(6)) / 12};
-    double mean = 0;
+    *mean = 0;
     for (size_t k = 0; k < 16; k++) { /* the four-point Gauss-Hermite rule in each increment */
         const ArenaBlock *mark = arena->used;
-        double correction = 0;
-        TRY(probe_limit(arena, tableau, k & 4 ? nodes[k & 1] : -nodes[k & 1],
-                        k & 8 ? nodes[k >> 1 & 1] : -nodes[k >> 1 & 1], &correction, error));
-        mean += weights[k & 1] * weights[k >> 1 & 1] * correction;
+        Graph *graph = NULL;
+        Table table;
+        TRY(table_in_limit(arena, tableau, NOISE_TABLE, k & 4 ? nodes[k & 1] : -nodes[k & 1],
+                           k & 8 ? nodes[k >> 1 & 1] : -nodes[k >> 1 & 1], &graph, &table, error));
+        for (size_t i = 0, s = table.stages; i < s * s; i++)
+            *mean += weights[k & 1] * weights[k >> 1 & 1] / TINY_STEP *
+                     creal(node_value(graph, table.entries[s * s + i / s]) *
+                           node_value(graph, table.entries[i]));
         arena_release(arena, mark);
     }
-    const double wanted = tableau->calculus == ITO ? 0 : 0.5;
-    if (!(fabs(mean - wanted) > 1e-4))
+    return MSS_OK;
+}
+
+/* Only with such a table is it the same to step one noise, or two noises that add up to it. */
+static mss_status is_linear_in_increments(Arena *arena, const Tableau *tableau, bool *linear,
+                                          mss_error *error) {
+    static const double probes[][3] = {{0.3, 0.7, 0.11}, {0.3, -1.9, 0.53}, {0.3, -1.2, 0.64}};
+    const ArenaBlock *mark = arena->used;
+    Graph *graphs[COUNT(probes)];
+    Table tables[COUNT(probes)];
+    for (size_t i = 0; i < COUNT(probes); i++)
+        TRY(tableau_numbers(arena, tableau, NOISE_TABLE, NULL, probes[i], &graphs[i], &tables[i],
+                            error));
+    *linear = true;
+    for (size_t k = 0; k < (tables->stages + 1) * tables->stages; k++) {
+        const Complex first = node_value(graphs[0], tables[0].entries[k]),
+                      second = node_value(graphs[1], tables[1].entries[k]),
+                      of_sum = node_value(graphs[2], tables[2].entries[k]);
+        *linear &= cabs(first + second - of_sum) <= 1e-10 * (cabs(first) + cabs(second));
+    }
+    arena_release(arena, mark);
+    return MSS_OK;
+}
+
+static bool has_additive_noise_only(const Equation *equation) {
+    for (const Term *noise = equation->terms + 1; noise < equation->terms + equation->term_count;
+         noise++) {
+        if (!is_zero(noise->linear) || !is_zero(noise->rest))
+            return false;
+        for (size_t i = 0; noise->function && i < equation->dimension; i++)
+            if (node_uses(equation->graph, noise->function[i], USES_STATE | USES_CALL))
+                return false;
+    }
+    return true;
+}
+
+mss_status tableau_doubt(Arena *arena, const Tableau *tableau, const Equation *equation,
+                         const char **doubt, mss_error *error) {
+    *doubt = tableau->doubt;
+    if (*doubt)
         return MSS_OK;
-    return BAD_INPUT(error,
-                     "its noise table adds %.3g g'g to the drift, where its calculus needs %g; %s",
-                     mean, wanted,
-                     fabs(mean + wanted - 0.5) > 1e-4 ? "check the entries"
-                     : tableau->calculus == ITO       ? "write 'calculus: stratonovich'"
-                                                      : "write 'calculus: ito'");
+    const bool additive = has_additive_noise_only(equation);
+    const double wanted = tableau->calculus == ITO ? 0 : 0.5;
+    double mean = wanted;
+    bool linear = true;
+    if (!additive)
+        TRY(mean_correction(arena, tableau, &mean, error));
+    /* Additive noises first meet each other in the terms past order 1. */
+    if (tableau->any_noises && equation->term_count > 2 &&
+        (!additive || fmax(tableau->strong_order, tableau->weak_order) > 1))
+        TRY(is_linear_in_increments(arena, tableau, &linear, error));
+    if (fabs(mean - wanted) > 1e-4)
+        *doubt = arena_format(arena,
+                              "%s does not converge to the equation unless g'g is 0, as for "
+                              "additive noise: its noise table adds %.3g g'g to the drift, where "
+                              "its calculus needs %g; %s",
+                              tableau->name, mean, wanted,
+                              fabs(mean + wanted - 0.5) > 1e-4 ? "check the entries"
+                              : tableau->calculus == ITO       ? "write 'calculus: stratonovich'"
+                                                               : "write 'calculus: ito'");
+    else if (!linear)
+        *doubt = arena_format(arena,
+                              "%s is another scheme with %zu noises than with one: its noise table "
+                              "is not linear in dW and dZ, and applied to each noise it lacks the "
+                              "terms that mix two, such as Milstein's dW1*dW2. The results are "
+                              "those of the table as written, and its orders need not hold; write "
+                              "'noises: one' to rule this out",
+                              tableau->name, equation->term_count - 1);
+    else
+        return MSS_OK;
+    return *doubt ? MSS_OK : NO_MEMORY(error);
 }

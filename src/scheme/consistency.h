@@ -9,7 +9,12 @@
 mss_status tableau_check(const Tableau *tableau, size_t which, const double *options,
                          mss_error *error);
 
-/* Fails if, with the default options, the scheme does not tend to its equation as h goes to 0. */
+/* Fails if, with the default options, a stage does not tend to Y as h goes to 0. */
 mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *error);
+
+/* A warning if, on this equation's noises, the tableau is not the scheme that it claims to be;
+ * otherwise NULL. */
+mss_status tableau_doubt(Arena *arena, const Tableau *tableau, const Equation *equation,
+                         const char **doubt, mss_error *error);
 
 #endif
