@@ -87,3 +87,40 @@ TEST(steps_must_fit_the_time_and_the_reference) {
     ASSERT_CONTAINS(failure(mss_converge, FORMAT(study, "0.2", ""), NULL, MSS_BAD_INPUT),
                     "add a reference");
 }
+
+/* For dX = -X dt + b X dW, E X^2 is exp(b^2 - 2) at t = 1, and each step of EM multiplies it by
+ * (1 - h)^2 + b^2 h. An offset in the functional changes no error. */
+TEST_EACH(weak_error_bars_cover_or_warn, 3) {
+    const double b = item ? 1.5 : 0.5, right = fabs(pow(0.5625 + b * b / 4, 4) - exp(b * b - 2));
+    const mss_study *study = study_of(
+        FORMAT("drift: -1\nnoise: %g\nconvergence: {weak: {steps: [1/4], functional: x1^2 + %d}}",
+               b, item == 2 ? 1000 : 0));
+    int warned = 0, missed_in_silence = 0;
+    for (uint64_t seed = 1; seed <= 100; seed++) {
+        const mss_table *t = table_of(
+            mss_converge, study, OPTIONS(.schemes = LIST("em"), .seed = &seed, .paths = 10000));
+        if (strstr(notes(t, MSS_WARNING), "a few paths carry the weak error"))
+            warned++;
+        else
+            missed_in_silence +=
+                fabs(number(t, 0, "error") - right) > 2.58 * number(t, 0, "stderr");
+    }
+    ck_assert_int_le(missed_in_silence, 3);
+    ck_assert(item > 0 || warned == 0);
+}
+
+TEST(heavy_tails_cast_doubt_on_strong_errors_and_their_order) {
+    const mss_table *t =
+        run(mss_converge, "drift: -1\nnoise: 2.5\nconvergence: {strong: {steps: [2^-6, 2^-8]}}",
+            OPTIONS(.schemes = LIST("platen"), .paths = 4000));
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "a few paths carry the strong error");
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "the fitted order cannot be trusted");
+}
+
+TEST(a_bounded_error_that_is_mostly_zero_is_trusted) {
+    const mss_table *t = run(mss_converge,
+                             "drift: -1\nnoise: 0.5\nconvergence: {weak: {steps: [1/16], "
+                             "functional: 'min(1, floor(abs(x1)))'}}",
+                             SCHEMES("em"));
+    ck_assert_str_eq(notes(t, MSS_WARNING), "");
+}

@@ -212,7 +212,7 @@ static void comment(Job *job, const TrialResult *result, const Scheme *scheme, s
     const size_t count = result->trial->step_count;
     const double declared =
         result->experiment.weak ? scheme->tableau->weak_order : scheme->tableau->strong_order;
-    size_t hidden = 0, rounded = 0;
+    size_t hidden = 0, rounded = 0, skewed = 0;
     for (size_t i = first; i < first + count; i++) {
         const Score *score = &result->scores[i];
         if (score->errors.lost > 0)
@@ -224,9 +224,19 @@ static void comment(Job *job, const TrialResult *result, const Scheme *scheme, s
                        job_loss_hint(job));
         else if (!clears_rounding(score))
             rounded++;
+        else if (rare_paths_carry(score, &result->scores[0]))
+            skewed++;
         else
             hidden += !clears_noise(score);
     }
+    if (skewed > 0)
+        table_note(
+            job->table, MSS_WARNING,
+            "%s: a few paths carry the %s error at %zu of %zu steps, so its standard error%s "
+            "cannot be trusted; take far more paths%s or a shorter time",
+            scheme->name, kind_name(result), skewed, count,
+            isnan(order) ? "" : " and the fitted order",
+            result->experiment.weak ? ", a bounded functional" : "");
     if (hidden > 0)
         table_note(job->table, MSS_WARNING,
                    "%s: sampling noise hides the %s error at %zu of %zu steps, %s; take more paths "
@@ -241,7 +251,8 @@ static void comment(Job *job, const TrialResult *result, const Scheme *scheme, s
     if (!isnan(order) && declared > 0)
         table_note(job->table, MSS_FINDING, "%s: %s order %.2f, declared %g%s.", scheme->name,
                    kind_name(result), order, declared,
-                   order < declared - 0.3 ? ", so it falls short at these steps" : "");
+                   order < declared - 0.3 && skewed == 0 ? ", so it falls short at these steps"
+                                                         : "");
 }
 
 static void put_trial(Job *job, const TrialResult *result) {

@@ -5,6 +5,10 @@
 #include "simulate/ensemble.h"
 #include "simulate/stepper.h"
 
+/* Of a mean of errors, and one path's share in their variance: past both, `make coverage` finds
+ * that error bars miss too often. */
+static const double MOST_SKEWNESS = 0.25, LEAST_VARIANCE_SHARE = 0.01;
+
 /* The increments over one stride, gathered from those of a finer level. */
 typedef struct Level {
     uint64_t stride, due; /* it is complete when this many fine steps are done */
@@ -136,6 +140,21 @@ static mss_status advance(const Track *track, RandomRow name, Score *scores, mss
     return MSS_OK;
 }
 
+/* Between two paths of a block, or for NULL from 0. Squares that leave a double's range do not
+ * make the distance do so. */
+static double lane_distance(size_t n, const double *y, const double *x) {
+    double squares = 0, distance = 0;
+    for (size_t at = 0; at < n * LANES; at += LANES) {
+        const double difference = y[at] - (x ? x[at] : 0);
+        squares += difference * difference;
+    }
+    if (isnormal(squares))
+        return sqrt(squares);
+    for (size_t at = 0; at < n * LANES; at += LANES)
+        distance = hypot(distance, y[at] - (x ? x[at] : 0));
+    return distance;
+}
+
 static void score_block(const Track *track, size_t used, Score *scores) {
     const Experiment *e = track->experiment;
     const size_t n = e->contenders[0].plan.order;
@@ -149,16 +168,13 @@ static void score_block(const Track *track, size_t used, Score *scores) {
         if (k == 0)
             vector_copy(LANES, track->value, reference_value);
         for (size_t lane = 0; lane < used; lane++) {
-            double distance = 0, size = 0;
-            for (size_t at = lane; at < n * LANES; at += LANES) {
-                distance += (y[at] - x[at]) * (y[at] - x[at]);
-                size += y[at] * y[at];
-            }
-            tally_add(&scores[k].errors,
-                      (Wide){.mantissa = e->weak ? track->value[lane] - reference_value[lane]
-                                                 : sqrt(distance)});
-            tally_add(&scores[k].sizes,
-                      (Wide){.mantissa = e->weak ? fabs(track->value[lane]) : sqrt(size)});
+            const double error = e->weak ? track->value[lane] - reference_value[lane]
+                                         : lane_distance(n, y + lane, x + lane),
+                         size =
+                             e->weak ? fabs(track->value[lane]) : lane_distance(n, y + lane, NULL);
+            tally_add(&scores[k].errors, (Wide){.mantissa = error});
+            tally_add(&scores[k].magnitudes, (Wide){.mantissa = fabs(error)});
+            tally_add(&scores[k].sizes, (Wide){.mantissa = size});
         }
     }
 }
@@ -203,11 +219,30 @@ static void merge_scores(const void *context, const double *result, double *stat
     for (size_t k = 0; k < ((const Experiment *)context)->count; k++) {
         tally_merge(&total[k].errors, part[k].errors);
         tally_merge(&total[k].sizes, part[k].sizes);
+        tally_merge(&total[k].magnitudes, part[k].magnitudes);
         total[k].seconds += part[k].seconds;
     }
 }
 
+/* The scores in a checkpoint of release 1.0 end before their magnitudes. */
+static mss_status migrate_scores(Checkpoint *checkpoint, size_t count, mss_error *error) {
+    const size_t stored = offsetof(Score, magnitudes) / sizeof(double);
+    if (!checkpoint || checkpoint->next == checkpoint->count ||
+        checkpoint->batches[checkpoint->next].size != count * stored)
+        return MSS_OK;
+    SavedBatch *saved = &checkpoint->batches[checkpoint->next];
+    Score *scores = NEW(checkpoint->arena, Score, count);
+    if (!scores)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < count; k++)
+        vector_copy(stored, saved->state + k * stored, (double *)&scores[k]);
+    saved->state = (double *)scores;
+    saved->size = count * (sizeof(Score) / sizeof(double));
+    return MSS_OK;
+}
+
 mss_status run_experiment(const Farm *farm, const Experiment *e, Score *scores, mss_error *error) {
+    TRY(migrate_scores(farm ? farm->checkpoint : NULL, e->count, error));
     const size_t size = e->count * (sizeof(Score) / sizeof(double));
     const Batch batch = {.tasks = divide_up(e->paths, LANES * blocks_per_task(e->paths)),
                          .result_size = size,
@@ -227,6 +262,20 @@ bool clears_noise(const Score *score) {
 bool clears_rounding(const Score *score) {
     return fabs(wide_value(tally_mean(&score->errors))) >
            1e-13 * wide_value(tally_mean(&score->sizes));
+}
+
+/* A mean of n values is about normal while their skewness is below sqrt(n). The sample's own
+ * skewness is lowest in just those runs that lack the rare paths, and miss. So take that of a
+ * lognormal with the same spread, about c^3 for a large coefficient of variation c. Values that are
+ * often 0 and else alike also have a large c, but then no path holds much of the variance. */
+bool rare_paths_carry(const Score *score, const Score *reference) {
+    const Tally *errors = &score->errors;
+    const Tally *sample =
+        score->magnitudes.count >= errors->count / 2 ? &score->magnitudes : &reference->sizes;
+    const double variation = sqrt(sample->squared_deviations / sample->count) / sample->mean,
+                 farthest = errors->largest - fabs(errors->mean);
+    return pow(variation, 3) > MOST_SKEWNESS * sqrt(errors->count) &&
+           farthest * farthest > LEAST_VARIANCE_SHARE * errors->squared_deviations;
 }
 
 /* Least squares. A point's weight falls once its relative error passes some 3%, which stands for

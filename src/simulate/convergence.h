@@ -23,9 +23,10 @@ typedef struct Experiment {
 } Experiment;
 
 typedef struct Score {
-    Tally errors;   /* |Y - X|, or f(Y) - f(X) */
-    Tally sizes;    /* |Y| or |f(Y)| */
-    double seconds; /* spent in its steps, summed over threads */
+    Tally errors;     /* |Y - X|, or f(Y) - f(X) */
+    Tally sizes;      /* |Y| or |f(Y)| */
+    double seconds;   /* spent in its steps, summed over threads */
+    Tally magnitudes; /* of the errors; it lacks the paths that a checkpoint of release 1.0 holds */
 } Score;
 
 /* Fills a score for each contender. */
@@ -35,6 +36,9 @@ mss_status run_experiment(const Farm *farm, const Experiment *experiment, Score 
 /* Whether the error stands out from sampling noise, and from rounding. */
 bool clears_noise(const Score *score);
 bool clears_rounding(const Score *score);
+
+/* Whether rare paths carry so much of the error that its standard error cannot be trusted. */
+bool rare_paths_carry(const Score *score, const Score *reference);
 
 /* The slope of log error over log step, from the scores that clear both; NaN with fewer than two.
  */
