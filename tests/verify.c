@@ -108,3 +108,51 @@ TEST_EACH(awkward_equations_are_never_contradicted, COUNT(AWKWARD)) {
                       word(t, row, "scheme"));
     ck_assert_str_eq(word(t, 0, "verdict"), "confirmed");
 }
+
+static const char SLOW_START[] = "drift: [-1 2; 0 -2]\nnoise: [0.5 1; -1 0.3]\nschemes: [em]";
+
+static bool holds_radius(const mss_table *t) {
+    return number(t, 0, "low") <= number(t, 0, "radius") &&
+           number(t, 0, "radius") <= number(t, 0, "high");
+}
+
+TEST(a_small_step_gets_the_time_to_forget_the_start) {
+    const mss_table *t = run(mss_verify, SLOW_START, OPTIONS(.settings = LIST("step=1e-4")));
+    ck_assert(holds_radius(t));
+    ck_assert_double_lt(number(t, 0, "high") - number(t, 0, "low"), 0.2 * 1e-4);
+    ck_assert_str_eq(notes(t, MSS_WARNING), "");
+}
+
+TEST_EACH(a_run_too_short_to_forget_its_start_says_so, 2) {
+    const mss_table *t =
+        run(mss_verify, SLOW_START,
+            OPTIONS(.settings = LIST(item ? "step=1e-3" : "step=1e-5"), .time = item ? 0.1 : 0));
+    ck_assert(holds_radius(t));
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "before it can forget its start");
+}
+
+/* The fast state makes the run look long, while the slow ones have hardly moved. */
+TEST(a_stiff_mode_does_not_hide_a_slow_start) {
+    const mss_table *t =
+        run(mss_verify, "drift: [-1 0 0; 0 -3 0; 0 0 -5000]\nnoise: 0.1*I\nstep: 1e-4",
+            OPTIONS(.schemes = LIST("em"), .time = 0.01, .paths = 4096));
+    ck_assert(!holds_radius(t));
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "--time");
+}
+
+TEST(one_state_has_no_start_to_forget) {
+    const mss_table *t = run(mss_verify, "drift: -1\nnoise: 0.5\nstep: 1e-5", SCHEMES("em"));
+    ck_assert(holds_radius(t));
+    ck_assert_str_eq(notes(t, MSS_WARNING), "");
+}
+
+TEST(every_simulation_keeps_the_limit_on_steps) {
+    mss_job *const jobs[] = {mss_verify, mss_moments, mss_simulate, mss_converge};
+    const char *study = FORMAT("%s\nconvergence: {weak: {steps: [1]}}", SLOW_START);
+    for (size_t k = 0; k < COUNT(jobs); k++)
+        ASSERT_CONTAINS(failure(jobs[k], study, OPTIONS(.time = 1e15), MSS_BAD_INPUT),
+                        "limit of 1e+12");
+    ASSERT_CONTAINS(failure(mss_verify, "regions/nonnormal.yaml",
+                            OPTIONS(.time = 1e15, .sample = 1), MSS_BAD_INPUT),
+                    "limit of 1e+12");
+}

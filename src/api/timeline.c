@@ -1,5 +1,7 @@
 #include "api/timeline.h"
 
+#include "simulate/plan.h"
+
 enum { DEFAULT_STEPS = 100 };
 
 mss_status timeline_of(Job *job, double cells, Timeline *timeline) {
@@ -11,11 +13,7 @@ mss_status timeline_of(Job *job, double cells, Timeline *timeline) {
     const uint64_t every =
         job->options.every > 0 ? job->options.every : larger(1, simulation->every);
     const double looks = floor(time / h / (double)every * (1 + 1e-12));
-    if (!(time / h <= MAX_STEPS))
-        return BAD_INPUT(job->error,
-                         "the time %g takes %.3g steps, past the limit of %g; take a shorter time "
-                         "or a larger step",
-                         time, time / h, MAX_STEPS);
+    TRY(check_step_limit(time, h, job->error));
     if (looks < 1)
         return BAD_INPUT(
             job->error,

@@ -91,7 +91,7 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
     const Obstacle obstacle = hardest->judgement.obstacle;
     const double effort = hardest->judgement.effort;
     format_into(
-        cure, sizeof cure, obstacle == TOO_FEW_PATHS ? "about --paths %.0e" : "about --time %.0e",
+        cure, sizeof cure, obstacle == TOO_FEW_PATHS ? "about --paths %.0e" : "about --time %.2g",
         1.5 * effort * (obstacle == TOO_FEW_PATHS ? hardest->estimate.paths : hardest->time));
     switch (obstacle) {
     case TOO_FEW_PATHS:
@@ -105,6 +105,14 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
                    "%s: the simulation has not forgotten its start by t = %g, and its interval "
                    "misses the radius; a longer --time brings it closer",
                    name, hardest->time);
+        break;
+    case START_UNSEEN:
+        table_note(
+            table, MSS_WARNING,
+            "%s: at so small a step, the simulation ends at t = %g, before it can forget its "
+            "start, and the interval is widened to allow for that; %s or a larger step would "
+            "narrow it",
+            name, hardest->time, cure);
         break;
     case HEAVY_TAILS:
         table_note(table, MSS_WARNING,
@@ -139,7 +147,7 @@ static void summarise(const Verification *v, const CheckResult *results) {
     for (size_t k = 0; k < v->count; k++)
         outcomes[results[k].judgement.outcome]++;
     for (const Scheme *scheme = list->schemes; scheme < list->schemes + list->count; scheme++) {
-        for (Obstacle obstacle = TOO_FEW_PATHS; obstacle <= START_LINGERS; obstacle++) {
+        for (Obstacle obstacle = TOO_FEW_PATHS; obstacle < OBSTACLES; obstacle++) {
             const CheckResult *hardest = NULL;
             size_t count = 0;
             for (size_t k = 0; k < v->count; k++) {
@@ -163,17 +171,27 @@ static void summarise(const Verification *v, const CheckResult *results) {
             outcomes[CONTRADICTED], v->count);
 }
 
+/* A checkpoint opens with an empty batch, unless it holds the runs of release 1.0. */
+static mss_status resume(Job *job, bool *as_released) {
+    TRY(job_resume(job, "verify"));
+    Checkpoint *checkpoint = job->farm.checkpoint;
+    SavedBatch *empty = NULL;
+    *as_released = checkpoint && checkpoint->count > 0 && checkpoint->batches[0].size > 0;
+    return !checkpoint || *as_released ? MSS_OK
+                                       : checkpoint_next(checkpoint, 0, &empty, job->error);
+}
+
 static mss_status run_and_report(Verification *v, bool many) {
     Job *job = v->job;
-    const Checklist list = {.equation = &job->problem.equation,
-                            .checks = v->checks,
-                            .count = v->count,
-                            .many = many,
-                            .seed = job_seed(job),
-                            .paths = job->options.paths,
-                            .time = job->options.time};
+    Checklist list = {.equation = &job->problem.equation,
+                      .checks = v->checks,
+                      .count = v->count,
+                      .many = many,
+                      .seed = job_seed(job),
+                      .paths = job->options.paths,
+                      .time = job->options.time};
     CheckResult *results = NULL;
-    TRY(job_resume(job, "verify"));
+    TRY(resume(job, &list.as_released));
     TRY(run_checks(job->arena, &job->farm, &list, &results, job->error));
     table_add_headings(job->table, "scheme");
     for (size_t i = 0; i < v->varied_count; i++)

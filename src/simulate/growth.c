@@ -9,6 +9,13 @@ enum { SEGMENTS = 8, LARGEST_GUIDED_ORDER = 8, PILOT_BLOCKS = 4, MOST_PILOT_STEP
 /* The least that a guide may make of any direction, as a fraction of its trace. */
 static const double GUIDE_FLOOR = 1e-4;
 
+/* In times of the equation's fastest rate. Over less, growth looks steady whatever the start. */
+static const double TIMES_TO_FORGET = 20;
+
+double steps_to_forget(const StepPlan *plan) {
+    return whole_steps(TIMES_TO_FORGET / plan->stiffness, plan->h);
+}
+
 /* The guide. With drift that is far from normal, a short vector can have a great future, and
  * weights by plain length kill it. A pilot run learns a better length, y' Q y, as the mean square
  * length after many steps. Any Q leaves the growth as it is: it only lowers variance and burn-in.
@@ -133,6 +140,7 @@ static mss_status summarise(Arena *arena, const Job *job, const Record *records,
     if (!influence)
         return NO_MEMORY(error);
     *estimate = (GrowthEstimate){.paths = (double)(count * job->census.size),
+                                 .steps = 2 * window,
                                  .freedom = (double)(count - 1)};
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
         gains[segment] = pooled_gain(records, count, segment, influence);
@@ -154,6 +162,10 @@ static mss_status summarise(Arena *arena, const Job *job, const Record *records,
     estimate->transient += 1e-13 * (1 + fabs(estimate->value));
     estimate->hidden =
         (1 + log((double)job->plan->order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
+    /* One state has no direction to forget, and nor has an equation in which nothing moves. */
+    const double needed =
+        job->plan->dimension > 1 && job->plan->stiffness > 0 ? steps_to_forget(job->plan) : 0;
+    estimate->steps_needed = 2 * window < needed ? needed : 0;
     Tally weights = {0};
     for (size_t p = 0; p < count; p++)
         tally_merge(&weights, records[p].weights);

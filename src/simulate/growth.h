@@ -15,11 +15,16 @@ typedef struct GrowthRun {
 typedef struct GrowthEstimate {
     double value, error; /* the standard error */
     double paths;        /* as rounded up to whole blocks */
+    double steps;        /* as rounded up to whole segments */
     double freedom;      /* its degrees of freedom */
     double transient;    /* what the start still visibly adds */
     double hidden;       /* what it could add unseen, from a mode that has yet to take over */
+    double steps_needed; /* before a fading start can show; 0 if the run had that many */
     bool heavy_tailed;   /* rare increments carry the mean, and the error cannot be trusted */
 } GrowthEstimate;
+
+/* The steps in which the equation's fastest rate acts often enough for a start to fade visibly. */
+double steps_to_forget(const StepPlan *plan);
 
 /* For a linear equation. The first half of the steps is burn-in. */
 mss_status estimate_growth(const Farm *farm, const StepPlan *plan, const GrowthRun *run,

@@ -278,3 +278,12 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
     TRY(prepare_implicit_stages(plan, error));
     return graph_status(graph, error);
 }
+
+mss_status check_step_limit(double time, double h, mss_error *error) {
+    return whole_steps(time, h) <= MAX_STEPS
+               ? MSS_OK
+               : BAD_INPUT(error,
+                           "the time %g takes %.3g steps, past the limit of %g; take a shorter "
+                           "time or a larger step",
+                           time, time / h, MAX_STEPS);
+}

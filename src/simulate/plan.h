@@ -6,6 +6,8 @@
 #include "expr/derive.h"
 #include "scheme/lawson.h"
 
+#include <math.h>
+
 /* T(row, source): `scale` times `matrix`, and the exponentials that differ from path to path. */
 typedef struct Transport {
     Node *spans; /* by term */
@@ -51,6 +53,14 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
 static inline const Transport *plan_transport(const StepPlan *plan, size_t row, size_t source) {
     return &plan->transports[plan->transport_of[row * (plan->method.stages + 2) + source]];
 }
+
+/* The steps that cover a time, where rounding alone adds none. */
+static inline double whole_steps(double time, double h) {
+    return ceil(time / h * (1 - 1e-12));
+}
+
+/* Fails if the time takes more steps than the limit. */
+mss_status check_step_limit(double time, double h, mss_error *error);
 
 /* The real part of a scalar in the states, for the plan's real states. */
 mss_status plan_real_part(const StepPlan *plan, Node node, Node *real, mss_error *error);

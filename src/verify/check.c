@@ -4,32 +4,53 @@
 #include "simulate/moment_ode.h"
 #include "stability/sweep.h"
 
-enum { ATTEMPTS = 3, LONGER = 4, LEAST_PATHS = 1024, MOST_FIRST_STEPS = 8192 };
+enum { ATTEMPTS = 3, LONGER = 4, LEAST_PATHS = 1024, LEAST_STEPS = 16, SHORT_RUN = 8192 };
 
 /* Steps of a path of two states: for one point, and for each of many. */
 static const double WORK_FOR_ONE = 0x1p25, WORK_FOR_MANY = 0x1p20;
 
-/* Small steps need many to forget the start, and have little variance to ask for many paths. */
+/* Unasked, a run of two states takes no more steps than this, which is a few seconds. */
+static const double LONGEST_RUN = 0x1p17;
+
+/* A start that adds less than this to the logarithm of the radius is not worth a longer run. */
+static const double SLIGHT_FOR_ONE = 0.002, SLIGHT_FOR_MANY = 0.02;
+
+static double cost_of_step(const StepPlan *plan) {
+    const double order = (double)plan->order;
+    return fmax(1, order / 2 + order * order / 200);
+}
+
+/* Small steps need many to forget the start, and have little variance to ask for many paths. If
+ * that many are out of reach, a short run does as well as any. */
 static GrowthRun first_run(const Checklist *list, const StepPlan *plan, size_t index) {
-    const double order = (double)plan->order, cost = fmax(1, order / 2 + order * order / 200);
-    const double relaxation = fmin(MOST_FIRST_STEPS, 20 / (plan->h * plan->stiffness));
-    const double steps = list->time > 0 ? fmax(16, ceil(list->time / plan->h))
-                                        : fmax(list->many ? 128 : 256, ceil(relaxation));
+    const double cost = cost_of_step(plan), needed = steps_to_forget(plan);
+    const bool in_reach = !list->as_released && plan->dimension > 1 && needed * cost <= LONGEST_RUN;
+    const double steps =
+        list->time > 0 ? fmax(LEAST_STEPS, whole_steps(list->time, plan->h))
+                       : fmax(list->many ? 128 : 256, in_reach ? needed : fmin(SHORT_RUN, needed));
     const double paths = (list->many ? WORK_FOR_MANY : WORK_FOR_ONE) / (cost * steps);
-    return (GrowthRun){.steps = (uint64_t)fmin(steps, MAX_STEPS),
+    return (GrowthRun){.steps = (uint64_t)steps,
                        .paths = list->paths > 0 ? list->paths : (uint64_t)fmax(LEAST_PATHS, paths),
                        .seed = list->seed,
                        .serial = ATTEMPTS * index,
                        .guided = true};
 }
 
-static bool wants_longer(const Checklist *list, const CheckResult *result) {
+static bool wants_longer(const Checklist *list, const StepPlan *plan, const CheckResult *result) {
     const GrowthEstimate *estimate = &result->estimate;
-    const bool unsettled =
-        estimate->transient > fmax(3 * estimate->error, list->many ? 0.02 : 0.002);
-    return result->judgement.suspicious ||
-           (list->time == 0 && (unsettled || result->judgement.obstacle == TOO_FEW_STEPS ||
-                                result->judgement.obstacle == START_LINGERS));
+    const Judgement *judgement = &result->judgement;
+    const double longer = LONGER * estimate->steps;
+    if (longer > MAX_STEPS)
+        return false;
+    if (!list->as_released && judgement->outcome != CONTRADICTED &&
+        (estimate->steps_needed > 0 || (list->time == 0 && longer > LONGEST_RUN)))
+        return false;
+    const double slight = (list->many ? SLIGHT_FOR_MANY : SLIGHT_FOR_ONE) *
+                          (list->as_released ? 1 : fmin(1, plan->h * plan->stiffness));
+    const bool unsettled = estimate->transient > fmax(3 * estimate->error, slight);
+    return judgement->suspicious ||
+           (list->time == 0 && (unsettled || judgement->obstacle == TOO_FEW_STEPS ||
+                                judgement->obstacle == START_LINGERS));
 }
 
 /* A difference is called a contradiction only if it outlasts longer runs, the last without a guide.
@@ -38,23 +59,26 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
                            const Equation *equation, CheckResult *result, mss_error *error) {
     StepPlan plan;
     TRY(plan_create(equation, list->checks[index].scheme, false, &plan, error));
+    TRY(check_step_limit(list->time, plan.h, error));
     GrowthRun run = first_run(list, &plan, index);
     Farm again = farm ? *farm : (Farm){0};
     again.from = again.to;
     for (int attempt = 1;; attempt++) {
         TRY(estimate_growth(farm && attempt > 1 ? &again : farm, &plan, &run, &result->estimate,
                             error));
-        result->judgement = judge(&result->growth, &result->estimate, list->count);
-
-        result->time = (double)run.steps * plan.h;
-        if (attempt == ATTEMPTS || !wants_longer(list, result))
-            return MSS_OK;
+        result->judgement = (list->as_released ? judge : judge_with_start)(
+            &result->growth, &result->estimate, list->count);
+        if (attempt == ATTEMPTS || !wants_longer(list, &plan, result))
+            break;
         run.serial++;
         run.steps *= LONGER;
         run.guided = attempt + 1 < ATTEMPTS || !result->judgement.suspicious;
         if (list->paths == 0 && !result->judgement.suspicious)
             run.paths = larger(LEAST_PATHS, run.paths / LONGER);
     }
+    result->judgement = judge_with_start(&result->growth, &result->estimate, list->count);
+    result->time = result->estimate.steps * plan.h;
+    return MSS_OK;
 }
 
 static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation *equation,

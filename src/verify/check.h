@@ -25,6 +25,7 @@ typedef struct Checklist {
     uint64_t seed;
     uint64_t paths; /* these two are 0 unless the user fixes them */
     double time;
+    bool as_released; /* the runs are those of release 1.0, whose checkpoint is being resumed */
 } Checklist;
 
 mss_status run_checks(Arena *arena, const Farm *farm, const Checklist *list, CheckResult **results,

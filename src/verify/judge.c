@@ -54,3 +54,24 @@ Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t che
     }
     return result;
 }
+
+Judgement judge_with_start(const Growth *growth, const GrowthEstimate *estimate, size_t checks) {
+    GrowthEstimate widened = *estimate;
+    if (estimate->steps_needed > 0)
+        widened.transient += estimate->hidden;
+    Judgement result = judge(growth, &widened, checks);
+    if (result.outcome == CONTRADICTED || result.obstacle == HEAVY_TAILS)
+        return result;
+    /* All checks share one chance in 100 of this warning. */
+    const double by_chance =
+        student_quantile(0.01 / (double)checks, estimate->freedom) * estimate->error;
+    const double difference = fabs(estimate->value - growth->log_radius);
+    if (estimate->steps_needed > 0 && result.obstacle != RADIUS_OF_ONE) {
+        result.obstacle = START_UNSEEN;
+        result.effort = estimate->steps_needed / estimate->steps;
+    } else if (result.obstacle == NO_OBSTACLE && isfinite(difference) &&
+               difference > by_chance + estimate->transient + growth->doubt) {
+        result.obstacle = START_LINGERS;
+    }
+    return result;
+}

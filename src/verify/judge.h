@@ -7,7 +7,7 @@
 
 typedef enum Outcome { CONFIRMED, INCONCLUSIVE, CONTRADICTED } Outcome;
 
-/* What keeps a check from being settled. */
+/* What keeps a check from being settled. Checkpoints hold these numbers. */
 typedef enum Obstacle {
     NO_OBSTACLE,
     TOO_FEW_PATHS,
@@ -15,8 +15,10 @@ typedef enum Obstacle {
     HEAVY_TAILS,
     NO_FINITE_RADIUS,
     RADIUS_OF_ONE,
-    TOO_LARGE,    /* for the moment ODE */
-    START_LINGERS /* confirmed, but the interval has not reached the radius yet */
+    TOO_LARGE,     /* for the moment ODE */
+    START_LINGERS, /* confirmed, but the interval has not reached the radius yet */
+    START_UNSEEN,  /* the run is too short for its start to fade */
+    OBSTACLES
 } Obstacle;
 
 typedef struct Judgement {
@@ -30,6 +32,9 @@ typedef struct Judgement {
 /* `checks` is the number in the whole run, which shares one chance in 10,000 of a false
  * contradiction. */
 Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t checks);
+
+/* The same, but it also allows for a start that the run was too short to show. */
+Judgement judge_with_start(const Growth *growth, const GrowthEstimate *estimate, size_t checks);
 
 const char *outcome_name(Outcome outcome);
 
