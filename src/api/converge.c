@@ -203,6 +203,10 @@ static mss_status prepare_trial(Job *job, TrialResult *result) {
                            &contender->plan, job->error),
                job->error, "%s", scheme->name);
     }
+    for (Contender *c = result->contenders; c < result->contenders + e->count; c++)
+        if (!c->plan.linear)
+            TRY(state_sizes(job->arena, &c->plan.equation, c->plan.order, e->initial,
+                            &c->plan.sizes, job->error));
     return e->count > 1 ? MSS_OK
                         : BAD_INPUT(job->error, "'exact' has no error to measure; name a scheme");
 }

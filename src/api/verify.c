@@ -1,6 +1,7 @@
 #include "api/verify.h"
 
 #include "api/region.h"
+#include "simulate/population.h"
 #include "verify/flanks.h"
 
 /* The checks of a run, and the parameters that get a column. */
@@ -171,16 +172,6 @@ static void summarise(const Verification *v, const CheckResult *results) {
             outcomes[CONTRADICTED], v->count);
 }
 
-/* A checkpoint opens with an empty batch, unless it holds the runs of release 1.0. */
-static mss_status resume(Job *job, bool *as_released) {
-    TRY(job_resume(job, "verify"));
-    Checkpoint *checkpoint = job->farm.checkpoint;
-    SavedBatch *empty = NULL;
-    *as_released = checkpoint && checkpoint->count > 0 && checkpoint->batches[0].size > 0;
-    return !checkpoint || *as_released ? MSS_OK
-                                       : checkpoint_next(checkpoint, 0, &empty, job->error);
-}
-
 static mss_status run_and_report(Verification *v, bool many) {
     Job *job = v->job;
     Checklist list = {.equation = &job->problem.equation,
@@ -191,7 +182,8 @@ static mss_status run_and_report(Verification *v, bool many) {
                       .paths = job->options.paths,
                       .time = job->options.time};
     CheckResult *results = NULL;
-    TRY(resume(job, &list.as_released));
+    TRY(job_resume(job, "verify"));
+    TRY(resumes_first_release(&job->farm, &list.as_released, job->error));
     TRY(run_checks(job->arena, &job->farm, &list, &results, job->error));
     table_add_headings(job->table, "scheme");
     for (size_t i = 0; i < v->varied_count; i++)

@@ -162,6 +162,7 @@ static void score_block(const Track *track, size_t used, Score *scores) {
     for (size_t k = 0; k < e->count; k++) {
         double *y = track->runners[k].stepper->state;
         const double *x = track->runners[0].stepper->state;
+        stepper_mark_lost(track->runners[k].stepper);
         vector_shift(n * LANES, track->runners[k].exponent, y);
         vector_copy(n * LANES, y, track->argument);
         tape_run(&track->functional);

@@ -35,6 +35,20 @@ static mss_status run_tallies(Arena *arena, const Farm *farm, const Ensemble *e,
     return MSS_OK;
 }
 
+/* A copy with a plan of its own, whose sizes suit the initial state or are the user's units. */
+static mss_status fit_sizes(Arena *arena, const Ensemble *given, bool as_released,
+                            const Ensemble **fitted, mss_error *error) {
+    Ensemble *copy = arena_copy(arena, given, 1, sizeof *copy);
+    StepPlan *plan = arena_copy(arena, given->plan, 1, sizeof *plan);
+    if (!copy || !plan)
+        return NO_MEMORY(error);
+    copy->plan = plan;
+    copy->as_released = as_released;
+    *fitted = copy;
+    return state_sizes(arena, as_released ? NULL : &plan->equation, plan->order, given->initial,
+                       &plan->sizes, error);
+}
+
 /* A block of paths on its way. The true state is the stepper's times 2^exponent. */
 typedef struct Walk {
     const Ensemble *ensemble;
@@ -83,6 +97,7 @@ static mss_status walk_on(Walk *walk, double done, double share) {
             TRY(worker_report(walk->worker, done + share * (double)walk->name.step /
                                                        (double)(e->every * (e->times - 1))));
     }
+    stepper_mark_lost(walk->stepper);
     return MSS_OK;
 }
 
@@ -128,8 +143,10 @@ static mss_status run_plain(const void *context, Worker *worker, size_t task, do
     return MSS_OK;
 }
 
-mss_status estimate_plainly(Arena *arena, const Farm *farm, const Ensemble *e,
+mss_status estimate_plainly(Arena *arena, const Farm *farm, const Ensemble *ensemble,
                             MomentEstimate *estimate, mss_error *error) {
+    const Ensemble *e = NULL;
+    TRY(fit_sizes(arena, ensemble, false, &e, error));
     TRY(run_tallies(
         arena, farm, e,
         (Batch){.tasks = divide_up(e->paths, LANES * blocks_per_task(e->paths)), .run = run_plain},
@@ -150,6 +167,7 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
         TRY(population_create(&worker->arena, e->plan, NULL, census_of(e).size, &population,
                               &worker->error));
     worker->scratch = population;
+    population->equal_shares = !e->as_released && d > 1;
     population_start(population,
                      (RandomRow){.seed = e->seed, .stream = POPULATION_STREAM, .block = task},
                      e->initial);
@@ -177,8 +195,12 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
     return MSS_OK;
 }
 
-mss_status estimate_by_resampling(Arena *arena, const Farm *farm, const Ensemble *e,
+mss_status estimate_by_resampling(Arena *arena, const Farm *farm, const Ensemble *ensemble,
                                   MomentEstimate *estimate, mss_error *error) {
+    const Ensemble *e = NULL;
+    bool as_released = false;
+    TRY(resumes_first_release(farm, &as_released, error));
+    TRY(fit_sizes(arena, ensemble, as_released, &e, error));
     TRY(run_tallies(arena, farm, e,
                     (Batch){.tasks = census_of(e).populations, .run = run_population}, estimate,
                     error));
@@ -205,8 +227,10 @@ static mss_status run_sample(const void *context, Worker *worker, size_t task, d
     return MSS_OK;
 }
 
-mss_status sample_paths(Arena *arena, const Farm *farm, const Ensemble *e, double **values,
+mss_status sample_paths(Arena *arena, const Farm *farm, const Ensemble *ensemble, double **values,
                         mss_error *error) {
+    const Ensemble *e = NULL;
+    TRY(fit_sizes(arena, ensemble, false, &e, error));
     Batch batch = {.tasks = divide_up(e->paths, LANES),
                    .result_size = smaller(LANES, e->paths) * e->times * e->plan->order,
                    .run = run_sample,

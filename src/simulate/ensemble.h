@@ -12,6 +12,7 @@ typedef struct Ensemble {
     const double *initial; /* plan->order values */
     uint64_t paths, seed, every;
     size_t times;
+    bool as_released; /* the estimators set this, to resume a checkpoint of release 1.0 */
 } Ensemble;
 
 typedef struct MomentEstimate {

@@ -13,7 +13,7 @@ static const double GUIDE_FLOOR = 1e-4;
 static const double TIMES_TO_FORGET = 20;
 
 double steps_to_forget(const StepPlan *plan) {
-    return whole_steps(TIMES_TO_FORGET / plan->stiffness, plan->h);
+    return whole_steps(TIMES_TO_FORGET / plan_stiffness(plan), plan->h);
 }
 
 /* The guide. With drift that is far from normal, a short vector can have a great future, and
@@ -21,16 +21,18 @@ double steps_to_forget(const StepPlan *plan) {
  * length after many steps. Any Q leaves the growth as it is: it only lowers variance and burn-in.
  */
 
-/* next += the sum over a block's lanes of R' Q R, where R is a step applied to the unit vectors. */
+/* next += the sum over a block's lanes of R' Q R, where R is a step in natural units. */
 static mss_status pull_back(Stepper *stepper, RandomRow name, const double *q, double *next,
                             double *columns, double *images, mss_error *error) {
     const StepPlan *plan = stepper->plan;
     const size_t n = plan->order, length = n * LANES;
     for (size_t j = 0; j < n; j++) {
         double unit[LARGEST_GUIDED_ORDER] = {0};
-        unit[j] = 1;
+        unit[j] = plan->sizes.size[j];
         stepper_start(stepper, unit);
         TRY(stepper_advance(stepper, name, error));
+        for (size_t i = 0; i < n; i++)
+            vector_scale(LANES, plan->sizes.reciprocal[i], stepper->state + i * LANES);
         vector_copy(length, stepper->state, columns + j * length);
         matrix_product(n, n, LANES, 1, view(q, n), view(stepper->state, LANES), 0,
                        images + j * length, LANES);
@@ -164,7 +166,7 @@ static mss_status summarise(Arena *arena, const Job *job, const Record *records,
         (1 + log((double)job->plan->order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
     /* One state has no direction to forget, and nor has an equation in which nothing moves. */
     const double needed =
-        job->plan->dimension > 1 && job->plan->stiffness > 0 ? steps_to_forget(job->plan) : 0;
+        job->plan->dimension > 1 && plan_stiffness(job->plan) > 0 ? steps_to_forget(job->plan) : 0;
     estimate->steps_needed = 2 * window < needed ? needed : 0;
     Tally weights = {0};
     for (size_t p = 0; p < count; p++)

@@ -1,14 +1,18 @@
 /* Implicit stages: U = base + (what the group takes from itself). */
 #include "simulate/recorder.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ITERATIONS = 200, MOST_HALVINGS = 12 };
+enum { MOST_ITERATIONS = 200, MOST_HALVINGS = 12, MOST_POLISHES = 16 };
 
 /* Of the stage's size: a correction below the first ends the iteration, and one below the second
  * does if rounding keeps it from shrinking. */
 static const double CONVERGED = 1e-13, STALLED = 1e-9;
+
+/* A row within this factor of natural units is not worth scaling. */
+static const double PIVOT_SLACK = 4;
 
 typedef struct Newton {
     Stepper *stepper;
@@ -19,13 +23,49 @@ typedef struct Newton {
     Tape linearise; /* the residual into `correction`, and its negative Jacobian into `matrix` */
 } Newton;
 
+/* One over the natural size of the unknown whose row starts there. */
+static double weight_at(const Newton *newton, size_t at) {
+    const StateSizes *sizes = &newton->stepper->plan->sizes;
+    return sizes->reciprocal[at / LANES % sizes->order];
+}
+
+static double stage_size(const Newton *newton, size_t index) {
+    return fabs(newton->stages[index]) + 1e-3 * fabs(newton->base[index]);
+}
+
+/* Replaces the residual by the correction. Pivots are chosen among rows in natural units. */
+static void solve(const Newton *newton) {
+    const size_t n = newton->unknowns;
+    for (size_t row = 0; row < n; row++) {
+        const double weight = weight_at(newton, row * LANES);
+        if (weight < PIVOT_SLACK && weight > 1 / PIVOT_SLACK)
+            continue;
+        vector_scale(n * LANES, weight, newton->matrix + row * n * LANES);
+        vector_scale(LANES, weight, newton->correction + row * LANES);
+    }
+    kernels()->solve(n, newton->matrix, newton->correction);
+}
+
+/* Also those states that are too far below their natural size to count in a sum. */
+static bool each_state_has_settled(const Newton *newton) {
+    double unsettled = 0;
+    for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
+#pragma omp simd reduction(+ : unsettled)
+        for (size_t i = at; i < at + newton->stepper->active; i++)
+            unsettled +=
+                fabs(newton->correction[i]) > STALLED * stage_size(newton, i) + DBL_MIN ? 1.0 : 0.0;
+    }
+    return unsettled == 0;
+}
+
 static bool has_converged(const Newton *newton, double *previous) {
     double change[LANES] = {0}, size[LANES] = {0};
     for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
+        const double weight = weight_at(newton, at);
 #pragma omp simd
         for (size_t i = 0; i < LANES; i++) {
-            change[i] += fabs(newton->correction[at + i]);
-            size[i] += fabs(newton->stages[at + i]) + 1e-3 * fabs(newton->base[at + i]);
+            change[i] += weight * fabs(newton->correction[at + i]);
+            size[i] += weight * stage_size(newton, at + i);
         }
     }
     size_t unsettled = 0;
@@ -46,9 +86,10 @@ typedef struct Descent {
 static void measure_residual(const Newton *newton, Descent *descent) {
     memset(descent->residual, 0, sizeof descent->residual);
     for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
+        const double weight = weight_at(newton, at);
 #pragma omp simd
         for (size_t i = 0; i < LANES; i++)
-            descent->residual[i] += fabs(newton->correction[at + i]);
+            descent->residual[i] += weight * fabs(newton->correction[at + i]);
     }
 }
 
@@ -79,7 +120,7 @@ static void iterate_fixed(void *context) {
     const Newton *newton = context;
     for (unsigned done = 0; done < newton->fixed_steps; done++) {
         tape_run(&newton->linearise);
-        kernels()->solve(newton->unknowns, newton->matrix, newton->correction);
+        solve(newton);
         take_full_step(newton);
     }
 }
@@ -90,15 +131,20 @@ static void iterate_to_convergence(void *context) {
     Descent descent = {0};
     for (size_t i = 0; i < LANES; i++)
         previous[i] = descent.accepted[i] = INFINITY;
-    for (unsigned done = 0; done < MOST_ITERATIONS; done++) {
+    for (unsigned done = 0, polishes = 0; done < MOST_ITERATIONS + polishes; done++) {
         tape_run(&newton->linearise);
         measure_residual(newton, &descent);
-        kernels()->solve(newton->unknowns, newton->matrix, newton->correction);
-        if (has_converged(newton, previous)) {
-            take_full_step(newton);
-            return;
+        solve(newton);
+        if (!has_converged(newton, previous)) {
+            move_damped(newton, &descent);
+            continue;
         }
-        move_damped(newton, &descent);
+        take_full_step(newton);
+        /* A state that is only the rounding of others never settles. */
+        if (each_state_has_settled(newton) || ++polishes == MOST_POLISHES)
+            return;
+        for (size_t i = 0; i < LANES; i++)
+            descent.accepted[i] = INFINITY;
     }
     newton->stepper->failure = "Newton's method did not converge in an implicit stage; take a "
                                "smaller step, or clip the increments if the noise is implicit";

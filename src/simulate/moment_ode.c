@@ -89,11 +89,28 @@ static double log_mean_square(const MomentOde *ode, ScaledMatrix map) {
     return wide_log((Wide){.mantissa = sum, .exponent = map.exponent});
 }
 
+static mss_status take_natural_units(Arena *arena, const Equation *equation, const MomentOde *ode,
+                                     mss_error *error) {
+    StateSizes sizes;
+    double *products = NEW(arena, double, ode->size);
+    if (!products)
+        return NO_MEMORY(error);
+    TRY(state_sizes(arena, equation, ode->order, NULL, &sizes, error));
+    for (size_t i = 0, k = 0; i < ode->order; i++)
+        for (size_t j = i; j < ode->order; j++)
+            products[k++] = sizes.size[i] * sizes.size[j];
+    for (size_t k = 0; k < ode->size * ode->size; k++)
+        if (ode->matrix[k] != 0)
+            ode->matrix[k] *= products[k % ode->size] / products[k / ode->size];
+    return MSS_OK;
+}
+
 /* Doubles the time by squaring, until the growth over the last half agrees with that over the
  * quarter before. Going on for longer would let rounding split a defective eigenvalue. */
-mss_status moment_ode_growth(Arena *arena, const MomentOde *ode, GrowthEstimate *estimate,
-                             mss_error *error) {
+mss_status moment_ode_growth(Arena *arena, const Equation *equation, MomentOde *ode,
+                             GrowthEstimate *estimate, mss_error *error) {
     enum { LEAST_DOUBLINGS = 10, MOST_DOUBLINGS = 24 };
+    TRY(take_natural_units(arena, equation, ode, error));
     const double norm = matrix_norm(ode->size, ode->matrix);
     const double first_time = norm > 0 ? fmax(ode->h, 1 / norm) : ode->h;
     double best_change = INFINITY, rate = NAN;

@@ -23,8 +23,8 @@ mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_
 mss_status moment_ode_solve(Arena *arena, const MomentOde *ode, const double *initial,
                             uint64_t every, size_t times, Wide *diagonals, mss_error *error);
 
-/* How much the solutions grow per step in the long run. */
-mss_status moment_ode_growth(Arena *arena, const MomentOde *ode, GrowthEstimate *estimate,
-                             mss_error *error);
+/* How much the solutions grow per step in the long run. It changes the ODE's units. */
+mss_status moment_ode_growth(Arena *arena, const Equation *equation, MomentOde *ode,
+                             GrowthEstimate *estimate, mss_error *error);
 
 #endif

@@ -10,6 +10,15 @@
 
 static const double LARGEST_MAGNIFICATION = 1e9;
 
+/* In natural units, where no state's couplings pass for rounding beside another's. */
+static mss_status check_exponents(const StepPlan *plan, double *const *matrices, mss_error *error) {
+    const size_t count = plan->method.term_count;
+    for (size_t m = 0; m < count; m++)
+        if (matrices[m])
+            balance_matrix(&plan->sizes, 1, matrices[m]);
+    return check_commuting(plan->method.graph->arena, plan->order, matrices, count, error);
+}
+
 /* For each term: its remainder, exponent, feedback, commuting part and whole matrix. */
 static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_error *error) {
     Graph *graph = equation->graph;
@@ -32,15 +41,12 @@ static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_e
     }
     TRY(evaluate_matrices(arena, graph, plan->dimension, nodes, kinds * count, &plan->order,
                           matrices, error));
-    TRY(check_commuting(arena, plan->order, matrices + 2 * count, count, error));
-    for (size_t m = 0; m < count; m++) {
+    TRY(state_sizes(arena, equation, plan->order, NULL, &plan->sizes, error));
+    TRY(check_exponents(plan, matrices + 2 * count, error));
+    for (size_t m = 0; m < count; m++)
         plan->terms[m] = (PlanTerm){.remainder = matrices[m],
                                     .exponent = matrices[count + m],
                                     .callback = equation->terms[m].callback};
-        for (size_t k = m; k < 2 * count; k += count)
-            plan->stiffness +=
-                matrices[k] ? pow(matrix_norm(plan->order, matrices[k]), m == 0 ? 1 : 2) : 0;
-    }
     return plan->linear
                ? MSS_OK
                : plan_functions(equation, matrices + 3 * count, matrices + 4 * count, plan, error);
@@ -224,7 +230,9 @@ static mss_status invert_stage(StepPlan *plan, size_t stage, mss_error *error) {
                 -creal(node_value(graph, method_coefficient(&plan->method, m, stage, stage))),
                 plan->terms[m].remainder, matrix);
     bool singular = false;
+    balance_matrix(&plan->sizes, 1, matrix);
     TRY(matrix_invert(graph->arena, n, matrix, plan->inverses[stage], &singular, error));
+    balance_matrix(&plan->sizes, -1, plan->inverses[stage]);
     return singular ? FAIL(error, MSS_OVERFLOW,
                            "the implicit equation of stage %zu is singular at this step; take "
                            "another step",
@@ -258,7 +266,8 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
                        StepPlan *plan, mss_error *error) {
     const Graph *graph = equation->graph;
     const size_t d = equation->dimension;
-    *plan = (StepPlan){.name = scheme->name,
+    *plan = (StepPlan){.equation = *equation,
+                       .name = scheme->name,
                        .dimension = d,
                        .noises = equation->term_count - 1,
                        .order = force_complex || functions_use(equation, USES_COMPLEX) ? 2 * d : d,
@@ -277,6 +286,14 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
     TRY(compute_transports(plan, error));
     TRY(prepare_implicit_stages(plan, error));
     return graph_status(graph, error);
+}
+
+double plan_stiffness(const StepPlan *plan) {
+    double sum = 0;
+    for (size_t m = 0; m < plan->method.term_count; m++)
+        sum += pow(natural_norm(&plan->sizes, plan->terms[m].remainder), m == 0 ? 1 : 2) +
+               pow(natural_norm(&plan->sizes, plan->terms[m].exponent), m == 0 ? 1 : 2);
+    return sum;
 }
 
 mss_status check_step_limit(double time, double h, mss_error *error) {

@@ -5,6 +5,7 @@
 
 #include "expr/derive.h"
 #include "scheme/lawson.h"
+#include "simulate/sizes.h"
 
 #include <math.h>
 
@@ -25,6 +26,7 @@ typedef struct PlanTerm {
 } PlanTerm;
 
 typedef struct StepPlan {
+    Equation equation;
     Method method;
     const char *name;
     size_t dimension, order, noises;
@@ -34,7 +36,7 @@ typedef struct StepPlan {
     /* A linear equation's steps may leave out a factor 2^this that would pass the range of a
      * double. */
     double log2_growth;
-    double stiffness; /* a bound on the equation's rates */
+    StateSizes sizes; /* from the equation alone, until a user of the plan knows the start */
     PlanTerm *terms;
     Transport *transports;
     size_t transport_count;
@@ -49,6 +51,9 @@ typedef struct StepPlan {
 /* The equation is a copy without axes, and lends its arena. */
 mss_status plan_create(const Equation *equation, const Scheme *scheme, bool force_complex,
                        StepPlan *plan, mss_error *error);
+
+/* A bound on the rates of the equation's matrices. */
+double plan_stiffness(const StepPlan *plan);
 
 static inline const Transport *plan_transport(const StepPlan *plan, size_t row, size_t source) {
     return &plan->transports[plan->transport_of[row * (plan->method.stages + 2) + source]];

@@ -6,11 +6,29 @@
 /* Larger populations would gain little, and memory must not grow with the paths. */
 enum { LARGEST_SIZE = 16384, MOST_DOUBLES = 1 << 21 };
 
+/* A state that starts at 0 may be mere rounding until it has had this part of the mean square, in
+ * natural units. Below the second, its squares are about to underflow. */
+static const double ROUNDING_SHARE = 1e-20, LEAST_SQUARE = 1e-280;
+
+typedef struct Share {
+    double square, factor; /* the members' mean, and what a square adds to a weight */
+    bool counts;
+} Share;
+
 Census census_for(uint64_t paths, size_t order, size_t least_populations) {
     const size_t blocks = divide_up(paths, LANES),
                  most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / order) / LANES);
     const size_t populations = larger(least_populations, divide_up(blocks, most));
     return (Census){.populations = populations, .size = divide_up(blocks, populations) * LANES};
+}
+
+mss_status resumes_first_release(const Farm *farm, bool *as_released, mss_error *error) {
+    Checkpoint *checkpoint = farm ? farm->checkpoint : NULL;
+    SavedBatch *empty = NULL;
+    *as_released = checkpoint && checkpoint->count > 0 && checkpoint->batches[0].size > 0;
+    return checkpoint && checkpoint->next == 0 && !*as_released
+               ? checkpoint_next(checkpoint, 0, &empty, error)
+               : MSS_OK;
 }
 
 mss_status population_create(Arena *arena, const StepPlan *plan, const double *guide, size_t size,
@@ -24,8 +42,9 @@ mss_status population_create(Arena *arena, const StepPlan *plan, const double *g
                       .offspring = NEW(arena, double, plan->order *size),
                       .weights = NEW(arena, double, size),
                       .lengths = NEW(arena, double, size),
+                      .shares = NEW(arena, Share, plan->dimension),
                       .parents = NEW(arena, uint32_t, size + 2)};
-    if (!p->members || !p->offspring || !p->weights || !p->lengths || !p->parents)
+    if (!p->members || !p->offspring || !p->weights || !p->lengths || !p->shares || !p->parents)
         return NO_MEMORY(error);
     return stepper_create(arena, plan, &p->stepper, error);
 }
@@ -34,22 +53,72 @@ mss_status population_create(Arena *arena, const StepPlan *plan, const double *g
 static void admit_block(const Population *p, size_t first) {
     const Kernels *k = kernels();
     const size_t n = p->stepper->plan->order;
-    const double *state = p->stepper->state;
+    const double *state = p->stepper->state, *per_size = p->stepper->plan->sizes.reciprocal;
     double *weights = p->weights + first, guided[LANES];
     for (size_t i = 0; i < n; i++) {
         const double *row = state + i * LANES;
         vector_copy(LANES, row, p->offspring + i * p->size + first);
+        if (p->equal_shares)
+            continue;
         for (size_t j = i; p->guide && j < n; j++) {
             k->combine(guided, 0,
-                       (Product[]){{.scale = p->guide[i * n + j], .first = state + j * LANES},
-                                   {.scale = 1, .first = guided}},
+                       (Product[]){
+                           {.scale = p->guide[i * n + j] * per_size[j], .first = state + j * LANES},
+                           {.scale = 1, .first = guided}},
                        j > i ? 2 : 1);
             row = guided;
         }
         k->combine(
             weights, 0,
-            (Product[]){{.scale = 1, .first = row, .second = row}, {.scale = 1, .first = weights}},
+            (Product[]){
+                {.scale = p->guide ? 1 : per_size[i] * per_size[i], .first = row, .second = row},
+                {.scale = 1, .first = weights}},
             i > 0 ? 2 : 1);
+    }
+}
+
+static double mean_square(const Population *p, size_t component) {
+    const double *values = p->members + component * p->size;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < p->size; i++)
+        sum += values[i] * values[i];
+    return sum / (double)p->size;
+}
+
+/* Sets what each state's square counts for. The mean weight stays what it is in natural units. */
+static void share_equally(const Population *p) {
+    const StepPlan *plan = p->stepper->plan;
+    const size_t d = plan->dimension, parts = plan->order / d;
+    double total = 0, sum = 0;
+    for (size_t i = 0; i < d; i++) {
+        p->shares[i].square =
+            mean_square(p, parts * i) + (parts == 2 ? mean_square(p, 2 * i + 1) : 0);
+        p->shares[i].factor = pow(plan->sizes.reciprocal[parts * i], 2);
+        total += p->shares[i].square * p->shares[i].factor;
+    }
+    for (Share *state = p->shares; isnormal(total) && state < p->shares + d; state++) {
+        const double part = state->square * state->factor / total;
+        state->counts = p->name.step == 0 ? part > 0 : state->counts || part > ROUNDING_SHARE;
+        if (state->counts && state->square > LEAST_SQUARE && part > LEAST_SQUARE &&
+            isfinite(total / state->square))
+            state->factor = total / state->square;
+        sum += state->square * state->factor;
+    }
+    for (size_t i = 0; sum > 0 && i < d; i++)
+        p->shares[i].factor *= total / sum;
+}
+
+static void weigh_by_shares(const Population *p) {
+    const size_t n = p->stepper->plan->order, parts = n / p->stepper->plan->dimension;
+    for (size_t first = 0; first < p->size; first += LANES) {
+        for (size_t i = 0; i < n; i++) {
+            const double *row = p->members + i * p->size + first;
+            const Product terms[] = {
+                {.scale = p->shares[i / parts].factor, .first = row, .second = row},
+                {.scale = 1, .first = p->weights + first}};
+            kernels()->combine(p->weights + first, 0, terms, i > 0 ? 2 : 1);
+        }
     }
 }
 
@@ -57,6 +126,10 @@ static void finish_generation(Population *p) {
     double *spare = p->members, total = 0;
     p->members = p->offspring;
     p->offspring = spare;
+    if (p->equal_shares) {
+        share_equally(p);
+        weigh_by_shares(p);
+    }
 #pragma omp simd reduction(+ : total)
     for (size_t i = 0; i < p->size; i++)
         total += p->weights[i];
@@ -73,7 +146,10 @@ static RandomRow block_name(const Population *p, size_t first) {
 
 void population_start(Population *p, RandomRow name, const double *initial) {
     const size_t n = p->stepper->plan->order;
-    const double size = initial ? vector_largest(n, initial) : 1;
+    const StateSizes *sizes = &p->stepper->plan->sizes;
+    double size = initial ? 0 : 1;
+    for (size_t i = 0; initial && i < n; i++)
+        size = fmax(size, fabs(initial[i]) * sizes->reciprocal[i]);
     p->name = name;
     for (size_t first = 0; first < p->size; first += LANES) {
         RandomRow direction = block_name(p, first);
@@ -83,7 +159,7 @@ void population_start(Population *p, RandomRow name, const double *initial) {
             if (initial)
                 kernels()->combine(row, size > 0 ? initial[direction.variate] / size : 0, NULL, 0);
             else
-                kernels()->normals(row, 1, &direction);
+                kernels()->normals(row, sizes->size[direction.variate], &direction);
         }
         admit_block(p, first);
     }
@@ -138,10 +214,6 @@ mss_status population_step(Population *p, mss_error *error) {
 }
 
 double population_share(const Population *p, size_t component) {
-    const double *values = p->members + component * p->size;
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < p->size; i++)
-        sum += values[i] * values[i];
-    return sum == 0 ? 0 : sum / (double)p->size / p->mean_weight;
+    const double square = mean_square(p, component);
+    return square == 0 ? 0 : square / p->mean_weight;
 }

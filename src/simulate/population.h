@@ -4,13 +4,18 @@
 #ifndef MSS_SIMULATE_POPULATION_H
 #define MSS_SIMULATE_POPULATION_H
 
+#include "base/farm.h"
 #include "simulate/stepper.h"
 
 typedef struct Population {
     Stepper *stepper;
-    const double *guide; /* the length of y is |guide y|; NULL for the identity */
-    size_t size;         /* a multiple of LANES */
+    const double *guide; /* the length of y is |guide y| in natural units; NULL for the identity */
+    /* For the caller to set: lengths give every state the same mean share, so that none has rare
+     * paths that go unseen. A length may depend on the generation without causing bias. */
+    bool equal_shares;
+    size_t size; /* a multiple of LANES */
     double *members, *offspring, *weights, *lengths;
+    struct Share *shares; /* by state */
     uint32_t *parents;
     RandomRow name;
     double log_mean; /* of the squared length, as if nothing had been resampled */
@@ -24,6 +29,10 @@ typedef struct Census {
 } Census;
 
 Census census_for(uint64_t paths, size_t order, size_t least_populations);
+
+/* Release 1.0 took lengths in the user's units, and its checkpoints are resumed so. A later one
+ * that holds populations opens with an empty batch. Call this before a job's first batch. */
+mss_status resumes_first_release(const Farm *farm, bool *as_released, mss_error *error);
 
 mss_status population_create(Arena *arena, const StepPlan *plan, const double *guide, size_t size,
                              Population **population, mss_error *error);

@@ -9,6 +9,7 @@ typedef struct Exponential {
     Stepper *stepper;
     size_t n;
     double shift, norm; /* A is shift I plus a matrix of this norm */
+    size_t extra_degree;
     const double *span;
     double *vector, *partial, *image;
     Tape multiply; /* image = that matrix times partial */
@@ -42,7 +43,7 @@ static void apply_exponential(void *context) {
     while (neglected > 2e-17)
         neglected *= reach / substeps / (double)(++degree + 1);
     for (size_t i = 0; i < (size_t)substeps; i++)
-        apply_series(e, 1 / substeps, degree);
+        apply_series(e, 1 / substeps, degree + e->extra_degree);
     if (e->shift == 0)
         return;
     k->combine(e->partial, 0, &(Product){.scale = e->shift, .first = e->span}, 1);
@@ -68,7 +69,10 @@ void record_random_exponential(Recorder *r, const double *matrix, const double *
     e.image = record_temporary(r);
     for (size_t i = 0; i < n; i++)
         centred[i * n + i] -= e.shift;
-    e.norm = matrix_norm(n, centred);
+    e.norm = natural_norm(&r->plan->sizes, centred);
+    /* The states may lie far from their natural sizes. Then the series must also reach along the
+     * longest chain of them. */
+    e.extra_degree = matrix_norm(n, centred) > 2 * e.norm ? n - 1 : 0;
     Tape *outer = begin_inner_tape(r, &e.multiply);
     record_sum(r,
                &(Sum){.addends = &(Addend){.scale = 1, .vector = e.partial, .matrix = centred},

@@ -74,6 +74,24 @@ void stepper_start(const Stepper *stepper, const double *initial) {
         kernels()->combine(stepper->state + i * LANES, initial[i], NULL, 0);
 }
 
+/* In bits above a state's size. It is short of overflow by more than units are likely to shift
+ * that, so that paths are lost at the same step in any. */
+static const double BLOWN_UP = 850;
+
+void stepper_mark_lost(const Stepper *stepper) {
+    const StepPlan *plan = stepper->plan;
+    if (plan->linear)
+        return;
+    const double common = exp2(BLOWN_UP + plan->sizes.log2_common);
+    for (size_t i = 0; i < plan->order; i++) {
+        const double limit = common * plan->sizes.size[i];
+        double *row = stepper->state + i * LANES;
+#pragma omp simd
+        for (size_t lane = 0; lane < LANES; lane++)
+            row[lane] = fabs(row[lane]) > limit ? row[lane] * INFINITY : row[lane];
+    }
+}
+
 /* dZ keeps the part that is independent of dW. */
 static void clip_increments(const Stepper *stepper) {
     const double h = stepper->plan->h, bound = stepper->plan->clip * sqrt(h);

@@ -28,6 +28,9 @@ mss_status stepper_step(Stepper *stepper, double t, mss_error *error);
 /* Draws the increments that `name` stands for, and takes step number name.step. */
 mss_status stepper_advance(Stepper *stepper, RandomRow name, mss_error *error);
 
+/* Makes infinite the states of a nonlinear equation that have blown up. */
+void stepper_mark_lost(const Stepper *stepper);
+
 /* Increments over a time h; `dz` may be NULL, which changes nothing about `dw`. */
 void draw_increments(RandomRow name, double h, size_t noises, double *dw, double *dz);
 

@@ -46,7 +46,7 @@ static bool wants_longer(const Checklist *list, const StepPlan *plan, const Chec
         (estimate->steps_needed > 0 || (list->time == 0 && longer > LONGEST_RUN)))
         return false;
     const double slight = (list->many ? SLIGHT_FOR_MANY : SLIGHT_FOR_ONE) *
-                          (list->as_released ? 1 : fmin(1, plan->h * plan->stiffness));
+                          (list->as_released ? 1 : fmin(1, plan->h * plan_stiffness(plan)));
     const bool unsettled = estimate->transient > fmax(3 * estimate->error, slight);
     return judgement->suspicious ||
            (list->time == 0 && (unsettled || judgement->obstacle == TOO_FEW_STEPS ||
@@ -60,6 +60,8 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
     StepPlan plan;
     TRY(plan_create(equation, list->checks[index].scheme, false, &plan, error));
     TRY(check_step_limit(list->time, plan.h, error));
+    if (list->as_released)
+        TRY(state_sizes(equation->graph->arena, NULL, plan.order, NULL, &plan.sizes, error));
     GrowthRun run = first_run(list, &plan, index);
     Farm again = farm ? *farm : (Farm){0};
     again.from = again.to;
@@ -90,7 +92,7 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
         (Judgement){.outcome = INCONCLUSIVE, .obstacle = TOO_LARGE, .low = NAN, .high = NAN};
     if (!ode.matrix)
         return MSS_OK;
-    TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
+    TRY(moment_ode_growth(arena, equation, &ode, &result->estimate, error));
     result->judgement = judge(&result->growth, &result->estimate, list->count);
     result->judgement.obstacle =
         result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;
