@@ -1,30 +1,105 @@
-"""How often, over 200 seeds, the 99% interval of `verify` holds the radius by default."""
+"""How often, over many seeds, the intervals of default runs hold the right value, or warn.
+
+Usage: coverage.py MSSTAB [SEEDS [WORD]], where WORD picks the cases whose names contain it.
+"""
 
 import csv
+import math
 import subprocess
 import sys
+import tempfile
 from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+Row = dict[str, str]
+
+# Standard errors in a 99% interval: of a normal mean, and of one over 32 populations.
+NORMAL, STUDENT = 2.576, 2.744
+# More silent misses than a true 99% interval gives with this chance fail the run.
+FALSE_ALARM = 1e-3
+
+
+class Case(NamedTuple):
+    name: str
+    study: str  # its text, or a file
+    arguments: str
+    holds: Callable[[Row], bool]  # of the last row
+
+
+def holds_radius(row: Row) -> bool:
+    return float(row["low"]) <= float(row["radius"]) <= float(row["high"])
+
+
+def holds_prediction(row: Row) -> bool:
+    return abs(float(row["estimate"]) - float(row["predicted"])) <= STUDENT * float(row["stderr"])
+
+
+def weak_error(noise: float) -> Case:
+    """Euler's error in E X^2 at t = 1, for dX = -X dt + noise X dW and h = 1/8."""
+    right = abs(((7 / 8)**2 + noise**2 / 8)**8 - math.exp(noise**2 - 2))
+    return Case(f"weak error, noise {noise}",
+                f"drift: -1\nnoise: {noise}\nconvergence: {{weak: {{steps: [1/8]}}}}",
+                "converge --scheme=em",
+                lambda row: abs(float(row["error"]) - right) <= NORMAL * float(row["stderr"]))
+
 
 POINTS = [("nonnormal", "lambda=-1"), ("oscillator", "lambda=-0.1"),
           ("nonnormal", "lambda=-0.5 b=5 sigma2=0.01")]
-SCHEMES = ["em-dsl", "platen-dsl", "implicit-platen"]
+SLOW_START = "drift: [-1 2; 0 -2]\nnoise: [0.5 1; -1 0.3]"
+# The velocity is a million times the position.
+SPRING = ("drift: [0 1; -1e12 -2e5]\nnoise: [0 0; 5e8 0]\nstep: 3e-7\n"
+          "simulation: {initial: [1, 0], every: 100}")
+
+CASES = [
+    *[Case(f"verify {study}, {settings}, {scheme}", f"regions/{study}.yaml",
+           f"verify --scheme={scheme} --set={settings.replace(' ', ' --set=')}", holds_radius)
+      for study, settings in POINTS for scheme in ("em-dsl", "platen-dsl", "implicit-platen")],
+    *[Case(f"verify, small step {step}", SLOW_START, f"verify --scheme=em --step={step}",
+           holds_radius) for step in ("1e-2", "1e-3", "1e-4", "1e-5")],
+    Case("verify, bad units", SPRING, "verify --scheme=em-dsl", holds_radius),
+    Case("moments, bad units", SPRING, "moments --scheme=em-dsl --paths=1e5", holds_prediction),
+    *[weak_error(noise) for noise in (0.5, 1, 1.5)],
+]
 
 
-def main() -> None:
-    print(f"| point | {' | '.join(SCHEMES)} | contradicted |\n|---|---|---|---|---|")
-    for study, settings in POINTS:
-        counts: Counter[str] = Counter()
-        for seed in range(1, 201):
-            command = [sys.argv[1], "verify", f"regions/{study}.yaml", f"--seed={seed}", "--quiet",
-                       *[f"--set={setting}" for setting in settings.split()]]
-            output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
-            for row in csv.DictReader(output.splitlines()):
-                low, radius, high = (float(row[name]) for name in ("low", "radius", "high"))
-                counts[row["scheme"]] += low <= radius <= high
-                counts[row["verdict"]] += 1
-        held = " | ".join(str(counts[scheme]) for scheme in SCHEMES)
-        print(f"| {study}, {settings} | {held} | {counts['contradicted']} |", flush=True)
+def measure(program: str, case: Case, seeds: int) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        study = Path(case.study if case.study.endswith(".yaml") else f"{folder}/study.yaml")
+        if not study.exists():
+            study.write_text(case.study, encoding="utf-8")
+        for seed in range(1, seeds + 1):
+            done = subprocess.run([program, *case.arguments.split(), str(study), f"--seed={seed}"],
+                                  capture_output=True, text=True, check=False)
+            row = list(csv.DictReader(done.stdout.splitlines()))[-1]
+            held, warned = case.holds(row), "warning" in done.stderr
+            counts["held"] += held
+            counts["warned"] += warned
+            counts["silent"] += not held and not warned
+            counts["contradicted"] += row.get("verdict") == "contradicted"
+    return counts
+
+
+def chance_of_as_many(misses: int, seeds: int) -> float:
+    return 1 - sum(math.comb(seeds, k) * 0.01**k * 0.99**(seeds - k) for k in range(misses))
+
+
+def main() -> int:
+    seeds = int(sys.argv[2]) if len(sys.argv) > 2 else 200
+    word = sys.argv[3] if len(sys.argv) > 3 else ""
+    print(f"| of {seeds} seeds | held | warned | missed in silence | contradicted |\n"
+          "|---|---|---|---|---|")
+    failed = False
+    for case in (case for case in CASES if word in case.name):
+        counts = measure(sys.argv[1], case, seeds)
+        cells = (str(counts[key]) for key in ("held", "warned", "silent", "contradicted"))
+        print(f"| {case.name} | {' | '.join(cells)} |", flush=True)
+        failed |= (counts["contradicted"] > 0
+                   or chance_of_as_many(counts["silent"], seeds) < FALSE_ALARM)
+    return int(failed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())
