@@ -62,7 +62,7 @@ TEST_EACH(random_units_change_no_estimate_or_error_bar, SHAPES *(COUNT(ORDERS) -
         drift[k] -= k / n == k % n ? 1.5 : 0;
     }
     const Units both[] = {units_of(n, 0), units_of(n, 9)};
-    const char *const *schemes = n > 16  ? LIST("em")
+    const char *const *schemes = n > 16  ? LIST("em", "exact")
                                  : n > 3 ? LIST("exact", "em-dsl", "implicit-platen")
                                          : LIST("exact", "platen-dsl", "midpoint:clip=1");
     const mss_table *moments[2], *verdicts[2];

@@ -35,7 +35,8 @@ static mss_status run_tallies(Arena *arena, const Farm *farm, const Ensemble *e,
     return MSS_OK;
 }
 
-/* A copy with a plan of its own, whose sizes suit the initial state or are the user's units. */
+/* A copy with a plan of its own, whose sizes suit the initial state or are the user's units.
+ * Independent paths of a linear equation need only those that their plan has. */
 static mss_status fit_sizes(Arena *arena, const Ensemble *given, bool as_released,
                             const Ensemble **fitted, mss_error *error) {
     Ensemble *copy = arena_copy(arena, given, 1, sizeof *copy);
@@ -145,8 +146,9 @@ static mss_status run_plain(const void *context, Worker *worker, size_t task, do
 
 mss_status estimate_plainly(Arena *arena, const Farm *farm, const Ensemble *ensemble,
                             MomentEstimate *estimate, mss_error *error) {
-    const Ensemble *e = NULL;
-    TRY(fit_sizes(arena, ensemble, false, &e, error));
+    const Ensemble *e = ensemble;
+    if (!e->plan->linear)
+        TRY(fit_sizes(arena, ensemble, false, &e, error));
     TRY(run_tallies(
         arena, farm, e,
         (Batch){.tasks = divide_up(e->paths, LANES * blocks_per_task(e->paths)), .run = run_plain},
@@ -229,8 +231,9 @@ static mss_status run_sample(const void *context, Worker *worker, size_t task, d
 
 mss_status sample_paths(Arena *arena, const Farm *farm, const Ensemble *ensemble, double **values,
                         mss_error *error) {
-    const Ensemble *e = NULL;
-    TRY(fit_sizes(arena, ensemble, false, &e, error));
+    const Ensemble *e = ensemble;
+    if (!e->plan->linear)
+        TRY(fit_sizes(arena, ensemble, false, &e, error));
     Batch batch = {.tasks = divide_up(e->paths, LANES),
                    .result_size = smaller(LANES, e->paths) * e->times * e->plan->order,
                    .run = run_sample,

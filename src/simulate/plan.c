@@ -290,9 +290,10 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
 
 double plan_stiffness(const StepPlan *plan) {
     double sum = 0;
-    for (size_t m = 0; m < plan->method.term_count; m++)
-        sum += pow(natural_norm(&plan->sizes, plan->terms[m].remainder), m == 0 ? 1 : 2) +
-               pow(natural_norm(&plan->sizes, plan->terms[m].exponent), m == 0 ? 1 : 2);
+    for (size_t m = 0; m < plan->method.term_count; m++) {
+        sum += pow(natural_norm(&plan->sizes, plan->terms[m].remainder), m == 0 ? 1 : 2);
+        sum += pow(natural_norm(&plan->sizes, plan->terms[m].exponent), m == 0 ? 1 : 2);
+    }
     return sum;
 }
 

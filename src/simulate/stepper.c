@@ -86,7 +86,8 @@ void stepper_mark_lost(const Stepper *stepper) {
     for (size_t i = 0; i < plan->order; i++) {
         const double limit = common * plan->sizes.size[i];
         double *row = stepper->state + i * LANES;
-#pragma omp simd
+        if (sqrt(kernels()->summarise_squares(row).mean * LANES) < limit)
+            continue;
         for (size_t lane = 0; lane < LANES; lane++)
             row[lane] = fabs(row[lane]) > limit ? row[lane] * INFINITY : row[lane];
     }

@@ -20,14 +20,23 @@ static double cost_of_step(const StepPlan *plan) {
     return fmax(1, order / 2 + order * order / 200);
 }
 
-/* Small steps need many to forget the start, and have little variance to ask for many paths. If
- * that many are out of reach, a short run does as well as any. */
+/* If the steps to forget the start are out of reach, a short run does as well as any. Release 1.0
+ * never took more, and let rounding add a step. */
+static double first_steps(const Checklist *list, const StepPlan *plan) {
+    const bool released = list->as_released;
+    if (list->time > 0)
+        return fmax(LEAST_STEPS,
+                    released ? ceil(list->time / plan->h) : whole_steps(list->time, plan->h));
+    const double needed =
+        released ? ceil(20 / (plan->h * plan_stiffness(plan))) : steps_to_forget(plan);
+    const bool in_reach =
+        !released && plan->dimension > 1 && needed * cost_of_step(plan) <= LONGEST_RUN;
+    return fmax(list->many ? 128 : 256, in_reach ? needed : fmin(SHORT_RUN, needed));
+}
+
+/* Small steps need many to forget the start, and have little variance to ask for many paths. */
 static GrowthRun first_run(const Checklist *list, const StepPlan *plan, size_t index) {
-    const double cost = cost_of_step(plan), needed = steps_to_forget(plan);
-    const bool in_reach = !list->as_released && plan->dimension > 1 && needed * cost <= LONGEST_RUN;
-    const double steps =
-        list->time > 0 ? fmax(LEAST_STEPS, whole_steps(list->time, plan->h))
-                       : fmax(list->many ? 128 : 256, in_reach ? needed : fmin(SHORT_RUN, needed));
+    const double cost = cost_of_step(plan), steps = first_steps(list, plan);
     const double paths = (list->many ? WORK_FOR_MANY : WORK_FOR_ONE) / (cost * steps);
     return (GrowthRun){.steps = (uint64_t)steps,
                        .paths = list->paths > 0 ? list->paths : (uint64_t)fmax(LEAST_PATHS, paths),
