@@ -103,8 +103,8 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
         break;
     case START_LINGERS:
         table_note(table, MSS_WARNING,
-                   "%s: the simulation has not forgotten its start by t = %g, and its interval "
-                   "misses the radius; a longer --time brings it closer",
+                   "%s: the interval misses the radius, as when the simulation has not forgotten "
+                   "its start by t = %g or has few paths; more --time or --paths bring it closer",
                    name, hardest->time);
         break;
     case START_UNSEEN:
