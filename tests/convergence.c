@@ -113,8 +113,10 @@ TEST(heavy_tails_cast_doubt_on_strong_errors_and_their_order) {
     const mss_table *t =
         run(mss_converge, "drift: -1\nnoise: 2.5\nconvergence: {strong: {steps: [2^-6, 2^-8]}}",
             OPTIONS(.schemes = LIST("platen"), .paths = 4000));
-    ASSERT_CONTAINS(notes(t, MSS_WARNING), "a few paths carry the strong error");
-    ASSERT_CONTAINS(notes(t, MSS_WARNING), "the fitted order cannot be trusted");
+    const char *warning = notes(t, MSS_WARNING);
+    ASSERT_CONTAINS(warning, "a few paths carry the strong error");
+    ASSERT_CONTAINS(warning, "the fitted order cannot be trusted");
+    ck_assert(!strstr(notes(t, MSS_FINDING), "falls short"));
 }
 
 TEST(a_bounded_error_that_is_mostly_zero_is_trusted) {
