@@ -1,12 +1,12 @@
 #include "simulate/moment_ode.h"
 
-#include "expr/evaluate.h"
 #include "linalg/exponential.h"
 
 /* The ODE's matrix, column by column: its right side at each symmetric unit matrix. */
-static mss_status fill_matrix(Arena *arena, double *const *terms, size_t count, MomentOde *ode,
-                              mss_error *error) {
-    const size_t n = ode->order;
+static mss_status fill_matrix(Arena *arena, const Equation *equation, double *const *terms,
+                              MomentOde *ode, mss_error *error) {
+    const size_t n = ode->order, count = equation->term_count;
+    double *const *cross = terms + count;
     double *unit = NEW(arena, double, ode->size), *p = NEW(arena, double, 3 * n * n);
     ode->matrix = NEW(arena, double, ode->size * ode->size);
     if (!unit || !p || !ode->matrix)
@@ -24,6 +24,12 @@ static mss_status fill_matrix(Arena *arena, double *const *terms, size_t count, 
         for (size_t m = 1; m < count; m++)
             if (terms[m])
                 matrix_sandwich(n, terms[m], p, 1, slope, work);
+        for (size_t m = 0; m < 2 * equation->cross_count; m++) {
+            if (!cross[m] || !cross[m ^ 1])
+                continue;
+            matrix_multiply(n, cross[m], p, work);
+            matrix_product(n, n, n, 1, view(work, n), transposed(cross[m ^ 1], n), 1, slope, n);
+        }
         matrix_pack(n, slope, ode->matrix + k * ode->size);
     }
     matrix_transpose(ode->size, ode->matrix);
@@ -32,21 +38,14 @@ static mss_status fill_matrix(Arena *arena, double *const *terms, size_t count, 
 
 mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_complex,
                              MomentOde *ode, mss_error *error) {
-    const size_t count = equation->term_count;
-    Node *nodes = NEW(arena, Node, count);
-    double **terms = NEW(arena, double *, count);
-    if (!nodes || !terms)
-        return NO_MEMORY(error);
-    const Term drift = drift_in_calculus(equation, ITO);
-    for (size_t m = 0; m < count; m++)
-        nodes[m] = term_matrix(equation->graph, m == 0 ? &drift : &equation->terms[m]);
+    double **terms = NULL;
     *ode = (MomentOde){.order = equation->dimension * (force_complex ? 2 : 1),
                        .h = creal(node_value(equation->graph, equation->step))};
     if (ode->order <= LARGEST_ODE_ORDER)
-        TRY(evaluate_matrices(arena, equation->graph, equation->dimension, nodes, count,
-                              &ode->order, terms, error));
+        TRY(equation_ito_matrices(arena, equation, &ode->order, &terms, error));
     ode->size = packed_size(ode->order);
-    return ode->order <= LARGEST_ODE_ORDER ? fill_matrix(arena, terms, count, ode, error) : MSS_OK;
+    return ode->order <= LARGEST_ODE_ORDER ? fill_matrix(arena, equation, terms, ode, error)
+                                           : MSS_OK;
 }
 
 static mss_status flow(Arena *arena, const MomentOde *ode, double time, ScaledMatrix *map,

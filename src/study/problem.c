@@ -1,4 +1,5 @@
 #include "base/sources.h"
+#include "scheme/consistency.h"
 #include "study/reader.h"
 #include "study/rows.h"
 
@@ -172,8 +173,11 @@ static mss_status review_scheme_files(Reader *r) {
     for (size_t k = 0; k < r->shelf.count; k++) {
         const Tableau *tableau = &r->shelf.tableaux[k];
         const bool used = is_used(r->problem, tableau);
-        if (used && tableau->doubt)
-            TRY(add_warning(r, tableau->doubt));
+        const char *doubt = NULL;
+        if (used)
+            TRY(tableau_doubt(r->arena, tableau, &r->problem->equation, &doubt, r->error));
+        if (doubt)
+            TRY(add_warning(r, doubt));
         if (!used && k >= r->study->schemes.count && !has_chosen_schemes(r))
             TRY(add_warning(r, arena_format(r->arena,
                                             "the scheme %s is loaded but not used; add --scheme %s",

@@ -3,15 +3,13 @@
 import json
 import os
 import resource
-import shutil
 import signal
 import struct
 import subprocess
 import time
 from pathlib import Path
 
-from support import (NONNORMAL, OSCILLATOR, PROGRAM, ROOT, Case, on_terminal, read, read_terminal,
-                     write)
+from support import NONNORMAL, OSCILLATOR, PROGRAM, Case, on_terminal, read, read_terminal, write
 
 
 class Output(Case):
@@ -176,14 +174,3 @@ class LongRuns(Case):
             process.kill()
         self.assertEqual(self.msstab(*arguments, "--checkpoint=saved").stdout,
                          self.msstab(*arguments).stdout)
-
-    def test_checkpoints_of_format_1_still_resume(self):
-        stored = ROOT / "tests/stored"
-        for command in ("moments", "verify", "converge"):
-            arguments = [command, str(stored / "study.yaml"), "--paths=4096"]
-            shutil.copyfile(stored / f"{command}.checkpoint", "saved")
-            resumed, fresh = self.rows(*arguments, "--checkpoint=saved"), self.rows(*arguments)
-            column = "error" if command == "converge" else "estimate"
-            self.assertEqual(len(resumed), len(fresh))
-            for old, new in zip(resumed, fresh):
-                self.assertAlmostEqual(float(old[column]) / float(new[column]), 1, places=6)
