@@ -132,18 +132,18 @@ TEST_EACH(each_lane_solves_its_own_system, 2) {
 }
 
 TEST_EACH(the_cubic_finds_the_perron_root_within_its_doubt, 2) {
-    double *matrices = random_rows(9, 1), root[LANES], doubt[LANES];
+    double *matrices = random_rows(9, 1), root[LANES], uncertainty[LANES];
     for (size_t k = 0; k < 9 * LANES; k++)
         matrices[k] = pow(matrices[k], 4);
-    variant(item)->rightmost(matrices, root, doubt);
+    variant(item)->rightmost(matrices, root, uncertainty);
     for (size_t lane = 0; lane < LANES; lane++) {
         double matrix[9];
-        Spectrum spectrum;
+        Eigenvalues spectrum;
         for (size_t k = 0; k < 9; k++)
             matrix[k] = matrices[k * LANES + lane];
         SUCCEEDS(eigenvalues(&test_arena, 3, matrix, &spectrum, &test_error));
         ASSERT_NEAR(root[lane], fmax(spectrum.real[0], fmax(spectrum.real[1], spectrum.real[2])),
-                    doubt[lane] + 4e-15);
-        ck_assert_double_lt(doubt[lane], 1e-12);
+                    uncertainty[lane] + 4e-15);
+        ck_assert_double_lt(uncertainty[lane], 1e-12);
     }
 }

@@ -1,13 +1,13 @@
 /* Systems that go to ARPACK. */
 #include "support.h"
 
-#include "stability/spectrum.h"
+#include "spectrum/spectrum.h"
 
-static Growth growth_by(Operator op, Solver solver) {
-    Growth growth;
+static Stability growth_by(Operator op, Solver solver) {
+    Stability growth;
     op.factors = arena_copy(&test_arena, op.factors, op.count * op.n * op.n, sizeof(double));
     SUCCEEDS(
-        operator_growth(&test_arena, &op, solver, solver != DENSE_SOLVER, &growth, &test_error));
+        operator_stability(&test_arena, &op, solver, solver != DENSE_SOLVER, &growth, &test_error));
     return growth;
 }
 
@@ -23,9 +23,9 @@ TEST_EACH(arpack_and_lapack_agree_on_random_systems, 24) {
     for (size_t k = 0; k < count * n * n; k++)
         op.factors[k] =
             random_between(-1, 1) / sqrt((double)n) * (k < n * n || item % 3 ? 1 : 0.01);
-    const Growth dense = growth_by(op, DENSE_SOLVER);
+    const Stability dense = growth_by(op, DENSE_SOLVER);
     for (Solver solver = KRYLOV_SOLVER; solver <= SPLITTING_SOLVER; solver++) {
-        const Growth found = growth_by(op, solver);
+        const Stability found = growth_by(op, solver);
         ASSERT_NEAR(found.log_radius, dense.log_radius, 1e-11);
         ck_assert_int_eq(found.verdict, dense.log_radius < 0 ? STABLE : UNSTABLE);
     }
@@ -93,9 +93,10 @@ TEST(a_spurious_ritz_value_is_never_the_answer) {
         mirror[k] = (k % n == k / n) - 2 * v[k / n] * v[k % n] / vector_dot(n, v, v);
     }
     SUCCEEDS(operator_transform(&test_arena, &op, mirror, n, &test_error));
-    Growth growth;
-    ck_assert_int_eq(operator_growth(&test_arena, &op, KRYLOV_SOLVER, true, &growth, &test_error),
-                     MSS_NO_CONVERGENCE);
+    Stability growth;
+    ck_assert_int_eq(
+        operator_stability(&test_arena, &op, KRYLOV_SOLVER, true, &growth, &test_error),
+        MSS_NO_CONVERGENCE);
 }
 
 TEST(a_matrix_that_would_not_fit_is_refused_with_its_size) {

@@ -75,7 +75,7 @@ TEST_EACH(stein_and_lyapunov_equations_are_solved, 8) {
 }
 
 TEST(lapack_never_sees_an_infinity) {
-    Spectrum spectrum;
+    Eigenvalues spectrum;
     ck_assert_int_eq(
         eigenvalues(&test_arena, 2, (double[]){1, INFINITY, 2, 3}, &spectrum, &test_error),
         MSS_OVERFLOW);

@@ -1,7 +1,7 @@
 /* Grids and boundaries. */
 #include "support.h"
 
-#include "stability/contour.h"
+#include "search/contour.h"
 
 #define WINDOW "region: {x: {parameter: a, range: [%g, %g]}, y: {parameter: w, range: [%g, %g]}}\n"
 

@@ -45,7 +45,7 @@ TEST(the_preprints_radius_is_contradicted_and_exits_3) {
     Equation here;
     StepPlan plan;
     CheckResult result = {
-        .growth = {.radius = 2.4888, .log_radius = log(2.4888), .verdict = UNSTABLE}};
+        .stability = {.radius = 2.4888, .log_radius = log(2.4888), .verdict = UNSTABLE}};
     SUCCEEDS(problem_read(&test_arena, study_of(study_at(0)), SCHEMES("platen-dsl"), &problem,
                           &test_error));
     SUCCEEDS(equation_at(&test_arena, &problem.equation, &HERE, &here, &test_error));
@@ -53,7 +53,7 @@ TEST(the_preprints_radius_is_contradicted_and_exits_3) {
     SUCCEEDS(estimate_growth(NULL, &plan,
                              &(GrowthRun){.paths = 16384, .steps = 256, .guided = true},
                              &result.estimate, &test_error));
-    result.judgement = judge(&result.growth, &result.estimate, 1);
+    result.judgement = judge(&result.stability, &result.estimate, 1);
     mss_table table = {0};
     table_add_headings(&table, "radius estimate low high verdict");
     put_verdict(&table, &result);
@@ -61,7 +61,7 @@ TEST(the_preprints_radius_is_contradicted_and_exits_3) {
     ck_assert_int_eq(exit_status(MSS_OK, &table), 3);
     arena_free(&table.arena);
     ck_assert_int_eq(
-        judge(&(Growth){.log_radius = log(1.393426), .verdict = UNSTABLE}, &result.estimate, 1)
+        judge(&(Stability){.log_radius = log(1.393426), .verdict = UNSTABLE}, &result.estimate, 1)
             .outcome,
         CONFIRMED);
 }

@@ -48,12 +48,12 @@ mss_status job_check_linearisation(Job *job, const Place *place) {
 mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
                             const char *consequence, const char *where) {
     const char *name = sweep->analysis.scheme->name;
-    const double doubt = cluster_largest(*sweep->doubt);
-    if (doubt > 0)
+    const double uncertainty = cluster_largest(*sweep->uncertainty);
+    if (uncertainty > 0)
         table_note(job->table, MSS_WARNING,
                    "the radius of %s is ill-conditioned at some points: rounding may have changed "
                    "it by %.0e of itself; 'radius' gives a verdict that allows for that",
-                   name, expm1(doubt));
+                   name, expm1(uncertainty));
     if (gaps->count == 0)
         return MSS_OK;
     mss_error cause = {"the radius is not defined"};

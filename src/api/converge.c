@@ -10,8 +10,8 @@ enum { DEFAULT_STRONG_PATHS = 1000, DEFAULT_WEAK_PATHS = 100000 };
 typedef struct TrialResult {
     const Trial *trial;
     Experiment experiment;
-    Contender *contenders;
-    Score *scores;
+    SchemeRun *runs;
+    ErrorSample *scores;
 } TrialResult;
 
 typedef struct ConvergeResult {
@@ -30,7 +30,7 @@ static size_t first_contender(const TrialResult *result, size_t scheme) {
 
 static double fitted_order(const TrialResult *result, size_t scheme) {
     const size_t first = first_contender(result, scheme);
-    return fit_order(result->contenders + first, result->scores + first, result->trial->step_count);
+    return fit_order(result->runs + first, result->scores + first, result->trial->step_count);
 }
 
 /* The scheme's title, with its order in each experiment. */
@@ -67,11 +67,11 @@ static void draw_trial(const ConvergeResult *all, const TrialResult *result, Fig
                *by_cost = plot_add_series(figure, costs, ERROR_BARS, style, list->schemes[k].name);
         for (size_t i = first_contender(result, k);
              i < first_contender(result, k) + result->trial->step_count; i++) {
-            const Score *score = &result->scores[i];
+            const ErrorSample *score = &result->scores[i];
             const double error = fabs(wide_value(tally_mean(&score->errors))),
                          spread = 2 * wide_value(tally_error(&score->errors)),
                          shown = error > 0 ? error : NAN;
-            series_add(figure, by_step, result->contenders[i].plan.h, shown,
+            series_add(figure, by_step, result->runs[i].plan.h, shown,
                        fmax(error - spread, error / 100), error + spread);
             series_add(figure, by_cost, score->seconds, shown, fmax(error - spread, error / 100),
                        error + spread);
@@ -134,7 +134,7 @@ static mss_status prepare_reference(Job *job, double time, TrialResult *result) 
     const Trial *trial = result->trial;
     const Node *initial = job->problem.simulation.initial;
     Experiment *experiment = &result->experiment;
-    Contender *reference = &result->contenders[0];
+    SchemeRun *reference = &result->runs[0];
     Equation copy;
     bool exact = false;
     TRY(common_steps(job, trial, time, &experiment->steps));
@@ -179,9 +179,9 @@ static mss_status prepare_trial(Job *job, TrialResult *result) {
                                                : 1;
     const size_t most = 1 + trial->schemes.count * trial->step_count;
     Experiment *e = &result->experiment;
-    e->contenders = result->contenders = NEW(job->arena, Contender, most);
-    result->scores = NEW(job->arena, Score, most);
-    if (!result->contenders || !result->scores)
+    e->runs = result->runs = NEW(job->arena, SchemeRun, most);
+    result->scores = NEW(job->arena, ErrorSample, most);
+    if (!result->runs || !result->scores)
         return NO_MEMORY(job->error);
     e->paths = job->options.paths  ? job->options.paths
                : trial->paths      ? trial->paths
@@ -195,15 +195,15 @@ static mss_status prepare_trial(Job *job, TrialResult *result) {
         const Scheme *scheme = &trial->schemes.schemes[k / trial->step_count];
         if (!scheme->tableau)
             continue;
-        Contender *contender = &result->contenders[e->count++];
+        SchemeRun *contender = &result->runs[e->count++];
         Equation copy;
         contender->stride = (uint64_t)round(trial->steps[k % trial->step_count] / e->h);
         TRY(copy_at_step(job, trial->steps[k % trial->step_count], &copy));
-        TRY_AT(plan_create(&copy, scheme, result->contenders[0].plan.order > copy.dimension,
+        TRY_AT(plan_create(&copy, scheme, result->runs[0].plan.order > copy.dimension,
                            &contender->plan, job->error),
                job->error, "%s", scheme->name);
     }
-    for (Contender *c = result->contenders; c < result->contenders + e->count; c++)
+    for (SchemeRun *c = result->runs; c < result->runs + e->count; c++)
         if (!c->plan.linear)
             TRY(state_sizes(job->arena, &c->plan.equation, c->plan.order, e->initial,
                             &c->plan.sizes, job->error));
@@ -218,11 +218,11 @@ static void comment(Job *job, const TrialResult *result, const Scheme *scheme, s
         result->experiment.weak ? scheme->tableau->weak_order : scheme->tableau->strong_order;
     size_t hidden = 0, rounded = 0, skewed = 0;
     for (size_t i = first; i < first + count; i++) {
-        const Score *score = &result->scores[i];
+        const ErrorSample *score = &result->scores[i];
         if (score->errors.lost > 0)
             table_note(job->table, MSS_WARNING,
                        "%s at step %g: %.0f of %llu paths blew up%s, so the error is infinite%s",
-                       scheme->name, result->contenders[i].plan.h, score->errors.lost,
+                       scheme->name, result->runs[i].plan.h, score->errors.lost,
                        (unsigned long long)result->experiment.paths,
                        result->scores[0].errors.lost > 0 ? ", some in the reference" : "",
                        job_loss_hint(job));
@@ -269,7 +269,7 @@ static void put_trial(Job *job, const TrialResult *result) {
         for (size_t i = first; i < first + result->trial->step_count; i++) {
             table_put_text(job->table, list->schemes[k].name);
             table_put_text(job->table, kind_name(result));
-            table_put_number(job->table, result->contenders[i].plan.h);
+            table_put_number(job->table, result->runs[i].plan.h);
             table_put_number(job->table, fabs(wide_value(tally_mean(&result->scores[i].errors))));
             table_put_number(job->table, wide_value(tally_error(&result->scores[i].errors)));
             table_put_number(job->table, result->scores[i].seconds);

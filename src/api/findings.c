@@ -7,7 +7,7 @@ static const char *subject_of(const Baseline *baseline) {
 }
 
 static void describe_equation(mss_table *table, const Baseline *baseline) {
-    const Growth *exact = baseline->growth;
+    const Stability *exact = baseline->stability;
     if (baseline->neutral_modes > 0 && exact->verdict == MARGINAL)
         return;
     if (baseline->neutral_modes > 0)
@@ -30,37 +30,37 @@ static void describe_equation(mss_table *table, const Baseline *baseline) {
                    subject_of(baseline));
 }
 
-static void describe_radius(mss_table *table, const char *name, const Growth *growth,
+static void describe_radius(mss_table *table, const char *name, const Stability *stability,
                             const Baseline *baseline) {
-    const Growth *exact = baseline->growth;
+    const Stability *exact = baseline->stability;
     const char *subject = subject_of(baseline);
     const bool decays = exact && exact->verdict == STABLE,
                grows = exact && exact->verdict == UNSTABLE;
-    if (growth->log_radius == INFINITY)
+    if (stability->log_radius == INFINITY)
         table_note(table, MSS_FINDING, "%s has an infinite second moment.", name);
-    else if (growth->verdict == STABLE && grows && !baseline->linearity.affine)
+    else if (stability->verdict == STABLE && grows && !baseline->linearity.affine)
         table_note(table, MSS_FINDING, "%s damps what grows in the linearisation.", name);
-    else if (growth->verdict == STABLE && grows)
+    else if (stability->verdict == STABLE && grows)
         table_note(table, MSS_FINDING,
                    "%s damps an equation that grows: its paths look calm, and are wrong.", name);
-    else if (growth->verdict == UNSTABLE && !grows)
+    else if (stability->verdict == UNSTABLE && !grows)
         table_note(table, MSS_FINDING,
                    "%s %s at this step%s%s%s; 'msstab steps' finds the steps that are stable.",
                    name, baseline->linearity.affine ? "blows up" : "is unstable",
                    decays ? ", though the " : "", decays ? subject : "", decays ? " decays" : "");
-    else if (growth->verdict == STABLE && decays && growth->rate < 1.5 * exact->rate)
+    else if (stability->verdict == STABLE && decays && stability->rate < 1.5 * exact->rate)
         table_note(table, MSS_FINDING,
                    "%s is stable, but over-damps: it decays %.3g times as fast as the %s.", name,
-                   growth->rate / exact->rate, subject);
-    else if (growth->verdict == STABLE && decays && 1.5 * growth->rate > exact->rate)
+                   stability->rate / exact->rate, subject);
+    else if (stability->verdict == STABLE && decays && 1.5 * stability->rate > exact->rate)
         table_note(table, MSS_FINDING,
                    "%s is stable, but under-damps: the %s decays %.3g times as fast.", name,
-                   subject, exact->rate / growth->rate);
-    else if (growth->verdict == MARGINAL)
+                   subject, exact->rate / stability->rate);
+    else if (stability->verdict == MARGINAL)
         table_note(table, MSS_FINDING, "%s has a radius of 1, as far as rounding can tell.", name);
     else
         table_note(table, MSS_FINDING, "%s %s at this step, at rate %.4g.", name,
-                   growth->verdict == STABLE ? "decays" : "grows", fabs(growth->rate));
+                   stability->verdict == STABLE ? "decays" : "grows", fabs(stability->rate));
 }
 
 void describe_empty_exponentials(mss_table *table, const Problem *problem) {
@@ -74,21 +74,21 @@ void describe_empty_exponentials(mss_table *table, const Problem *problem) {
                    "their exponential.");
 }
 
-void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
+void describe_radii(mss_table *table, const SchemeList *list, const Stability *stabilities,
                     const Baseline *baseline) {
-    const Growth *exact = baseline->growth;
+    const Stability *exact = baseline->stability;
     size_t best = list->count, rivals = 0;
     if (exact)
         describe_equation(table, baseline);
     for (size_t k = 0; k < list->count; k++) {
         if (!list->schemes[k].tableau)
             continue;
-        describe_radius(table, list->schemes[k].name, &growths[k], baseline);
+        describe_radius(table, list->schemes[k].name, &stabilities[k], baseline);
         rivals++;
-        if (exact && exact->verdict != MARGINAL && growths[k].verdict == exact->verdict &&
-            isfinite(growths[k].rate) &&
+        if (exact && exact->verdict != MARGINAL && stabilities[k].verdict == exact->verdict &&
+            isfinite(stabilities[k].rate) &&
             (best == list->count ||
-             fabs(growths[k].rate - exact->rate) < fabs(growths[best].rate - exact->rate)))
+             fabs(stabilities[k].rate - exact->rate) < fabs(stabilities[best].rate - exact->rate)))
             best = k;
     }
     if (best < list->count && rivals > 1)
@@ -99,7 +99,7 @@ void describe_radii(mss_table *table, const SchemeList *list, const Growth *grow
 static void describe_intervals(mss_table *table, const char *name, const StepFindings *found,
                                const Baseline *baseline, const StepRange *range) {
     const char *quality = range->rate_error > 0 ? "faithful" : "stable";
-    if (baseline->growth->verdict == UNSTABLE && range->rate_error == 0) {
+    if (baseline->stability->verdict == UNSTABLE && range->rate_error == 0) {
         if (found->count > 0)
             table_note(table, MSS_FINDING, "%s damps %s that grows, first at h = %.4g%s.", name,
                        baseline->linearity.affine ? "an equation" : "a linearisation",
@@ -116,7 +116,7 @@ static void describe_intervals(mss_table *table, const char *name, const StepFin
 
 void describe_steps(mss_table *table, const SchemeList *list, const StepFindings *found,
                     const Baseline *baseline, const StepRange *range) {
-    const Growth *exact = baseline->growth;
+    const Stability *exact = baseline->stability;
     const Interval *best = NULL;
     double first_open_end = INFINITY; /* a scheme that is good to the end of its search may go on */
     char names[512] = "";

@@ -3,16 +3,16 @@
 #define MSS_API_FINDINGS_H
 
 #include "api/caveats.h"
-#include "stability/steps.h"
+#include "search/steps.h"
 
 /* What the schemes are compared with. */
 typedef struct Baseline {
-    const Growth *growth; /* of `exact`; NULL if it is not known */
-    size_t neutral_modes; /* that were set aside for it */
+    const Stability *stability; /* of `exact`; NULL if it is not known */
+    size_t neutral_modes;       /* that were set aside for it */
     Linearity linearity;
 } Baseline;
 
-void describe_radii(mss_table *table, const SchemeList *list, const Growth *growths,
+void describe_radii(mss_table *table, const SchemeList *list, const Stability *stabilities,
                     const Baseline *baseline);
 
 void describe_empty_exponentials(mss_table *table, const Problem *problem);

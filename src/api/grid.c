@@ -1,4 +1,4 @@
-#include "stability/grid.h"
+#include "search/grid.h"
 #include "api/region.h"
 
 #include <string.h>

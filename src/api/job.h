@@ -5,7 +5,7 @@
 #include "base/farm.h"
 #include "equation/rest_point.h"
 #include "report/table.h"
-#include "stability/sweep.h"
+#include "spectrum/sweep.h"
 #include "study/problem.h"
 
 /* It lives in the table's arena, so that a figure can be drawn from it later. By then the study and

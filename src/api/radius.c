@@ -2,13 +2,14 @@
 #include "api/findings.h"
 
 /* `*scale` is what an error in the logarithm of the radius is held against. */
-static mss_status growth_here(Job *job, const Scheme *scheme, Growth *growth, double *scale) {
+static mss_status stability_here(Job *job, const Scheme *scheme, Stability *stability,
+                                 double *scale) {
     const ArenaBlock *mark = job->arena->used;
     Analysis analysis;
     TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
-    TRY(analysis_growth(&analysis, growth, job->error));
-    *scale = fabs(growth->log_radius);
-    if (growth->verdict == MARGINAL) {
+    TRY(analysis_stability(&analysis, stability, job->error));
+    *scale = fabs(stability->log_radius);
+    if (stability->verdict == MARGINAL) {
         const Equation *equation = &analysis.equation;
         TRY(equation_fastest_rate(job->arena, equation, &analysis.summands, scale, job->error));
         *scale =
@@ -30,40 +31,41 @@ static mss_status run_radius(Job *job) {
     enum { LARGEST_UNASKED = 50 };
     const SchemeList *list = &job->problem.schemes;
     const double h = creal(node_value(job->problem.equation.graph, job->problem.equation.step));
-    Growth *growths = NEW(job->arena, Growth, list->count + 1), *exact = NULL;
-    if (!growths)
+    Stability *stabilities = NEW(job->arena, Stability, list->count + 1), *exact = NULL;
+    if (!stabilities)
         return NO_MEMORY(job->error);
     double scale = 0;
     TRY(job_check_linearisation(job, &HERE));
     table_add_headings(job->table, "scheme step radius rate verdict");
     for (size_t k = 0; k < list->count; k++) {
         const Scheme *scheme = &list->schemes[k];
-        Growth *growth = &growths[k];
-        TRY_AT(growth_here(job, scheme, growth, &scale), job->error, "%s", scheme->name);
-        exact = scheme->tableau ? exact : growth;
+        Stability *stability = &stabilities[k];
+        TRY_AT(stability_here(job, scheme, stability, &scale), job->error, "%s", scheme->name);
+        exact = scheme->tableau ? exact : stability;
         table_put_text(job->table, scheme->name);
         table_put_number(job->table, h);
-        table_put_number(job->table, growth->radius);
-        table_put_number(job->table, growth->rate);
-        table_put_text(job->table, verdict_name(growth->verdict));
-        if (growth->log_radius == INFINITY)
+        table_put_number(job->table, stability->radius);
+        table_put_number(job->table, stability->rate);
+        table_put_text(job->table, verdict_name(stability->verdict));
+        if (stability->log_radius == INFINITY)
             note_infinite(job, scheme);
-        else if (is_doubtful(growth))
+        else if (is_ill_conditioned(stability))
             table_note(job->table, MSS_WARNING,
                        "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "
                        "of itself; the verdict allows for that",
-                       scheme->name, expm1(growth->doubt));
-        else if (growth->doubt > 1e-6 * scale)
+                       scheme->name, expm1(stability->uncertainty));
+        else if (stability->uncertainty > 1e-6 * scale)
             table_note(job->table, MSS_WARNING,
                        "the step is so small that rounding leaves the rate of %s uncertain by %.0e",
-                       scheme->name, growth->doubt / h);
+                       scheme->name, stability->uncertainty / h);
     }
     if (!exact && job->problem.equation.dimension <= LARGEST_UNASKED &&
-        growth_here(job, &(Scheme){.name = "exact"}, &growths[list->count], &scale) == MSS_OK)
-        exact = &growths[list->count];
+        stability_here(job, &(Scheme){.name = "exact"}, &stabilities[list->count], &scale) ==
+            MSS_OK)
+        exact = &stabilities[list->count];
     describe_empty_exponentials(job->table, &job->problem);
-    describe_radii(job->table, list, growths,
-                   &(Baseline){.growth = exact, .linearity = job->linearity});
+    describe_radii(job->table, list, stabilities,
+                   &(Baseline){.stability = exact, .linearity = job->linearity});
     return MSS_OK;
 }
 
@@ -110,7 +112,7 @@ static mss_status run_matrix(Job *job) {
                                   .count = size,
                                   .stride = size,
                                   .numbers = matrix.real + j,
-                                  .seconds = matrix.imaginary ? matrix.imaginary + j : NULL});
+                                  .second_parts = matrix.imaginary ? matrix.imaginary + j : NULL});
     job->table->rows = size;
     job->table->headless = true;
     return MSS_OK;

@@ -28,16 +28,16 @@ static mss_status check_panel(Job *job, size_t panel) {
 /* A marginal block shows wherever no other block grows. A probe without a radius tells nothing. */
 static Neutrality panel_neutrality(Job *job, size_t panel) {
     Neutrality neutrality = {0};
-    Growth growth = {.verdict = UNSTABLE};
-    for (size_t k = 0; k < COUNT(PROBES) && growth.verdict == UNSTABLE; k++) {
+    Stability stability = {.verdict = UNSTABLE};
+    for (size_t k = 0; k < COUNT(PROBES) && stability.verdict == UNSTABLE; k++) {
         const ArenaBlock *mark = job->arena->used;
         Setting settings[3];
         const Place place = probe_place(&job->problem.region, panel, PROBES[k], settings);
         Analysis exact;
         if (analysis_at(job->arena, &job->problem.equation, &place, &(Scheme){.name = "exact"},
                         &exact, NULL) != MSS_OK ||
-            find_neutrality(&exact, &neutrality, &growth, NULL) != MSS_OK)
-            growth.verdict = UNSTABLE;
+            find_neutrality(&exact, &neutrality, &stability, NULL) != MSS_OK)
+            stability.verdict = UNSTABLE;
         arena_release(job->arena, mark);
     }
     return neutrality;

@@ -3,7 +3,7 @@
 #define MSS_API_REGION_H
 
 #include "api/caveats.h"
-#include "stability/boundary.h"
+#include "search/boundary.h"
 
 /* Requires a region, on which stability means something. */
 mss_status region_check(Job *job);

@@ -8,11 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static mss_status load_files(Arena *arena, const mss_options *options, Shelf *shelf,
+static mss_status load_files(Arena *arena, const mss_options *options, UserTableaux *user_tableaux,
                              mss_error *error) {
     TableauFiles files = {0};
     TRY(load_scheme_files(arena, options, &files, error));
-    *shelf = (Shelf){.tableaux = files.tableaux, .count = files.count};
+    *user_tableaux = (UserTableaux){.tableaux = files.tableaux, .count = files.count};
     return outputs_check(arena, options->outputs, error);
 }
 
@@ -34,14 +34,14 @@ mss_status list_schemes(const mss_options *options, mss_table **table, mss_error
     mss_table *t = *table = calloc(1, sizeof **table);
     if (!t)
         return NO_MEMORY(error);
-    Shelf shelf;
-    TRY(load_files(&t->arena, options, &shelf, error));
+    UserTableaux user_tableaux;
+    TRY(load_files(&t->arena, options, &user_tableaux, error));
     table_add_headings(t, "scheme title calculus noises strong weak options");
     put_tableau(t, &(Tableau){.name = "exact", .title = "The equation itself", .any_noises = true});
     for (size_t k = 0; catalogue_entry(k); k++)
         put_tableau(t, catalogue_entry(k));
-    for (size_t k = 0; k < shelf.count; k++)
-        put_tableau(t, &shelf.tableaux[k]);
+    for (size_t k = 0; k < user_tableaux.count; k++)
+        put_tableau(t, &user_tableaux.tableaux[k]);
     table_note(t, MSS_FINDING,
                "Each scheme also comes as NAME-dsl, with the drift's linear part in the "
                "exponential, and as NAME-fsl, with all linear parts.");
@@ -68,13 +68,13 @@ static void add_title(Text *text, const char *title) {
 
 static mss_status print_in(Arena *arena, const char *name, const mss_options *options, Text *text,
                            mss_error *error) {
-    Shelf shelf;
+    UserTableaux user_tableaux;
     Graph *graph = NULL;
     Scheme scheme;
     double values[MAX_SCHEME_OPTIONS];
-    TRY(load_files(arena, options, &shelf, error));
+    TRY(load_files(arena, options, &user_tableaux, error));
     TRY(graph_create(arena, &graph, error));
-    TRY(scheme_parse(graph, name, &shelf, NULL, &scheme, error));
+    TRY(scheme_parse(graph, name, &user_tableaux, NULL, &scheme, error));
     if (!scheme.tableau)
         return BAD_INPUT(error, "'exact' is the equation itself, and has no tableau");
     scheme_option_values(&scheme, graph, values);

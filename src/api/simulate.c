@@ -130,7 +130,7 @@ static mss_status add_columns(Job *job, const Timeline *timeline, size_t paths, 
         table_add_column(table, (Column){.heading = heading,
                                          .kind = order > d ? COMPLEX_NUMBERS : NUMBERS,
                                          .numbers = first,
-                                         .seconds = first + 1,
+                                         .second_parts = first + 1,
                                          .count = table->rows,
                                          .stride = order});
     }

@@ -3,7 +3,7 @@
 typedef struct StepsResult {
     const Problem *problem;
     StepRange range;
-    Growth exact;
+    Stability exact;
     StepSearch *searches; /* by scheme */
     StepFindings *found;
 } StepsResult;
@@ -159,15 +159,15 @@ static mss_status plan_searches(Job *job, StepsPlan *plan, StepsResult *result) 
     static const Place along_the_step = {.axis_count = 1, .axes = {STEP_PARAMETER}};
     const Equation *equation = &job->problem.equation;
     const SchemeList *list = &job->problem.schemes;
-    Growth *exact = &result->exact;
+    Stability *exact = &result->exact;
     Analysis here;
     TRY(analysis_at(job->arena, equation, &HERE, &equation_itself, &here, job->error));
     TRY_AT(find_neutrality(&here, &plan->neutrality, exact, job->error), job->error, "exact");
-    if (exact->doubt > 1e-6 * fabs(exact->log_radius) && exact->verdict != MARGINAL)
+    if (exact->uncertainty > 1e-6 * fabs(exact->log_radius) && exact->verdict != MARGINAL)
         table_note(job->table, MSS_WARNING,
                    "the equation's own rate is ill-conditioned: rounding may have changed it by "
                    "%.0e of itself",
-                   exact->doubt / fabs(exact->log_radius));
+                   exact->uncertainty / fabs(exact->log_radius));
     exact->rate = exact->verdict == MARGINAL ? 0 : exact->rate;
     TRY(timescales_of(job->arena, &here, exact->rate, &plan->scales, job->error));
     TRY(sweep_prepare(job->arena, equation, &along_the_step, &equation_itself, plan->neutrality,
@@ -191,7 +191,7 @@ static mss_status run_steps(Job *job) {
         return NO_MEMORY(job->error);
     TRY(job_check_linearisation(job, &HERE));
     TRY(plan_searches(job, &plan, &result));
-    const Baseline baseline = {.growth = &result.exact,
+    const Baseline baseline = {.stability = &result.exact,
                                .neutral_modes = plan.neutrality.modes,
                                .linearity = job->linearity};
     job_report_neutrality(job, plan.neutrality);

@@ -2,7 +2,7 @@
 
 #include "api/region.h"
 #include "simulate/population.h"
-#include "verify/flanks.h"
+#include "verify/samples.h"
 
 /* The checks of a run, and the parameters that get a column. */
 typedef struct Verification {
@@ -47,8 +47,8 @@ static mss_status plan_sample(Verification *v) {
     TRY(add_varied(v, window->y.parameter, window->y.name));
     for (size_t k = 0; k < job->problem.schemes.count * region->panel_count; k++) {
         Curve points;
-        TRY(flank_points(job->arena, window, &v->region.boundaries[k], job->options.sample, &points,
-                         job->error));
+        TRY(sample_beside_boundary(job->arena, window, &v->region.boundaries[k],
+                                   job->options.sample, &points, job->error));
         for (size_t i = 0; i < points.count; i++) {
             const Setting settings[] = {
                 {window->x.parameter, axis_value(&window->x, points.vertices[i].u, 1)},
@@ -76,7 +76,7 @@ static mss_status plan_places(Verification *v, const Place *places, size_t count
 }
 
 void put_verdict(mss_table *table, const CheckResult *result) {
-    table_put_number(table, result->growth.radius);
+    table_put_number(table, result->stability.radius);
     table_put_number(table, exp(result->estimate.value));
     table_put_number(table, exp(result->judgement.low));
     table_put_number(table, exp(result->judgement.high));

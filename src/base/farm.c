@@ -18,7 +18,7 @@ Farm farm_part(const Farm *farm, size_t index, size_t count) {
 }
 
 /* A batch being worked on. The current wave is the tasks from `first` up to `end`. */
-typedef struct Shift {
+typedef struct BatchRun {
     const Farm *farm;
     const Batch *batch;
     Cluster cluster;
@@ -27,75 +27,77 @@ typedef struct Shift {
     double *results;
     atomic_size_t drawn, finished;
     atomic_bool failed, cancelled;
-} Shift;
+} BatchRun;
 
 mss_status worker_report(Worker *worker, double task_fraction) {
-    Shift *shift = worker->shift;
-    const Farm *farm = shift->farm;
+    BatchRun *batch_run = worker->batch_run;
+    const Farm *farm = batch_run->farm;
     if (worker->index == 0 && farm && farm->progress) {
-        const double here = (double)shift->finished + task_fraction * (double)shift->threads;
-        const double done = (double)shift->first + here * (double)shift->cluster.size;
-        const double share = done < (double)shift->end ? done : (double)shift->end;
+        const double here =
+            (double)batch_run->finished + task_fraction * (double)batch_run->threads;
+        const double done = (double)batch_run->first + here * (double)batch_run->cluster.size;
+        const double share = done < (double)batch_run->end ? done : (double)batch_run->end;
         const double fraction =
-            farm->from + (farm->to - farm->from) * share / (double)shift->batch->tasks;
+            farm->from + (farm->to - farm->from) * share / (double)batch_run->batch->tasks;
         if (farm->progress(fraction, farm->progress_context))
-            shift->cancelled = true;
+            batch_run->cancelled = true;
     }
-    return shift->cancelled ? FAIL(&worker->error, MSS_CANCELLED, "cancelled") : MSS_OK;
+    return batch_run->cancelled ? FAIL(&worker->error, MSS_CANCELLED, "cancelled") : MSS_OK;
 }
 
 static void work(void *context, size_t member) {
-    Shift *shift = context;
-    const Batch *batch = shift->batch;
-    Worker *worker = &shift->workers[member];
-    while (!shift->failed) {
-        const size_t place = shift->drawn++ * shift->cluster.size + shift->cluster.rank;
-        if (shift->first + place >= shift->end)
+    BatchRun *batch_run = context;
+    const Batch *batch = batch_run->batch;
+    Worker *worker = &batch_run->workers[member];
+    while (!batch_run->failed) {
+        const size_t place = batch_run->drawn++ * batch_run->cluster.size + batch_run->cluster.rank;
+        if (batch_run->first + place >= batch_run->end)
             break;
-        worker->failed_task = shift->first + place;
-        worker->status = batch->run(batch->context, worker, shift->first + place,
-                                    shift->results + place * batch->result_size);
-        shift->finished++;
+        worker->failed_task = batch_run->first + place;
+        worker->status = batch->run(batch->context, worker, batch_run->first + place,
+                                    batch_run->results + place * batch->result_size);
+        batch_run->finished++;
         if (worker->status == MSS_OK)
             worker->status = worker_report(worker, 0);
         if (worker->status != MSS_OK)
-            shift->failed = true;
+            batch_run->failed = true;
     }
 }
 
-static mss_status first_failure(const Shift *shift, mss_error *error) {
+static mss_status first_failure(const BatchRun *batch_run, mss_error *error) {
     const Worker *first = NULL;
-    for (size_t i = 0; i < shift->threads; i++) {
-        const Worker *worker = &shift->workers[i];
+    for (size_t i = 0; i < batch_run->threads; i++) {
+        const Worker *worker = &batch_run->workers[i];
         if (worker->status != MSS_OK && (!first || worker->failed_task < first->failed_task))
             first = worker;
     }
     return first ? FAIL(error, first->status, "%s", first->error.message) : MSS_OK;
 }
 
-static mss_status run_wave(Shift *shift, double *buffer, mss_error *error) {
-    const Batch *batch = shift->batch;
-    const size_t count = shift->end - shift->first;
-    shift->results = batch->merge ? buffer : batch->state + shift->first * batch->result_size;
+static mss_status run_wave(BatchRun *batch_run, double *buffer, mss_error *error) {
+    const Batch *batch = batch_run->batch;
+    const size_t count = batch_run->end - batch_run->first;
+    batch_run->results =
+        batch->merge ? buffer : batch->state + batch_run->first * batch->result_size;
     if (batch->merge)
         memset(buffer, 0, count * batch->result_size * sizeof *buffer);
-    shift->drawn = shift->finished = 0;
-    threads_run(smaller(shift->threads, count), work, shift);
-    TRY(first_failure(shift, error));
-    if (shift->cluster.size > 1)
-        shift->cluster.unite(shift->results, count * batch->result_size);
+    batch_run->drawn = batch_run->finished = 0;
+    threads_run(smaller(batch_run->threads, count), work, batch_run);
+    TRY(first_failure(batch_run, error));
+    if (batch_run->cluster.size > 1)
+        batch_run->cluster.unite(batch_run->results, count * batch->result_size);
     for (size_t i = 0; batch->merge && i < count; i++)
         batch->merge(batch->context, buffer + i * batch->result_size, batch->state);
     return MSS_OK;
 }
 
-static mss_status save(const Shift *shift, SavedBatch *saved, mss_error *error) {
-    Checkpoint *checkpoint = shift->farm->checkpoint;
-    if (shift->end < shift->batch->tasks &&
+static mss_status save(const BatchRun *batch_run, SavedBatch *saved, mss_error *error) {
+    Checkpoint *checkpoint = batch_run->farm->checkpoint;
+    if (batch_run->end < batch_run->batch->tasks &&
         clock_seconds() - checkpoint->saved_at < SECONDS_BETWEEN_SAVES)
         return MSS_OK;
-    saved->done = shift->end;
-    memcpy(saved->state, shift->batch->state, saved->size * sizeof *saved->state);
+    saved->done = batch_run->end;
+    memcpy(saved->state, batch_run->batch->state, saved->size * sizeof *saved->state);
     if (cluster_is_first())
         TRY(checkpoint_save(checkpoint, error));
     checkpoint->saved_at = clock_seconds();
@@ -103,53 +105,55 @@ static mss_status save(const Shift *shift, SavedBatch *saved, mss_error *error) 
 }
 
 /* Processes may have different numbers of cores, but must agree on where each wave ends. */
-static size_t wave_length(const Shift *shift, bool saving) {
-    const size_t hands = shift->cluster.size > 1 ? 16 * shift->cluster.size : shift->threads;
-    const size_t fitting = WAVE_DOUBLES / larger(1, hands * shift->batch->result_size);
+static size_t wave_length(const BatchRun *batch_run, bool saving) {
+    const size_t hands =
+        batch_run->cluster.size > 1 ? 16 * batch_run->cluster.size : batch_run->threads;
+    const size_t fitting = WAVE_DOUBLES / larger(1, hands * batch_run->batch->result_size);
     if (saving)
         return hands;
-    return hands * (shift->batch->merge ? larger(1, smaller(fitting, TASKS_PER_THREAD))
-                                        : shift->batch->tasks);
+    return hands * (batch_run->batch->merge ? larger(1, smaller(fitting, TASKS_PER_THREAD))
+                                            : batch_run->batch->tasks);
 }
 
-static mss_status run_waves(Shift *shift, Arena *arena, mss_error *error) {
-    const Batch *batch = shift->batch;
+static mss_status run_waves(BatchRun *batch_run, Arena *arena, mss_error *error) {
+    const Batch *batch = batch_run->batch;
     SavedBatch *saved = NULL;
-    if (shift->farm && shift->farm->checkpoint) {
-        TRY(checkpoint_next(shift->farm->checkpoint, batch->state_size, &saved, error));
+    if (batch_run->farm && batch_run->farm->checkpoint) {
+        TRY(checkpoint_next(batch_run->farm->checkpoint, batch->state_size, &saved, error));
         memcpy(batch->state, saved->state, saved->size * sizeof *saved->state);
-        shift->end = saved->done;
+        batch_run->end = saved->done;
     }
-    const size_t wave = smaller(wave_length(shift, saved != NULL), batch->tasks);
+    const size_t wave = smaller(wave_length(batch_run, saved != NULL), batch->tasks);
     double *buffer = NEW(arena, double, batch->merge ? wave * batch->result_size : 0);
     if (!buffer)
         return NO_MEMORY(error);
-    while (shift->end < batch->tasks) {
-        shift->first = shift->end;
-        shift->end = smaller(shift->first + wave, batch->tasks);
-        TRY(run_wave(shift, buffer, error));
+    while (batch_run->end < batch->tasks) {
+        batch_run->first = batch_run->end;
+        batch_run->end = smaller(batch_run->first + wave, batch->tasks);
+        TRY(run_wave(batch_run, buffer, error));
         if (saved)
-            TRY(save(shift, saved, error));
+            TRY(save(batch_run, saved, error));
     }
     return MSS_OK;
 }
 
 mss_status farm_run(const Farm *farm, const Batch *batch, mss_error *error) {
     Arena arena = {0};
-    Shift shift = {.farm = farm,
-                   .batch = batch,
-                   .cluster = farm ? cluster_joined() : (Cluster){.size = 1},
-                   .threads = batch->one_at_a_time ? 1 : smaller(threads_allowed(), batch->tasks)};
-    shift.workers = NEW(&arena, Worker, shift.threads);
-    if (!shift.workers)
+    BatchRun batch_run = {.farm = farm,
+                          .batch = batch,
+                          .cluster = farm ? cluster_joined() : (Cluster){.size = 1},
+                          .threads =
+                              batch->one_at_a_time ? 1 : smaller(threads_allowed(), batch->tasks)};
+    batch_run.workers = NEW(&arena, Worker, batch_run.threads);
+    if (!batch_run.workers)
         return NO_MEMORY(error);
-    for (size_t i = 0; i < shift.threads; i++) {
-        shift.workers[i].shift = &shift;
-        shift.workers[i].index = i;
+    for (size_t i = 0; i < batch_run.threads; i++) {
+        batch_run.workers[i].batch_run = &batch_run;
+        batch_run.workers[i].index = i;
     }
-    const mss_status status = run_waves(&shift, &arena, error);
-    for (size_t i = 0; i < shift.threads; i++)
-        arena_free(&shift.workers[i].arena);
+    const mss_status status = run_waves(&batch_run, &arena, error);
+    for (size_t i = 0; i < batch_run.threads; i++)
+        arena_free(&batch_run.workers[i].arena);
     arena_free(&arena);
     return status;
 }

@@ -22,7 +22,7 @@ typedef struct Worker {
     Arena arena;
     void *scratch;
     mss_error error;
-    struct Shift *shift;
+    struct BatchRun *batch_run;
     size_t index;
     size_t failed_task;
     mss_status status;

@@ -210,7 +210,7 @@ static mss_status confirm_singular(const Evaluator *e, ScaledMatrix a, mss_error
         return NO_MEMORY(error);
     for (size_t k = 0; k < n * n; k++)
         moved[k] = a.entries[k] * jitter_of(ZERO, k);
-    Spectrum spectrum;
+    Eigenvalues spectrum;
     TRY(eigenvalues(e->scratch, n, moved, &spectrum, error));
     for (size_t i = 0; i < n; i++)
         if (times_power_of_two(hypot(spectrum.real[i], spectrum.imaginary[i]), a.exponent) < small)

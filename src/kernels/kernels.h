@@ -43,7 +43,7 @@ typedef struct Kernels {
     void (*solve)(size_t n, double *matrix, double *right);
     /* The rightmost eigenvalue, known to be real, of the 3 x 3 matrices in nine rows, and an
      * estimate of its error. */
-    void (*rightmost)(const double *matrix, double *root, double *doubt);
+    void (*rightmost)(const double *matrix, double *root, double *uncertainty);
 } Kernels;
 
 /* The best set for this processor; MSSTAB_KERNELS=portable in the environment overrides it. */

@@ -72,7 +72,7 @@ ALWAYS_INLINE double cube_root_from_above(double x) {
 
 /* With a third of the trace taken off, the characteristic polynomial is t^3 + p t + q. The root
  * sought is at t >= 0, where that is convex, so Newton's method descends to it from any bound. */
-void VARIANT(row_rightmost)(const double *matrix, double *root, double *doubt) {
+void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertainty) {
     enum { MOST_ITERATIONS = 16 };
     double shift[LANES], p[LANES], q[LANES], p_size[LANES], q_size[LANES], diagonal[LANES],
         left[LANES];
@@ -98,18 +98,18 @@ void VARIANT(row_rightmost)(const double *matrix, double *root, double *doubt) {
         SIMD for (size_t i = 0; i < LANES; i++) {
             const double t = root[i], change = ((t * t + p[i]) * t + q[i]) / (3 * t * t + p[i]);
             root[i] = t - change;
-            doubt[i] = change;
+            uncertainty[i] = change;
             left[i] = fabs(change) - 1e-9 * (fabs(t) + 1e-6 * diagonal[i]);
         }
         if (iteration >= 2 && !any_above(left, 0))
             break;
     }
     SIMD for (size_t i = 0; i < LANES; i++) {
-        const double t = fabs(root[i]), change = doubt[i];
+        const double t = fabs(root[i]), change = uncertainty[i];
         const double rounding =
             2 * DBL_EPSILON * (diagonal[i] * (t * t + p_size[i]) + t * p_size[i] + q_size[i]);
         /* The last term stands for products that underflowed. */
-        doubt[i] =
+        uncertainty[i] =
             (rounding + 4 * (t + fabs(change)) * change * change + 1e-300) / fabs(3 * t * t + p[i]);
         root[i] += shift[i];
     }

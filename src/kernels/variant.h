@@ -16,6 +16,6 @@
 RowFunction VARIANT(row_exp), VARIANT(row_log), VARIANT(row_sin), VARIANT(row_cos);
 void VARIANT(row_normals)(double *out, double deviation, const RandomRow *name);
 void VARIANT(row_solve)(size_t n, double *matrix, double *right);
-void VARIANT(row_rightmost)(const double *matrix, double *root, double *doubt);
+void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertainty);
 
 #endif

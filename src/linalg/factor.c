@@ -75,16 +75,16 @@ static size_t eigen_workspace(size_t n) {
     return n < 16 ? 8 * n : 160 * n + 8192;
 }
 
-static mss_status prepare_spectrum(Arena *arena, size_t n, const double *a, Spectrum *spectrum,
+static mss_status prepare_spectrum(Arena *arena, size_t n, const double *a, Eigenvalues *spectrum,
                                    double **work, mss_error *error) {
-    *spectrum = (Spectrum){.real = NEW(arena, double, n), .imaginary = NEW(arena, double, n)};
+    *spectrum = (Eigenvalues){.real = NEW(arena, double, n), .imaginary = NEW(arena, double, n)};
     *work = NEW(arena, double, eigen_workspace(n));
     if (!spectrum->real || !spectrum->imaginary || !*work)
         return NO_MEMORY(error);
     return require_finite(n * n, a, error);
 }
 
-mss_status eigenvalues(Arena *arena, size_t n, double *a, Spectrum *spectrum, mss_error *error) {
+mss_status eigenvalues(Arena *arena, size_t n, double *a, Eigenvalues *spectrum, mss_error *error) {
     double *work = NULL;
     TRY(prepare_spectrum(arena, n, a, spectrum, &work, error));
     return outcome(LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', (int)n, a, (int)n, spectrum->real,

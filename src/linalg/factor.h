@@ -28,17 +28,17 @@ mss_status matrix_invert(Arena *arena, size_t n, const double *a, double *invers
 bool cholesky(size_t n, double *a);
 void cholesky_solve(size_t n, const double *factor, double *vector);
 
-typedef struct Spectrum {
+typedef struct Eigenvalues {
     double *real, *imaginary;
-} Spectrum;
+} Eigenvalues;
 
 /* Destroys `a`. */
-mss_status eigenvalues(Arena *arena, size_t n, double *a, Spectrum *spectrum, mss_error *error);
+mss_status eigenvalues(Arena *arena, size_t n, double *a, Eigenvalues *spectrum, mss_error *error);
 
 /* a = basis * triangle * basis', with 2 x 2 blocks on the diagonal for complex pairs. */
 typedef struct Schur {
     double *triangle, *basis;
-    Spectrum spectrum;
+    Eigenvalues spectrum;
 } Schur;
 
 mss_status schur(Arena *arena, size_t n, const double *a, Schur *form, mss_error *error);

@@ -27,7 +27,7 @@ static const char *cell_text(const Column *column, size_t row, Digits *digits, b
     if (column->kind == TEXTS)
         return column->texts[index];
     const double number = column->numbers[index],
-                 second = column->kind == NUMBERS ? 0 : column->seconds[index];
+                 second = column->kind == NUMBERS ? 0 : column->second_parts[index];
     if (isnan(number) || isnan(second))
         return "";
     if (column->kind == COMPLEX_NUMBERS) {

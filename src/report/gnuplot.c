@@ -23,12 +23,12 @@ enum { SCRIPT_FILE, LOG_FILE, DRAWING_FILE, TEX_FILE, GRAPHICS_FILE, FILES, MOST
 static const char *const FILE_NAMES[FILES] = {"figure.gp", "log", "drawing", "figure.tex",
                                               "figure.pdf"};
 
-typedef struct Workshop {
+typedef struct Workspace {
     char folder[PATH_MAX], paths[FILES][PATH_MAX];
     Text contents[FILES];
-} Workshop;
+} Workspace;
 
-static mss_status spawn(const Workshop *w, pid_t *child, mss_error *error) {
+static mss_status spawn(const Workspace *w, pid_t *child, mss_error *error) {
     char *arguments[] = {"gnuplot", "-d", (char *)FILE_NAMES[SCRIPT_FILE], NULL};
     posix_spawn_file_actions_t actions;
     if (posix_spawn_file_actions_init(&actions) != 0)
@@ -79,7 +79,7 @@ static int wait_for(pid_t child) {
     return outcome;
 }
 
-static mss_status run_gnuplot(Workshop *w, const Figure *figure, Medium medium, mss_error *error) {
+static mss_status run_gnuplot(Workspace *w, const Figure *figure, Medium medium, mss_error *error) {
     write_script(figure, medium, medium == TEX ? FILE_NAMES[TEX_FILE] : NULL,
                  &w->contents[SCRIPT_FILE]);
     TRY(file_replace_with_text(w->paths[SCRIPT_FILE], &w->contents[SCRIPT_FILE], error));
@@ -97,7 +97,7 @@ static mss_status run_gnuplot(Workshop *w, const Figure *figure, Medium medium, 
                                            last_line(&w->contents[LOG_FILE]));
 }
 
-static mss_status save_latex(Workshop *w, const char *path, mss_error *error) {
+static mss_status save_latex(Workspace *w, const char *path, mss_error *error) {
     char graphics[PATH_MAX];
     companion_path(path, GRAPHICS_SUFFIX, graphics);
     Text *finished = &w->contents[DRAWING_FILE];
@@ -107,7 +107,7 @@ static mss_status save_latex(Workshop *w, const char *path, mss_error *error) {
     return file_replace_with_text(path, finished, error);
 }
 
-static mss_status draw_in_folder(Workshop *w, const Figure *figure, Medium medium,
+static mss_status draw_in_folder(Workspace *w, const Figure *figure, Medium medium,
                                  mss_error *error) {
     const char *base = getenv("TMPDIR");
     format_into(w->folder, sizeof w->folder, "%s/msstab-XXXXXX", base && *base ? base : "/tmp");
@@ -123,7 +123,7 @@ static mss_status draw_in_folder(Workshop *w, const Figure *figure, Medium mediu
     return status;
 }
 
-static mss_status draw(Workshop *w, const Figure *figure, Medium medium, const char *path,
+static mss_status draw(Workspace *w, const Figure *figure, Medium medium, const char *path,
                        mss_error *error) {
     file_count_temporaries(1);
     const mss_status status = draw_in_folder(w, figure, medium, error);
@@ -144,7 +144,7 @@ static mss_status save_script(Text *script, const Figure *figure, const char *pa
 mss_status figure_save(const Figure *figure, const char *path, mss_error *error) {
     Medium medium = SVG;
     TRY_AT(medium_of(path_ending(path), &medium, error), error, "%s", path);
-    Workshop *workshop = figure->failed ? NULL : calloc(1, sizeof *workshop);
+    Workspace *workshop = figure->failed ? NULL : calloc(1, sizeof *workshop);
     if (!workshop)
         return NO_MEMORY(error);
     const mss_status status =

@@ -68,9 +68,9 @@ static Column *next_cell(mss_table *table, ColumnKind kind) {
     if (kind == TEXTS)
         table->failed = !GROW(&table->arena, const char *, column->texts, column->count);
     else
-        table->failed =
-            !GROW(&table->arena, double, column->numbers, column->count) ||
-            (kind == WIDE_NUMBERS && !GROW(&table->arena, double, column->seconds, column->count));
+        table->failed = !GROW(&table->arena, double, column->numbers, column->count) ||
+                        (kind == WIDE_NUMBERS &&
+                         !GROW(&table->arena, double, column->second_parts, column->count));
     return table->failed ? NULL : column;
 }
 
@@ -92,7 +92,7 @@ void table_put_number(mss_table *table, double number) {
 void table_put_wide(mss_table *table, Wide number) {
     Column *column = next_cell(table, WIDE_NUMBERS);
     if (column) {
-        column->seconds[column->count] = number.exponent;
+        column->second_parts[column->count] = number.exponent;
         column->numbers[column->count++] = number.mantissa;
     }
 }
@@ -141,13 +141,13 @@ double mss_table_number(const mss_table *table, size_t row, size_t column) {
         return NAN;
     const size_t index = column_index(found, row);
     return times_power_of_two(found->numbers[index],
-                              found->kind == WIDE_NUMBERS ? found->seconds[index] : 0);
+                              found->kind == WIDE_NUMBERS ? found->second_parts[index] : 0);
 }
 
 double mss_table_imaginary(const mss_table *table, size_t row, size_t column) {
     const Column *found = column_with(table, row, column);
     if (found && found->kind == COMPLEX_NUMBERS)
-        return found->seconds[column_index(found, row)];
+        return found->second_parts[column_index(found, row)];
     return isnan(mss_table_number(table, row, column)) ? NAN : 0;
 }
 

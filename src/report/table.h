@@ -12,8 +12,8 @@ typedef enum ColumnKind { NUMBERS, WIDE_NUMBERS, COMPLEX_NUMBERS, TEXTS } Column
 typedef struct Column {
     const char *heading;
     ColumnKind kind;
-    size_t count, repeat, stride; /* 0 counts as 1 for the last two */
-    double *numbers, *seconds;    /* the second is the exponent or the imaginary part */
+    size_t count, repeat, stride;   /* 0 counts as 1 for the last two */
+    double *numbers, *second_parts; /* the second is the exponent or the imaginary part */
     const char **texts;
     bool yields_heading; /* see table_distinguish_headings */
 } Column;

@@ -129,10 +129,10 @@ static bool has_additive_noise_only(const Equation *equation) {
     return true;
 }
 
-mss_status tableau_doubt(Arena *arena, const Tableau *tableau, const Equation *equation,
-                         const char **doubt, mss_error *error) {
-    *doubt = tableau->doubt;
-    if (*doubt)
+mss_status tableau_warning(Arena *arena, const Tableau *tableau, const Equation *equation,
+                           const char **warning, mss_error *error) {
+    *warning = tableau->warning;
+    if (*warning)
         return MSS_OK;
     const bool additive = has_additive_noise_only(equation);
     const double wanted = tableau->calculus == ITO ? 0 : 0.5;
@@ -145,23 +145,24 @@ mss_status tableau_doubt(Arena *arena, const Tableau *tableau, const Equation *e
         (!additive || fmax(tableau->strong_order, tableau->weak_order) > 1))
         TRY(is_linear_in_increments(arena, tableau, &linear, error));
     if (fabs(mean - wanted) > 1e-4)
-        *doubt = arena_format(arena,
-                              "%s does not converge to the equation unless g'g is 0, as for "
-                              "additive noise: its noise table adds %.3g g'g to the drift, where "
-                              "its calculus needs %g; %s",
-                              tableau->name, mean, wanted,
-                              fabs(mean + wanted - 0.5) > 1e-4 ? "check the entries"
-                              : tableau->calculus == ITO       ? "write 'calculus: stratonovich'"
-                                                               : "write 'calculus: ito'");
+        *warning = arena_format(arena,
+                                "%s does not converge to the equation unless g'g is 0, as for "
+                                "additive noise: its noise table adds %.3g g'g to the drift, where "
+                                "its calculus needs %g; %s",
+                                tableau->name, mean, wanted,
+                                fabs(mean + wanted - 0.5) > 1e-4 ? "check the entries"
+                                : tableau->calculus == ITO       ? "write 'calculus: stratonovich'"
+                                                                 : "write 'calculus: ito'");
     else if (!linear)
-        *doubt = arena_format(arena,
-                              "%s is another scheme with %zu noises than with one: its noise table "
-                              "is not linear in dW and dZ, and applied to each noise it lacks the "
-                              "terms that mix two, such as Milstein's dW1*dW2. The results are "
-                              "those of the table as written, and its orders need not hold; write "
-                              "'noises: one' to rule this out",
-                              tableau->name, equation->term_count - 1);
+        *warning =
+            arena_format(arena,
+                         "%s is another scheme with %zu noises than with one: its noise table "
+                         "is not linear in dW and dZ, and applied to each noise it lacks the "
+                         "terms that mix two, such as Milstein's dW1*dW2. The results are "
+                         "those of the table as written, and its orders need not hold; write "
+                         "'noises: one' to rule this out",
+                         tableau->name, equation->term_count - 1);
     else
         return MSS_OK;
-    return *doubt ? MSS_OK : NO_MEMORY(error);
+    return *warning ? MSS_OK : NO_MEMORY(error);
 }

@@ -14,7 +14,7 @@ mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *
 
 /* A warning if, on this equation's noises, the tableau is not the scheme that it claims to be;
  * otherwise NULL. */
-mss_status tableau_doubt(Arena *arena, const Tableau *tableau, const Equation *equation,
-                         const char **doubt, mss_error *error);
+mss_status tableau_warning(Arena *arena, const Tableau *tableau, const Equation *equation,
+                           const char **warning, mss_error *error);
 
 #endif

@@ -45,8 +45,9 @@ mss_status check_option_name(const char *name, mss_error *error) {
                             name);
 }
 
-static const Tableau *tableau_at(const Shelf *shelf, size_t index) {
-    return index < shelf->count ? &shelf->tableaux[index] : catalogue_entry(index - shelf->count);
+static const Tableau *tableau_at(const UserTableaux *user_tableaux, size_t index) {
+    return index < user_tableaux->count ? &user_tableaux->tableaux[index]
+                                        : catalogue_entry(index - user_tableaux->count);
 }
 
 /* For what people guess that is no misspelling. */
@@ -62,19 +63,20 @@ static const char *general_hint(const char *name) {
     return "; 'msstab schemes' lists them";
 }
 
-static mss_status find_tableau(const char *name, const Shelf *shelf, Scheme *scheme,
+static mss_status find_tableau(const char *name, const UserTableaux *user_tableaux, Scheme *scheme,
                                mss_error *error) {
     scheme->lawson = lawson_form(name);
     const size_t length = strlen(name) - strlen(SUFFIXES[scheme->lawson]);
-    for (size_t i = 0; (scheme->tableau = tableau_at(shelf, i)); i++)
+    for (size_t i = 0; (scheme->tableau = tableau_at(user_tableaux, i)); i++)
         if (strlen(scheme->tableau->name) == length && starts_with(name, scheme->tableau->name))
             return MSS_OK;
     Suggestion similar = {.word = name};
     suggestion_offer(&similar, "exact");
-    for (size_t i = 0; tableau_at(shelf, i); i++) {
+    for (size_t i = 0; tableau_at(user_tableaux, i); i++) {
         for (size_t form = 0; form < COUNT(SUFFIXES); form++) {
             char known[128];
-            format_into(known, sizeof known, "%s%s", tableau_at(shelf, i)->name, SUFFIXES[form]);
+            format_into(known, sizeof known, "%s%s", tableau_at(user_tableaux, i)->name,
+                        SUFFIXES[form]);
             suggestion_offer(&similar, known);
         }
     }
@@ -138,8 +140,8 @@ static mss_status parse_options(Graph *graph, char *rest, const Scope *scope, Sc
     return MSS_OK;
 }
 
-mss_status scheme_parse(Graph *graph, const char *name, const Shelf *shelf, const Scope *scope,
-                        Scheme *scheme, mss_error *error) {
+mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user_tableaux,
+                        const Scope *scope, Scheme *scheme, mss_error *error) {
     *scheme = (Scheme){.name = arena_format(graph->arena, "%s", name), .title = "Exact solution"};
     char *options = arena_format(graph->arena, "%s", name);
     if (!scheme->name || !options)
@@ -147,7 +149,7 @@ mss_status scheme_parse(Graph *graph, const char *name, const Shelf *shelf, cons
     const char *base = trimmed(strsep(&options, ":"));
     if (strcmp(base, "exact") == 0)
         return options ? BAD_INPUT(error, "'exact' takes no options") : MSS_OK;
-    TRY(find_tableau(base, shelf, scheme, error));
+    TRY(find_tableau(base, user_tableaux, scheme, error));
     scheme->title =
         arena_format(graph->arena, "%s%s%s%s", scheme->tableau->title,
                      TITLE_SUFFIXES[scheme->lawson], options ? ", " : "", options ? options : "");

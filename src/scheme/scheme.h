@@ -20,14 +20,14 @@ typedef struct Scheme {
 } Scheme;
 
 /* Users' tableaux, which go before built-in ones of the same name. */
-typedef struct Shelf {
+typedef struct UserTableaux {
     const Tableau *tableaux;
     size_t count;
-} Shelf;
+} UserTableaux;
 
 /* `scope` serves the options' expressions, and may be NULL. */
-mss_status scheme_parse(Graph *graph, const char *name, const Shelf *shelf, const Scope *scope,
-                        Scheme *scheme, mss_error *error);
+mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user_tableaux,
+                        const Scope *scope, Scheme *scheme, mss_error *error);
 
 /* The options' values at the study's own point. */
 void scheme_option_values(const Scheme *scheme, const Graph *graph,

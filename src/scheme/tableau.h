@@ -38,7 +38,7 @@ struct Tableau {
     bool any_noises;
     double strong_order, weak_order; /* 0 if not declared */
     TableauOption options[MAX_SCHEME_OPTIONS];
-    const char *doubt; /* of a file: why it converges on no equation, or NULL */
+    const char *warning; /* of a file: why it converges on no equation, or NULL */
 
     /* The entries come from one of these three: expressions, where NULL is 0, */
     size_t stages;

@@ -17,80 +17,81 @@ typedef struct Level {
     bool empty;
 } Level;
 
-typedef struct Runner {
+typedef struct RunState {
     Stepper *stepper;
     const Level *level;
     double exponent;
     double fastest; /* the seconds of its quickest step so far */
-} Runner;
+} RunState;
 
 /* One thread's. */
-typedef struct Track {
+typedef struct BrownianPath {
     const Experiment *experiment;
     size_t noises, level_count;
     bool uses_dz;
     Level *levels; /* from fine to coarse */
-    Runner *runners;
+    RunState *runners;
     Tape functional; /* from `argument` to `value` */
     double *argument, *value;
-} Track;
+} BrownianPath;
 
-static mss_status add_level(Arena *arena, Track *track, uint64_t stride, mss_error *error) {
-    Level *level = &track->levels[track->level_count++];
+static mss_status add_level(Arena *arena, BrownianPath *path, uint64_t stride, mss_error *error) {
+    Level *level = &path->levels[path->level_count++];
     *level = (Level){.stride = stride,
-                     .dw = NEW(arena, double, track->noises *LANES),
-                     .dz = NEW(arena, double, track->noises *LANES)};
-    for (const Level *finer = track->levels; finer < level; finer++)
+                     .dw = NEW(arena, double, path->noises *LANES),
+                     .dz = NEW(arena, double, path->noises *LANES)};
+    for (const Level *finer = path->levels; finer < level; finer++)
         if (stride % finer->stride == 0)
             level->finer = finer;
-    for (size_t k = 0; k < track->experiment->count; k++)
-        if (track->experiment->contenders[k].stride == stride)
-            track->runners[k].level = level;
+    for (size_t k = 0; k < path->experiment->count; k++)
+        if (path->experiment->runs[k].stride == stride)
+            path->runners[k].level = level;
     return level->dw && level->dz ? MSS_OK : NO_MEMORY(error);
 }
 
-static mss_status create_track(Arena *arena, const Experiment *e, Track *track, mss_error *error) {
-    const StepPlan *reference = &e->contenders[0].plan;
-    *track = (Track){.experiment = e,
-                     .noises = reference->noises,
-                     .levels = NEW(arena, Level, e->count + 1),
-                     .runners = NEW(arena, Runner, e->count),
-                     .functional = {.arena = arena},
-                     .argument = NEW(arena, double, (reference->order + 1) * LANES),
-                     .value = NEW(arena, double, LANES)};
-    if (!track->levels || !track->runners || !track->argument || !track->value)
+static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *path,
+                              mss_error *error) {
+    const StepPlan *reference = &e->runs[0].plan;
+    *path = (BrownianPath){.experiment = e,
+                           .noises = reference->noises,
+                           .levels = NEW(arena, Level, e->count + 1),
+                           .runners = NEW(arena, RunState, e->count),
+                           .functional = {.arena = arena},
+                           .argument = NEW(arena, double, (reference->order + 1) * LANES),
+                           .value = NEW(arena, double, LANES)};
+    if (!path->levels || !path->runners || !path->argument || !path->value)
         return NO_MEMORY(error);
     for (size_t k = 0; k < e->count; k++) {
-        TRY(stepper_create(arena, &e->contenders[k].plan, &track->runners[k].stepper, error));
-        track->uses_dz |= e->contenders[k].plan.uses_dz;
+        TRY(stepper_create(arena, &e->runs[k].plan, &path->runners[k].stepper, error));
+        path->uses_dz |= e->runs[k].plan.uses_dz;
     }
     for (uint64_t stride = 1; stride < UINT64_MAX;) {
-        TRY(add_level(arena, track, stride, error));
+        TRY(add_level(arena, path, stride, error));
         const uint64_t last = stride;
         stride = UINT64_MAX;
         for (size_t k = 0; k < e->count; k++)
-            if (e->contenders[k].stride > last && e->contenders[k].stride < stride)
-                stride = e->contenders[k].stride;
+            if (e->runs[k].stride > last && e->runs[k].stride < stride)
+                stride = e->runs[k].stride;
     }
-    double *time = track->argument + reference->order * LANES;
+    double *time = path->argument + reference->order * LANES;
     kernels()->combine(time, e->h * (double)e->steps, NULL, 0);
-    tape_compile(&track->functional, reference->method.graph,
-                 &(TapeInputs){.rows = {[VAR_STATE] = track->argument, [VAR_TIME] = time}},
-                 &e->functional, 1, track->value);
-    return track->functional.failed ? NO_MEMORY(error) : MSS_OK;
+    tape_compile(&path->functional, reference->method.graph,
+                 &(TapeInputs){.rows = {[VAR_STATE] = path->argument, [VAR_TIME] = time}},
+                 &e->functional, 1, path->value);
+    return path->functional.failed ? NO_MEMORY(error) : MSS_OK;
 }
 
 /* dZ is the integral of W - W(start), so each later part adds its length times the dW so far. */
-static void gather(const Track *track, Level *level) {
+static void gather(const BrownianPath *path, Level *level) {
     const Level *finer = level->finer;
-    const double length = track->experiment->h * (double)finer->stride;
-    for (size_t at = 0; at < track->noises * LANES; at += LANES) {
+    const double length = path->experiment->h * (double)finer->stride;
+    for (size_t at = 0; at < path->noises * LANES; at += LANES) {
         const Product area[] = {{.scale = 1, .first = finer->dz + at},
                                 {.scale = length, .first = level->dw + at},
                                 {.scale = 1, .first = level->dz + at}};
         const Product rise[] = {{.scale = 1, .first = finer->dw + at},
                                 {.scale = 1, .first = level->dw + at}};
-        if (track->uses_dz)
+        if (path->uses_dz)
             kernels()->combine(level->dz + at, 0, area, level->empty ? 1 : 3);
         kernels()->combine(level->dw + at, 0, rise, level->empty ? 1 : 2);
     }
@@ -98,23 +99,23 @@ static void gather(const Track *track, Level *level) {
 }
 
 /* A step that took far longer than the quickest was interrupted by another process. */
-static double time_worked(Runner *runner, double elapsed) {
+static double time_worked(RunState *runner, double elapsed) {
     enum { SLOWEST = 32 };
     runner->fastest = runner->fastest > 0 ? fmin(runner->fastest, elapsed) : elapsed;
     return fmin(elapsed, SLOWEST * runner->fastest);
 }
 
-static mss_status step_runners(const Track *track, const Level *level, Score *scores,
+static mss_status step_runners(const BrownianPath *path, const Level *level, ErrorSample *scores,
                                mss_error *error) {
-    const Experiment *e = track->experiment;
+    const Experiment *e = path->experiment;
     for (size_t k = 0; k < e->count; k++) {
-        Runner *runner = &track->runners[k];
+        RunState *runner = &path->runners[k];
         if (runner->level != level)
             continue;
         const StepPlan *plan = runner->stepper->plan;
-        vector_copy(track->noises * LANES, level->dw, runner->stepper->dw);
+        vector_copy(path->noises * LANES, level->dw, runner->stepper->dw);
         if (plan->uses_dz)
-            vector_copy(track->noises * LANES, level->dz, runner->stepper->dz);
+            vector_copy(path->noises * LANES, level->dz, runner->stepper->dz);
         const double start = k > 0 ? clock_seconds() : 0;
         TRY_AT(stepper_step(runner->stepper, e->h * (double)(level->due - level->stride), error),
                error, "%s", plan->name);
@@ -124,15 +125,16 @@ static mss_status step_runners(const Track *track, const Level *level, Score *sc
     return MSS_OK;
 }
 
-static mss_status advance(const Track *track, RandomRow name, Score *scores, mss_error *error) {
+static mss_status advance(const BrownianPath *path, RandomRow name, ErrorSample *scores,
+                          mss_error *error) {
     const uint64_t done = name.step + 1;
-    draw_increments(name, track->experiment->h, track->noises, track->levels->dw,
-                    track->uses_dz ? track->levels->dz : NULL);
-    for (Level *level = track->levels; level < track->levels + track->level_count; level++) {
+    draw_increments(name, path->experiment->h, path->noises, path->levels->dw,
+                    path->uses_dz ? path->levels->dz : NULL);
+    for (Level *level = path->levels; level < path->levels + path->level_count; level++) {
         if (level->finer && level->finer->due == done + level->finer->stride)
-            gather(track, level);
+            gather(path, level);
         if (level->due == done) {
-            TRY(step_runners(track, level, scores, error));
+            TRY(step_runners(path, level, scores, error));
             level->due += level->stride;
             level->empty = true;
         }
@@ -155,24 +157,24 @@ static double lane_distance(size_t n, const double *y, const double *x) {
     return distance;
 }
 
-static void score_block(const Track *track, size_t used, Score *scores) {
-    const Experiment *e = track->experiment;
-    const size_t n = e->contenders[0].plan.order;
+static void score_block(const BrownianPath *path, size_t used, ErrorSample *scores) {
+    const Experiment *e = path->experiment;
+    const size_t n = e->runs[0].plan.order;
     double reference_value[LANES];
     for (size_t k = 0; k < e->count; k++) {
-        double *y = track->runners[k].stepper->state;
-        const double *x = track->runners[0].stepper->state;
-        stepper_mark_lost(track->runners[k].stepper);
-        vector_shift(n * LANES, track->runners[k].exponent, y);
-        vector_copy(n * LANES, y, track->argument);
-        tape_run(&track->functional);
+        double *y = path->runners[k].stepper->state;
+        const double *x = path->runners[0].stepper->state;
+        stepper_mark_lost(path->runners[k].stepper);
+        vector_shift(n * LANES, path->runners[k].exponent, y);
+        vector_copy(n * LANES, y, path->argument);
+        tape_run(&path->functional);
         if (k == 0)
-            vector_copy(LANES, track->value, reference_value);
+            vector_copy(LANES, path->value, reference_value);
         for (size_t lane = 0; lane < used; lane++) {
-            const double error = e->weak ? track->value[lane] - reference_value[lane]
+            const double error = e->weak ? path->value[lane] - reference_value[lane]
                                          : lane_distance(n, y + lane, x + lane),
                          size =
-                             e->weak ? fabs(track->value[lane]) : lane_distance(n, y + lane, NULL);
+                             e->weak ? fabs(path->value[lane]) : lane_distance(n, y + lane, NULL);
             tally_add(&scores[k].errors, (Wide){.mantissa = error});
             tally_add(&scores[k].magnitudes, (Wide){.mantissa = fabs(error)});
             tally_add(&scores[k].sizes, (Wide){.mantissa = size});
@@ -183,40 +185,40 @@ static void score_block(const Track *track, size_t used, Score *scores) {
 static mss_status run_blocks(const void *context, Worker *worker, size_t task, double *result) {
     const Experiment *e = context;
     if (!worker->scratch) {
-        worker->scratch = NEW(&worker->arena, Track, 1);
-        TRY(worker->scratch ? create_track(&worker->arena, e, worker->scratch, &worker->error)
+        worker->scratch = NEW(&worker->arena, BrownianPath, 1);
+        TRY(worker->scratch ? create_path(&worker->arena, e, worker->scratch, &worker->error)
                             : NO_MEMORY(&worker->error));
     }
-    const Track *track = worker->scratch;
+    const BrownianPath *path = worker->scratch;
     const size_t count = blocks_per_task(e->paths);
     for (size_t block = task * count; block < (task + 1) * count && block * LANES < e->paths;
          block++) {
         const size_t used = smaller(LANES, e->paths - block * LANES);
         for (size_t k = 0; k < e->count; k++) {
-            stepper_start(track->runners[k].stepper, e->initial);
-            track->runners[k].stepper->active = used;
-            track->runners[k].exponent = 0;
+            stepper_start(path->runners[k].stepper, e->initial);
+            path->runners[k].stepper->active = used;
+            path->runners[k].exponent = 0;
         }
-        for (size_t k = 0; k < track->level_count; k++) {
-            track->levels[k].due = track->levels[k].stride;
-            track->levels[k].empty = true;
+        for (size_t k = 0; k < path->level_count; k++) {
+            path->levels[k].due = path->levels[k].stride;
+            path->levels[k].empty = true;
         }
         for (RandomRow name = {.seed = e->seed, .stream = PATH_STREAM, .block = block};
              name.step < e->steps; name.step++) {
-            TRY(advance(track, name, (Score *)result, &worker->error));
+            TRY(advance(path, name, (ErrorSample *)result, &worker->error));
             if ((name.step + 1) % STEPS_BETWEEN_REPORTS == 0)
                 TRY(worker_report(worker, ((double)(block - task * count) +
                                            (double)name.step / (double)e->steps) /
                                               (double)count));
         }
-        score_block(track, used, (Score *)result);
+        score_block(path, used, (ErrorSample *)result);
     }
     return MSS_OK;
 }
 
 static void merge_scores(const void *context, const double *result, double *state) {
-    const Score *part = (const Score *)result;
-    Score *total = (Score *)state;
+    const ErrorSample *part = (const ErrorSample *)result;
+    ErrorSample *total = (ErrorSample *)state;
     for (size_t k = 0; k < ((const Experiment *)context)->count; k++) {
         tally_merge(&total[k].errors, part[k].errors);
         tally_merge(&total[k].sizes, part[k].sizes);
@@ -227,24 +229,25 @@ static void merge_scores(const void *context, const double *result, double *stat
 
 /* The scores in a checkpoint of release 1.0 end before their magnitudes. */
 static mss_status migrate_scores(Checkpoint *checkpoint, size_t count, mss_error *error) {
-    const size_t stored = offsetof(Score, magnitudes) / sizeof(double);
+    const size_t stored = offsetof(ErrorSample, magnitudes) / sizeof(double);
     if (!checkpoint || checkpoint->next == checkpoint->count ||
         checkpoint->batches[checkpoint->next].size != count * stored)
         return MSS_OK;
     SavedBatch *saved = &checkpoint->batches[checkpoint->next];
-    Score *scores = NEW(checkpoint->arena, Score, count);
+    ErrorSample *scores = NEW(checkpoint->arena, ErrorSample, count);
     if (!scores)
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++)
         vector_copy(stored, saved->state + k * stored, (double *)&scores[k]);
     saved->state = (double *)scores;
-    saved->size = count * (sizeof(Score) / sizeof(double));
+    saved->size = count * (sizeof(ErrorSample) / sizeof(double));
     return MSS_OK;
 }
 
-mss_status run_experiment(const Farm *farm, const Experiment *e, Score *scores, mss_error *error) {
+mss_status run_experiment(const Farm *farm, const Experiment *e, ErrorSample *scores,
+                          mss_error *error) {
     TRY(migrate_scores(farm ? farm->checkpoint : NULL, e->count, error));
-    const size_t size = e->count * (sizeof(Score) / sizeof(double));
+    const size_t size = e->count * (sizeof(ErrorSample) / sizeof(double));
     const Batch batch = {.tasks = divide_up(e->paths, LANES * blocks_per_task(e->paths)),
                          .result_size = size,
                          .run = run_blocks,
@@ -255,12 +258,12 @@ mss_status run_experiment(const Farm *farm, const Experiment *e, Score *scores, 
     return farm_run(farm, &batch, error);
 }
 
-bool clears_noise(const Score *score) {
+bool clears_noise(const ErrorSample *score) {
     return fabs(wide_value(tally_mean(&score->errors))) >
            3 * wide_value(tally_error(&score->errors));
 }
 
-bool clears_rounding(const Score *score) {
+bool clears_rounding(const ErrorSample *score) {
     return fabs(wide_value(tally_mean(&score->errors))) >
            1e-13 * wide_value(tally_mean(&score->sizes));
 }
@@ -269,7 +272,7 @@ bool clears_rounding(const Score *score) {
  * skewness is lowest in just those runs that lack the rare paths, and miss. So take that of a
  * lognormal with the same spread, about c^3 for a large coefficient of variation c. Values that are
  * often 0 and else alike also have a large c, but then no path holds much of the variance. */
-bool rare_paths_carry(const Score *score, const Score *reference) {
+bool rare_paths_carry(const ErrorSample *score, const ErrorSample *reference) {
     const Tally *errors = &score->errors;
     const Tally *sample =
         score->magnitudes.count >= errors->count / 2 ? &score->magnitudes : &reference->sizes;
@@ -281,7 +284,7 @@ bool rare_paths_carry(const Score *score, const Score *reference) {
 
 /* Least squares. A point's weight falls once its relative error passes some 3%, which stands for
  * the terms of higher order that every point has. */
-double fit_order(const Contender *contenders, const Score *scores, size_t count) {
+double fit_order(const SchemeRun *runs, const ErrorSample *scores, size_t count) {
     double total = 0, x = 0, y = 0, xx = 0, xy = 0;
     size_t used = 0;
     for (size_t k = 0; k < count; k++) {
@@ -289,7 +292,7 @@ double fit_order(const Contender *contenders, const Score *scores, size_t count)
             continue;
         const double size = fabs(wide_value(tally_mean(&scores[k].errors))),
                      noise = wide_value(tally_error(&scores[k].errors)) / size;
-        const double weight = 1 / (1e-3 + noise * noise), log_step = log(contenders[k].plan.h);
+        const double weight = 1 / (1e-3 + noise * noise), log_step = log(runs[k].plan.h);
         used++;
         total += weight;
         x += weight * log_step;

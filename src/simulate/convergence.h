@@ -7,13 +7,13 @@
 #include "simulate/tally.h"
 
 /* A scheme at one step size. */
-typedef struct Contender {
+typedef struct SchemeRun {
     StepPlan plan;
     uint64_t stride; /* in steps of the Brownian path */
-} Contender;
+} SchemeRun;
 
 typedef struct Experiment {
-    const Contender *contenders; /* the first is the reference */
+    const SchemeRun *runs; /* the first is the reference */
     size_t count;
     const double *initial;
     double h; /* of the Brownian path */
@@ -22,27 +22,27 @@ typedef struct Experiment {
     Node functional; /* in the graph of the reference, and real */
 } Experiment;
 
-typedef struct Score {
+typedef struct ErrorSample {
     Tally errors;     /* |Y - X|, or f(Y) - f(X) */
     Tally sizes;      /* |Y| or |f(Y)| */
     double seconds;   /* spent in its steps, summed over threads */
     Tally magnitudes; /* of the errors; it lacks the paths that a checkpoint of release 1.0 holds */
-} Score;
+} ErrorSample;
 
 /* Fills a score for each contender. */
-mss_status run_experiment(const Farm *farm, const Experiment *experiment, Score *scores,
+mss_status run_experiment(const Farm *farm, const Experiment *experiment, ErrorSample *scores,
                           mss_error *error);
 
 /* Whether the error stands out from sampling noise, and from rounding. */
-bool clears_noise(const Score *score);
-bool clears_rounding(const Score *score);
+bool clears_noise(const ErrorSample *score);
+bool clears_rounding(const ErrorSample *score);
 
 /* Whether rare paths carry so much of the error that its standard error cannot be trusted. */
-bool rare_paths_carry(const Score *score, const Score *reference);
+bool rare_paths_carry(const ErrorSample *score, const ErrorSample *reference);
 
 /* The slope of log error over log step, from the scores that clear both; NaN with fewer than two.
  */
-double fit_order(const Contender *contenders, const Score *scores, size_t count);
+double fit_order(const SchemeRun *runs, const ErrorSample *scores, size_t count);
 
 /* Makes the plan whose one step of `time` is the exact solution, if the equation is linear and its
  * matrices commute. The equation is a copy without axes, and is changed. */

@@ -157,8 +157,8 @@ mss_status estimate_plainly(Arena *arena, const Farm *farm, const Ensemble *ense
     return MSS_OK;
 }
 
-static Census census_of(const Ensemble *e) {
-    return census_for(e->paths, e->plan->order, e->plan->order > 100 ? 8 : 32);
+static PopulationSizes census_of(const Ensemble *e) {
+    return population_sizes(e->paths, e->plan->order, e->plan->order > 100 ? 8 : 32);
 }
 
 static mss_status run_population(const void *context, Worker *worker, size_t task, double *result) {

@@ -76,7 +76,7 @@ typedef struct Job {
     const StepPlan *plan;
     const double *guide;
     RandomRow name;
-    Census census;
+    PopulationSizes sizes;
     uint64_t segment_steps;
 } Job;
 
@@ -91,7 +91,7 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
     Record *record = (Record *)result;
     Population *population = worker->scratch;
     if (!population)
-        TRY(population_create(&worker->arena, job->plan, job->guide, job->census.size, &population,
+        TRY(population_create(&worker->arena, job->plan, job->guide, job->sizes.size, &population,
                               &worker->error));
     worker->scratch = population;
     RandomRow name = job->name;
@@ -136,12 +136,12 @@ static double standard_error(const double *influence, size_t count) {
 
 static mss_status summarise(Arena *arena, const Job *job, const Record *records,
                             GrowthEstimate *estimate, mss_error *error) {
-    const size_t count = job->census.populations;
+    const size_t count = job->sizes.populations;
     const double length = (double)job->segment_steps, window = length * SEGMENTS / 2;
     double *influence = NEW(arena, double, 2 * count), gains[SEGMENTS], errors[SEGMENTS];
     if (!influence)
         return NO_MEMORY(error);
-    *estimate = (GrowthEstimate){.paths = (double)(count * job->census.size),
+    *estimate = (GrowthEstimate){.paths = (double)(count * job->sizes.size),
                                  .steps = 2 * window,
                                  .freedom = (double)(count - 1)};
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
@@ -179,23 +179,23 @@ static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *pl
                               const GrowthRun *run, GrowthEstimate *estimate, mss_error *error) {
     Job job = {.plan = plan,
                .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
-               .census = census_for(run->paths, plan->order, plan->order > 100 ? 8 : 32),
+               .sizes = population_sizes(run->paths, plan->order, plan->order > 100 ? 8 : 32),
                .segment_steps = divide_up(run->steps, SEGMENTS)};
     double *guide = NULL;
     if (run->guided && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
         TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
                         &guide, error));
     job.guide = guide;
-    Record *records = NEW(arena, Record, job.census.populations);
+    Record *records = NEW(arena, Record, job.sizes.populations);
     if (!records)
         return NO_MEMORY(error);
     const size_t size = sizeof(Record) / sizeof(double);
-    const Batch batch = {.tasks = job.census.populations,
+    const Batch batch = {.tasks = job.sizes.populations,
                          .result_size = size,
                          .run = run_population,
                          .context = &job,
                          .state = (double *)records,
-                         .state_size = job.census.populations * size};
+                         .state_size = job.sizes.populations * size};
     TRY(farm_run(farm, &batch, error));
     return summarise(arena, &job, records, estimate, error);
 }

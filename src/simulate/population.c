@@ -15,11 +15,12 @@ typedef struct Share {
     bool counts;
 } Share;
 
-Census census_for(uint64_t paths, size_t order, size_t least_populations) {
+PopulationSizes population_sizes(uint64_t paths, size_t order, size_t least_populations) {
     const size_t blocks = divide_up(paths, LANES),
                  most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / order) / LANES);
     const size_t populations = larger(least_populations, divide_up(blocks, most));
-    return (Census){.populations = populations, .size = divide_up(blocks, populations) * LANES};
+    return (PopulationSizes){.populations = populations,
+                             .size = divide_up(blocks, populations) * LANES};
 }
 
 mss_status resumes_first_release(const Farm *farm, bool *as_released, mss_error *error) {

@@ -24,11 +24,11 @@ typedef struct Population {
 } Population;
 
 /* How a number of paths is shared out. */
-typedef struct Census {
+typedef struct PopulationSizes {
     size_t populations, size;
-} Census;
+} PopulationSizes;
 
-Census census_for(uint64_t paths, size_t order, size_t least_populations);
+PopulationSizes population_sizes(uint64_t paths, size_t order, size_t least_populations);
 
 /* Release 1.0 took lengths in the user's units, and its checkpoints are resumed so. A later one
  * that holds populations opens with an empty batch. Call this before a job's first batch. */

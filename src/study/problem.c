@@ -36,7 +36,7 @@ static mss_status read_default_schemes(Reader *r) {
     char left_out[128] = "";
     for (size_t k = 0; k < COUNT(defaults); k++) {
         Scheme scheme;
-        TRY(scheme_parse(r->graph, defaults[k], &r->shelf, NULL, &scheme, r->error));
+        TRY(scheme_parse(r->graph, defaults[k], &r->user_tableaux, NULL, &scheme, r->error));
         if (scheme_check_noises(&scheme, problem->equation.term_count - 1, NULL) == MSS_OK)
             TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file},
                            &problem->schemes));
@@ -170,14 +170,14 @@ static bool is_used(const Problem *problem, const Tableau *tableau) {
 
 /* A study may keep files that it does not use; one that an option names is meant for use. */
 static mss_status review_scheme_files(Reader *r) {
-    for (size_t k = 0; k < r->shelf.count; k++) {
-        const Tableau *tableau = &r->shelf.tableaux[k];
+    for (size_t k = 0; k < r->user_tableaux.count; k++) {
+        const Tableau *tableau = &r->user_tableaux.tableaux[k];
         const bool used = is_used(r->problem, tableau);
-        const char *doubt = NULL;
+        const char *warning = NULL;
         if (used)
-            TRY(tableau_doubt(r->arena, tableau, &r->problem->equation, &doubt, r->error));
-        if (doubt)
-            TRY(add_warning(r, doubt));
+            TRY(tableau_warning(r->arena, tableau, &r->problem->equation, &warning, r->error));
+        if (warning)
+            TRY(add_warning(r, warning));
         if (!used && k >= r->study->schemes.count && !has_chosen_schemes(r))
             TRY(add_warning(r, arena_format(r->arena,
                                             "the scheme %s is loaded but not used; add --scheme %s",
@@ -224,7 +224,7 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
                      .study = study,
                      .options = options,
                      .problem = problem,
-                     .shelf = {.tableaux = files.tableaux, .count = files.count},
+                     .user_tableaux = {.tableaux = files.tableaux, .count = files.count},
                      .error = error};
     TRY(start_reading(&reader));
     problem->scheme_hash = files.hash;

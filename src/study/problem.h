@@ -2,7 +2,7 @@
 #ifndef MSS_STUDY_PROBLEM_H
 #define MSS_STUDY_PROBLEM_H
 
-#include "stability/window.h"
+#include "search/window.h"
 #include "study/study.h"
 
 typedef struct Parameter {

@@ -118,13 +118,14 @@ static mss_status read_table(Arena *arena, const Value *root, const TableauInput
 }
 
 /* Only a warning: someone may want to study such a scheme. */
-static mss_status note_doubt(Arena *arena, const Value *root, Tableau *tableau, mss_error *error) {
+static mss_status note_warning(Arena *arena, const Value *root, Tableau *tableau,
+                               mss_error *error) {
     mss_error cause;
     const mss_status status = tableau_check_limit(arena, tableau, &cause);
     if (status == MSS_BAD_INPUT)
-        tableau->doubt = arena_format(arena, "%s: %s does not converge to the equation: %s",
-                                      root->file, tableau->name, cause.message);
-    return status == MSS_OK || tableau->doubt ? MSS_OK : NO_MEMORY(error);
+        tableau->warning = arena_format(arena, "%s: %s does not converge to the equation: %s",
+                                        root->file, tableau->name, cause.message);
+    return status == MSS_OK || tableau->warning ? MSS_OK : NO_MEMORY(error);
 }
 
 mss_status read_tableau(Arena *arena, const Value *root, Tableau *tableau, mss_error *error) {
@@ -151,5 +152,5 @@ mss_status read_tableau(Arena *arena, const Value *root, Tableau *tableau, mss_e
     TRY(tableau_default_inputs(tableau, graph, &inputs, error));
     for (size_t which = 0; which < TABLES; which++)
         TRY(read_table(arena, root, &inputs, which, tableau, error));
-    return note_doubt(arena, root, tableau, error);
+    return note_warning(arena, root, tableau, error);
 }

@@ -2,7 +2,7 @@
 
 #include "equation/linearise.h"
 #include "simulate/moment_ode.h"
-#include "stability/sweep.h"
+#include "spectrum/sweep.h"
 
 enum { ATTEMPTS = 3, LONGER = 4, LEAST_PATHS = 1024, LEAST_STEPS = 16, SHORT_RUN = 8192 };
 
@@ -78,7 +78,7 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
         TRY(estimate_growth(farm && attempt > 1 ? &again : farm, &plan, &run, &result->estimate,
                             error));
         result->judgement = (list->as_released ? judge : judge_with_start)(
-            &result->growth, &result->estimate, list->count);
+            &result->stability, &result->estimate, list->count);
         if (attempt == ATTEMPTS || !wants_longer(list, &plan, result))
             break;
         run.serial++;
@@ -87,7 +87,7 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
         if (list->paths == 0 && !result->judgement.suspicious)
             run.paths = larger(LEAST_PATHS, run.paths / LONGER);
     }
-    result->judgement = judge_with_start(&result->growth, &result->estimate, list->count);
+    result->judgement = judge_with_start(&result->stability, &result->estimate, list->count);
     result->time = result->estimate.steps * plan.h;
     return MSS_OK;
 }
@@ -102,7 +102,7 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
     if (!ode.matrix)
         return MSS_OK;
     TRY(moment_ode_growth(arena, equation, &ode, &result->estimate, error));
-    result->judgement = judge(&result->growth, &result->estimate, list->count);
+    result->judgement = judge(&result->stability, &result->estimate, list->count);
     result->judgement.obstacle =
         result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;
     return MSS_OK;
@@ -114,16 +114,16 @@ static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list
     const Check *check = &list->checks[index];
     Analysis analysis;
     TRY(analysis_at(arena, list->equation, &check->place, check->scheme, &analysis, error));
-    TRY(analysis_growth(&analysis, &result->growth, error));
+    TRY(analysis_stability(&analysis, &result->stability, error));
     Equation equation;
     TRY(equation_at(arena, list->equation, &check->place, &equation, error));
     TRY(equation_linearise(&equation, error));
     if (!check->scheme->tableau)
         return solve_ode(arena, list, &equation, result, error);
-    if (result->growth.log_radius < INFINITY)
+    if (result->stability.log_radius < INFINITY)
         return simulate(farm, list, index, &equation, result, error);
     result->estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
-    result->judgement = judge(&result->growth, &result->estimate, list->count);
+    result->judgement = judge(&result->stability, &result->estimate, list->count);
     return MSS_OK;
 }
 
@@ -144,7 +144,7 @@ static mss_status run_task(const void *context, Worker *worker, size_t task, dou
     CheckResult r = {0};
     TRY(run_check(NULL, context, task, &r, &worker->error));
     const double values[PACKED] = {
-        [RADIUS] = r.growth.radius,        [LOG_RADIUS] = r.growth.log_radius,
+        [RADIUS] = r.stability.radius,     [LOG_RADIUS] = r.stability.log_radius,
         [ESTIMATE] = r.estimate.value,     [LOW] = r.judgement.low,
         [HIGH] = r.judgement.high,         [OUTCOME] = r.judgement.outcome,
         [OBSTACLE] = r.judgement.obstacle, [EFFORT] = r.judgement.effort,
@@ -154,7 +154,7 @@ static mss_status run_task(const void *context, Worker *worker, size_t task, dou
 }
 
 static CheckResult unpack(const double *p) {
-    return (CheckResult){.growth = {.radius = p[RADIUS], .log_radius = p[LOG_RADIUS]},
+    return (CheckResult){.stability = {.radius = p[RADIUS], .log_radius = p[LOG_RADIUS]},
                          .estimate = {.value = p[ESTIMATE], .paths = p[PATHS]},
                          .judgement = {.outcome = (Outcome)p[OUTCOME],
                                        .obstacle = (Obstacle)p[OBSTACLE],

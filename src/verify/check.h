@@ -11,7 +11,7 @@ typedef struct Check {
 } Check;
 
 typedef struct CheckResult {
-    Growth growth;
+    Stability stability;
     GrowthEstimate estimate;
     Judgement judgement;
     double time; /* of the simulation */

@@ -17,60 +17,62 @@ static double student_quantile(double chance, double freedom) {
     return sqrt(freedom * expm1(high * high * (freedom - 1.5) / ((freedom - 1) * (freedom - 1))));
 }
 
-Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t checks) {
+Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size_t checks) {
     const double chance = student_quantile(0.01, estimate->freedom) * estimate->error,
                  width = chance + estimate->transient;
     Judgement result = {
         .outcome = INCONCLUSIVE, .low = estimate->value - width, .high = estimate->value + width};
-    result.obstacle = growth->log_radius == INFINITY ? NO_FINITE_RADIUS
-                      : estimate->heavy_tailed       ? HEAVY_TAILS
-                                                     : NO_OBSTACLE;
+    result.obstacle = stability->log_radius == INFINITY ? NO_FINITE_RADIUS
+                      : estimate->heavy_tailed          ? HEAVY_TAILS
+                                                        : NO_OBSTACLE;
     if (result.obstacle != NO_OBSTACLE)
         return result;
     /* The factor 1.5 is for the skew of means of weights. Tiny radii all say that nothing is left.
      */
     const double far =
         1.5 * student_quantile(1e-4 / (double)checks, estimate->freedom) * estimate->error +
-        3 * estimate->transient + growth->doubt;
-    const bool both_vanish = fmax(estimate->value, growth->log_radius) < -30 &&
-                             (isinf(estimate->value) || isinf(growth->log_radius));
-    const double difference = both_vanish ? 0 : fabs(estimate->value - growth->log_radius);
+        3 * estimate->transient + stability->uncertainty;
+    const bool both_vanish = fmax(estimate->value, stability->log_radius) < -30 &&
+                             (isinf(estimate->value) || isinf(stability->log_radius));
+    const double difference = both_vanish ? 0 : fabs(estimate->value - stability->log_radius);
     result.suspicious = difference > far;
     if (difference > far + estimate->hidden) {
         result.outcome = CONTRADICTED;
-    } else if (growth->verdict == MARGINAL) {
+    } else if (stability->verdict == MARGINAL) {
         result.obstacle = RADIUS_OF_ONE;
-    } else if (growth->verdict == STABLE ? result.high < 0 : result.low > 0) {
+    } else if (stability->verdict == STABLE ? result.high < 0 : result.low > 0) {
         result.outcome = CONFIRMED;
-        result.obstacle = difference > width + growth->doubt && estimate->transient > chance
-                              ? START_LINGERS
-                              : NO_OBSTACLE;
+        result.obstacle =
+            difference > width + stability->uncertainty && estimate->transient > chance
+                ? START_LINGERS
+                : NO_OBSTACLE;
     } else {
         /* The interval must shrink to half the distance from 1. */
         const bool by_chance = chance > estimate->transient && !result.suspicious;
-        const double ratio = 2 * fmax(width, difference) / fabs(growth->log_radius);
+        const double ratio = 2 * fmax(width, difference) / fabs(stability->log_radius);
         result.obstacle = by_chance ? TOO_FEW_PATHS : TOO_FEW_STEPS;
         result.effort = fmax(2, by_chance ? ratio * ratio : ratio);
     }
     return result;
 }
 
-Judgement judge_with_start(const Growth *growth, const GrowthEstimate *estimate, size_t checks) {
+Judgement judge_with_start(const Stability *stability, const GrowthEstimate *estimate,
+                           size_t checks) {
     GrowthEstimate widened = *estimate;
     if (estimate->steps_needed > 0)
         widened.transient += estimate->hidden;
-    Judgement result = judge(growth, &widened, checks);
+    Judgement result = judge(stability, &widened, checks);
     if (result.outcome == CONTRADICTED || result.obstacle == HEAVY_TAILS)
         return result;
     /* All checks share one chance in 100 of this warning. */
     const double by_chance =
         student_quantile(0.01 / (double)checks, estimate->freedom) * estimate->error;
-    const double difference = fabs(estimate->value - growth->log_radius);
+    const double difference = fabs(estimate->value - stability->log_radius);
     if (estimate->steps_needed > 0 && result.obstacle != RADIUS_OF_ONE) {
         result.obstacle = START_UNSEEN;
         result.effort = estimate->steps_needed / estimate->steps;
     } else if (result.obstacle == NO_OBSTACLE && isfinite(difference) &&
-               difference > by_chance + estimate->transient + growth->doubt) {
+               difference > by_chance + estimate->transient + stability->uncertainty) {
         result.obstacle = START_LINGERS;
     }
     return result;

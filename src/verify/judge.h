@@ -3,7 +3,7 @@
 #define MSS_VERIFY_JUDGE_H
 
 #include "simulate/growth.h"
-#include "stability/spectrum.h"
+#include "spectrum/spectrum.h"
 
 typedef enum Outcome { CONFIRMED, INCONCLUSIVE, CONTRADICTED } Outcome;
 
@@ -31,10 +31,11 @@ typedef struct Judgement {
 
 /* `checks` is the number in the whole run, which shares one chance in 10,000 of a false
  * contradiction. */
-Judgement judge(const Growth *growth, const GrowthEstimate *estimate, size_t checks);
+Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size_t checks);
 
 /* The same, but it also allows for a start that the run was too short to show. */
-Judgement judge_with_start(const Growth *growth, const GrowthEstimate *estimate, size_t checks);
+Judgement judge_with_start(const Stability *stability, const GrowthEstimate *estimate,
+                           size_t checks);
 
 const char *outcome_name(Outcome outcome);
 

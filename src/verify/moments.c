@@ -1,11 +1,11 @@
 #include "verify/moments.h"
 
 #include "equation/linearise.h"
+#include "operator/prediction.h"
+#include "operator/stationary.h"
 #include "scheme/euler_type.h"
 #include "simulate/moment_ode.h"
-#include "stability/point.h"
-#include "stability/prediction.h"
-#include "stability/stationary.h"
+#include "spectrum/point.h"
 
 /* Without a number of paths: a million, or as many as take about this many steps of one state. */
 static const double DEFAULT_WORK = 4e8;
@@ -69,12 +69,12 @@ static mss_status operator_of(const Predictor *p, const Scheme *scheme, Operator
 static mss_status predict_stationary(Arena *arena, const Predictor *p, const Scheme *scheme,
                                      Moments *moments, mss_error *error) {
     Analysis analysis;
-    Growth growth;
+    Stability stability;
     Operator op;
     TRY(analysis_at(p->scratch, p->request->equation, &p->request->place, scheme, &analysis,
                     error));
-    TRY(analysis_growth(&analysis, &growth, error));
-    if (growth.verdict != STABLE)
+    TRY(analysis_stability(&analysis, &stability, error));
+    if (stability.verdict != STABLE)
         return MSS_OK;
     TRY(operator_of(p, scheme, &op, error));
     const size_t d = p->original.dimension, parts = (op.n - 1) / d;

@@ -1,0 +1,46 @@
+/* The work that depends only on the scheme and the form of the equation, done once.
+ *
+ * On a linear equation a step is Y' = R Y with a random matrix R, and second moments follow
+ * X' = S(X) = E[R X R'] = sum over j of K_j X K_j'. If R is a polynomial in the increments, the K_j
+ * are its coefficients in orthonormal Hermite polynomials. Otherwise quadrature finds them. */
+#ifndef MSS_OPERATOR_ANALYSIS_H
+#define MSS_OPERATOR_ANALYSIS_H
+
+#include "equation/blocks.h"
+#include "scheme/lawson.h"
+
+typedef enum AnalysisKind {
+    BY_GENERATOR, /* `exact`: the factors are the Ito drift, the noises and the cross terms */
+    BY_EXPANSION, /* the factors are the K_j, the mean step first */
+    BY_QUADRATURE /* the one factor is R */
+} AnalysisKind;
+
+/* The matrix of stages that are implicit with random coefficients: size x size blocks. */
+typedef struct RandomSystem {
+    size_t size;
+    Node *blocks;
+} RandomSystem;
+
+typedef struct Analysis {
+    Equation equation;
+    Summands summands;
+    const Scheme *scheme;
+    Method method;
+    AnalysisKind kind;
+    size_t drift_degree; /* of an explicit scheme's step in the drift, at most; else 0 */
+    Node *factors;
+    size_t factor_count;
+    RandomSystem *systems;
+    size_t system_count;
+} Analysis;
+
+/* The equation is a linear copy, which the analysis takes over; memory is from its graph's arena.
+ */
+mss_status analysis_build(const Equation *linear, const Scheme *scheme, Analysis *analysis,
+                          mss_error *error);
+
+/* The same from the study's equation, which is linearised at the place. */
+mss_status analysis_at(Arena *arena, const Equation *source, const Place *place,
+                       const Scheme *scheme, Analysis *analysis, mss_error *error);
+
+#endif

@@ -1,0 +1,218 @@
+#include "operator/assemble.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* A backward exponential of this log2 can magnify rounding enough to matter. */
+static const double RISKY_BACKWARD_GROWTH = 12;
+static const double LARGEST_ROUNDING = 1e-7;
+
+mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
+                            const Analysis *analysis, mss_error *error) {
+    const Method *method = &analysis->method;
+    size_t count = 2 + analysis->factor_count + 2 * method->term_count;
+    for (size_t k = 0; k < analysis->system_count; k++)
+        count += analysis->systems[k].size * analysis->systems[k].size;
+    Node *outputs = NEW(arena, Node, count), *next = outputs;
+    if (!outputs)
+        return NO_MEMORY(error);
+    *next++ = analysis->equation.step;
+    *next++ = method->clip;
+    for (size_t j = 0; j < analysis->factor_count; j++)
+        *next++ = analysis->factors[j];
+    for (size_t m = 0; analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
+        *next++ = method->terms[m].given;
+    for (size_t k = 0; k < analysis->system_count; k++)
+        for (size_t i = 0; i < analysis->systems[k].size * analysis->systems[k].size; i++)
+            *next++ = analysis->systems[k].blocks[i];
+    const Summands *summands = &analysis->summands;
+    *assembler = (Assembler){.analysis = analysis,
+                             .scratch = scratch,
+                             .summands = NEW(arena, DataMatrix, summands->count)};
+    const Graph *graph =
+        graph_with_data(arena, analysis->equation.graph, summands->nodes + summands->first,
+                        summands->count, assembler->summands);
+    if (!assembler->summands || !graph)
+        return NO_MEMORY(error);
+    TRY(evaluator_create(&assembler->evaluator, arena, scratch, graph, analysis->equation.dimension,
+                         outputs, (size_t)(next - outputs), error));
+    assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
+    return analysis->kind == BY_QUADRATURE
+               ? quadrature_create(&assembler->quadrature, arena, analysis, &assembler->evaluator,
+                                   error)
+               : MSS_OK;
+}
+
+static double common_exponent(const Assembler *assembler) {
+    const size_t n = assembler->evaluator.order;
+    double exponent = -INFINITY;
+    for (size_t j = 0; j < assembler->analysis->factor_count; j++) {
+        const ScaledMatrix factor =
+            evaluator_matrix(&assembler->evaluator, assembler->analysis->factors[j]);
+        if (factor.exponent > exponent && vector_largest(n * n, factor.entries) > 0)
+            exponent = factor.exponent;
+    }
+    return isfinite(exponent) ? exponent : 0;
+}
+
+static mss_status copy_factors(const Assembler *assembler, const Operator *op, double **copy,
+                               mss_error *error) {
+    const size_t size = op->n * op->n;
+    *copy = NEW(assembler->scratch, double, op->count *size);
+    if (!*copy)
+        return NO_MEMORY(error);
+    for (size_t j = 0; j < op->count; j++) {
+        const ScaledMatrix factor =
+            evaluator_matrix(&assembler->evaluator, assembler->analysis->factors[j]);
+        vector_copy(size, factor.entries, *copy + j * size);
+        vector_shift(size, factor.exponent - op->exponent, *copy + j * size);
+    }
+    if (!(vector_largest(op->count * size, *copy) < 1e150))
+        return FAIL(error, MSS_OVERFLOW, "the matrices overflow; rescale the equation");
+    return MSS_OK;
+}
+
+static bool may_magnify_rounding(const Assembler *assembler) {
+    return assembler->evaluator.backward_growth > RISKY_BACKWARD_GROWTH;
+}
+
+/* Computes the factors again from slightly different input. */
+static mss_status measure_errors(Assembler *assembler, Operator *op, mss_error *error) {
+    const size_t size = op->count * op->n * op->n;
+    assembler->evaluator.jitter = may_magnify_rounding(assembler) ? JITTER_ALL : JITTER_INPUT;
+    const mss_status status = evaluator_run(&assembler->evaluator, error);
+    assembler->evaluator.jitter = NO_JITTER;
+    TRY(status);
+    TRY(copy_factors(assembler, op, &op->errors, error));
+    for (size_t k = 0; k < size; k++)
+        op->errors[k] = 2 * fabs(op->errors[k] - op->factors[k]);
+    if (may_magnify_rounding(assembler) && operator_rounding(op) > LARGEST_ROUNDING)
+        return FAIL(error, MSS_OVERFLOW, ROUNDING_MAGNIFIED);
+    return MSS_OK;
+}
+
+/* The same before a quadrature, by the step at one increment. */
+static mss_status measure_step_error(Assembler *assembler, Operator *op, mss_error *error) {
+    Operator step = *op;
+    quadrature_set(&assembler->quadrature, op->step, 0.7);
+    TRY(evaluator_run(&assembler->evaluator, error));
+    step.exponent = common_exponent(assembler);
+    TRY(copy_factors(assembler, &step, &step.factors, error));
+    TRY(measure_errors(assembler, &step, error));
+    op->norm_error = operator_rounding(&step);
+    return evaluator_run(&assembler->evaluator, error);
+}
+
+mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) {
+    if (assembler->analysis->kind == BY_QUADRATURE)
+        quadrature_set(&assembler->quadrature, 1, 0);
+    evaluator_run_scalars(&assembler->evaluator);
+    const Complex value = assembler->evaluator.scalars[assembler->analysis->equation.step];
+    *step = creal(value);
+    assembler->refused = false;
+    return *step >= 0 && cimag(value) == 0 && !isinf(*step)
+               ? MSS_OK
+               : BAD_INPUT(error, "the step is not positive here");
+}
+
+static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
+    for (size_t k = 0; k < assembler->analysis->summands.count; k++)
+        assembler->summands[k] = block->summands[k];
+    assembler->evaluator.dimension = block->dimension;
+    if (assembler->analysis->kind == BY_QUADRATURE)
+        quadrature_set(&assembler->quadrature, 1, 0);
+    return evaluator_run(&assembler->evaluator, error);
+}
+
+static mss_status take_whole(Assembler *assembler, double step, Blocks *whole, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    return equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
+                           assembler->axes, step, WHOLE_EQUATION, whole, error);
+}
+
+mss_status assembler_check_exponents(Assembler *assembler, double step, mss_error *error) {
+    const Method *method = &assembler->analysis->method;
+    size_t present = 0;
+    for (size_t m = 0; assembler->analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
+        present += !is_zero(method->terms[m].given);
+    if (present < 2)
+        return MSS_OK;
+    double **matrices = NEW(assembler->scratch, double *, method->term_count);
+    if (!matrices)
+        return NO_MEMORY(error);
+    Blocks whole;
+    TRY(take_whole(assembler, step, &whole, error));
+    TRY(evaluate_block(assembler, whole.list, error));
+    for (size_t m = 0; m < method->term_count; m++)
+        if (!is_zero(method->terms[m].given))
+            matrices[m] = evaluator_matrix(&assembler->evaluator, method->terms[m].given).entries;
+    const mss_status status = check_commuting(assembler->scratch, assembler->evaluator.order,
+                                              matrices, method->term_count, error);
+    assembler->refused = status != MSS_OK;
+    return status;
+}
+
+/* They follow the factors. Those that vanish here are left out. */
+static void take_cross_terms(const Equation *equation, Operator *op) {
+    const size_t size = op->n * op->n;
+    op->count -= 2 * equation->cross_count;
+    op->cross = operator_factor(op, op->count);
+    for (size_t k = 0; k < equation->cross_count; k++)
+        if (vector_largest(size, op->cross + (2 * k + 1) * size) > 0)
+            memmove(op->cross + 2 * op->cross_count++ * size, op->cross + 2 * k * size,
+                    2 * size * sizeof(double));
+}
+
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, Operator *op,
+                    mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    Evaluator *evaluator = &assembler->evaluator;
+    TRY(evaluate_block(assembler, block, error));
+    *op = (Operator){.n = evaluator->order,
+                     .dimension = block->dimension,
+                     .count = analysis->factor_count,
+                     .step = creal(evaluator->scalars[analysis->equation.step]),
+                     .continuous = analysis->kind == BY_GENERATOR,
+                     .infinite = evaluator->singular,
+                     /* Squaring doubles the error of an exponential that does not decay. */
+                     .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument, 1e4))};
+    if (op->infinite)
+        return MSS_OK;
+    if (analysis->kind == BY_QUADRATURE) {
+        if (careful || may_magnify_rounding(assembler))
+            TRY(measure_step_error(assembler, op, error));
+        return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
+    }
+    op->exponent = op->continuous ? 0 : common_exponent(assembler);
+    TRY(copy_factors(assembler, op, &op->factors, error));
+    if (careful || may_magnify_rounding(assembler))
+        TRY(measure_errors(assembler, op, error));
+    take_cross_terms(&analysis->equation, op);
+    return MSS_OK;
+}
+
+static mss_status assemble_all_states(Assembler *assembler, Operator *op, mss_error *error) {
+    double step = 0;
+    Blocks whole;
+    TRY(assembler_step(assembler, &step, error));
+    if (step == 0)
+        return BAD_INPUT(error, "the step is not positive here");
+    TRY(assembler_check_exponents(assembler, step, error));
+    TRY(take_whole(assembler, step, &whole, error));
+    TRY(assemble(assembler, whole.list, false, op, error));
+    op->units = whole.units;
+    return MSS_OK;
+}
+
+mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
+                          mss_error *error) {
+    Arena own = {0};
+    Assembler assembler;
+    mss_status status = assembler_create(&assembler, &own, arena, analysis, error);
+    assembler.evaluator.force_complex = force_complex;
+    if (status == MSS_OK)
+        status = assemble_all_states(&assembler, op, error);
+    arena_free(&own);
+    return status;
+}

@@ -1,0 +1,38 @@
+/* The operator of an analysis at one point. */
+#ifndef MSS_OPERATOR_ASSEMBLE_H
+#define MSS_OPERATOR_ASSEMBLE_H
+
+#include "operator/operator.h"
+#include "operator/quadrature.h"
+
+/* One thread's. */
+typedef struct Assembler {
+    const Analysis *analysis;
+    Evaluator evaluator;
+    DataMatrix *summands; /* what it reads: those of the block in hand */
+    Quadrature quadrature;
+    Arena *scratch;
+    double axes[2];
+    bool refused; /* the last failure is the scheme's, not just the point's */
+} Assembler;
+
+/* The assembler must not move afterwards. */
+mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
+                            const Analysis *analysis, mss_error *error);
+
+/* The step at the assembler's `axes`; it fails unless that is zero or positive. */
+mss_status assembler_step(Assembler *assembler, double *step, mss_error *error);
+
+/* Fails if the matrices in a scheme's exponentials do not commute there. */
+mss_status assembler_check_exponents(Assembler *assembler, double step, mss_error *error);
+
+/* For one block there, into the scratch arena. With `careful`, it measures what rounding does to
+ * the factors. */
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, Operator *op,
+                    mss_error *error);
+
+/* For all states of an analysis without axes. `force_complex` is as in Evaluator. */
+mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
+                          mss_error *error);
+
+#endif

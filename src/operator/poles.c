@@ -1,0 +1,121 @@
+#include "operator/poles.h"
+
+#include "base/golden_section.h"
+#include "linalg/factor.h"
+
+#include <string.h>
+
+enum { ANGLES = 16, SECTIONS = 45 };
+static const double TOUCHING = 1e-7;
+
+typedef struct Search {
+    Quadrature *q;
+    Arena *scratch;
+    const RandomSystem *system;
+    double h, clip;
+    double *direction; /* its largest entry is 1 in size */
+    bool *found;
+} Search;
+
+static mss_status system_matrix(const Search *s, double along, double *out, double *work,
+                                mss_error *error) {
+    const size_t n = s->q->evaluator->order, size = s->system->size;
+    for (size_t v = 0; v < s->q->variables; v++)
+        s->q->normals[v] = along * s->direction[v];
+    TRY(quadrature_evaluate(s->q, s->h, error));
+    for (size_t k = 0; k < size * size; k++) {
+        TRY(evaluator_copy(s->q->evaluator, s->system->blocks[k], work, error));
+        for (size_t i = 0; i < n; i++)
+            vector_copy(n, work + i * n, out + ((k / size * n + i) * size + k % size) * n);
+    }
+    return MSS_OK;
+}
+
+/* If M(t) = M(0) + t D along the direction, its poles are at -1/(the eigenvalues of M(0)^-1 D).
+ * `*gap` is how far they stay from the real increments, relative to their size. */
+static mss_status measure_gap(const Search *s, double *gap, mss_error *error) {
+    const size_t n = s->system->size * s->q->evaluator->order, size = n * n;
+    double *centre = NEW(s->scratch, double, 4 * size);
+    if (!centre)
+        return NO_MEMORY(error);
+    double *slope = centre + size, *back = slope + size, *inverse = back + size;
+    TRY(system_matrix(s, 0, centre, inverse, error));
+    TRY(system_matrix(s, 1, slope, inverse, error));
+    TRY(system_matrix(s, -1, back, inverse, error));
+    vector_add(size, -1, centre, slope);
+    vector_add(size, 1, slope, back);
+    *gap = INFINITY;
+    if (vector_distance(size, back, centre) >
+        1e-12 * (vector_largest(size, centre) + vector_largest(size, slope)))
+        return MSS_OK; /* not of that form: a pole will keep the rules from agreeing */
+    bool singular = false;
+    TRY(matrix_invert(s->scratch, n, centre, inverse, &singular, error));
+    matrix_multiply(n, inverse, slope, back);
+    const double negligible = fmax(TOUCHING * matrix_norm(n, back), 1e-13),
+                 clipped = vector_largest(s->q->noises, s->direction),
+                 reach = clipped > 0 ? s->clip / clipped : INFINITY;
+    Eigenvalues spectrum;
+    TRY(eigenvalues(s->scratch, n, back, &spectrum, error));
+    for (size_t i = 0; i < n; i++) {
+        const double size_of = hypot(spectrum.real[i], spectrum.imaginary[i]);
+        if (size_of > negligible)
+            *gap = fmin(*gap, fabs(spectrum.imaginary[i]) / size_of + fmax(0, 1 - size_of * reach));
+    }
+    *s->found |= singular || *gap <= TOUCHING;
+    return MSS_OK;
+}
+
+static mss_status gap_at(const Search *s, size_t i, size_t j, double angle, double *gap,
+                         mss_error *error) {
+    const double larger_part = fmax(fabs(cos(angle)), fabs(sin(angle)));
+    const ArenaBlock *mark = s->scratch->used;
+    memset(s->direction, 0, s->q->variables * sizeof *s->direction);
+    s->direction[i] = cos(angle) / larger_part;
+    s->direction[j] = sin(angle) / larger_part;
+    const mss_status status = measure_gap(s, gap, error);
+    arena_release(s->scratch, mark);
+    return status;
+}
+
+/* With complex coefficients a pole is a single point of the plane, so golden sections follow each
+ * dip of the gap to its bottom. */
+static mss_status search_plane(const Search *s, size_t i, size_t j, mss_error *error) {
+    double gaps[ANGLES] = {0};
+    for (size_t k = 0; k < ANGLES && !*s->found; k++)
+        TRY(gap_at(s, i, j, M_PI * (double)k / ANGLES, &gaps[k], error));
+    for (size_t k = 0; k < ANGLES && !*s->found; k++) {
+        const double before = gaps[(k + ANGLES - 1) % ANGLES], after = gaps[(k + 1) % ANGLES];
+        if (!(gaps[k] <= fmin(before, after) && gaps[k] + TOUCHING < fmax(before, after)))
+            continue;
+        const double angle = M_PI * (double)k / ANGLES;
+        Dip dip = {.left = {.at = angle - M_PI / ANGLES, .value = before},
+                   .middle = {.at = angle, .value = gaps[k]},
+                   .right = {.at = angle + M_PI / ANGLES, .value = after}};
+        for (int section = 0; section < SECTIONS && !*s->found; section++) {
+            Sample trial = {.at = dip_trial(&dip)};
+            TRY(gap_at(s, i, j, trial.at, &trial.value, error));
+            dip_narrow(&dip, trial);
+        }
+    }
+    return MSS_OK;
+}
+
+mss_status find_pole(Quadrature *q, Arena *scratch, const RandomSystem *system, double h,
+                     double clip, bool *found, mss_error *error) {
+    const Search search = {.q = q,
+                           .scratch = scratch,
+                           .system = system,
+                           .h = h,
+                           .clip = clip,
+                           .direction = NEW(scratch, double, q->variables),
+                           .found = found};
+    if (!search.direction)
+        return NO_MEMORY(error);
+    for (size_t v = 0; v < q->variables; v++)
+        search.direction[v] = 1;
+    TRY(measure_gap(&search, &(double){0}, error));
+    for (size_t i = 0; i < q->variables && !*found; i++)
+        for (size_t j = i + 1; j < q->variables && !*found; j++)
+            TRY(search_plane(&search, i, j, error));
+    return MSS_OK;
+}

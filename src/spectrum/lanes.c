@@ -1,0 +1,156 @@
+#include "spectrum/lanes.h"
+
+#include "expr/flatten.h"
+
+#include <math.h>
+
+static const double TOLERANCE = 1e-12, LARGEST_RISK = 8, LARGEST_CANCELLATION = 1e3;
+
+/* Adds X -> a X b' + b X a', times the weight, on the entries (11, 12, 22). */
+static void add_pair(Graph *g, double weight, const Flat *a, const Flat *b, Node *entries) {
+    static const size_t first[] = {0, 0, 1}, second[] = {0, 1, 1};
+    for (size_t cell = 0; cell < 9; cell++) {
+        const size_t i = 2 * first[cell / 3], j = 2 * second[cell / 3];
+        for (size_t turn = 0; turn <= (cell % 3 == 1); turn++) {
+            const size_t k = (turn ? second : first)[cell % 3],
+                         l = (turn ? first : second)[cell % 3];
+            const Node forth = graph_multiply(g, a->part[i + k], b->part[j + l]),
+                       back = graph_multiply(g, b->part[i + k], a->part[j + l]);
+            const Node sum = forth == back ? graph_times(g, 2 * weight, forth)
+                                           : graph_times(g, weight, graph_add(g, forth, back));
+            entries[cell] = graph_add(g, entries[cell], sum);
+        }
+    }
+}
+
+static void add_factor(Graph *g, size_t dimension, bool drift, const Flat *k, Node *entries) {
+    static const Flat identity = {{ONE, ZERO, ZERO, ONE}};
+    if (dimension == 2)
+        add_pair(g, drift ? 1 : 0.5, k, drift ? &identity : k, entries);
+    else if (drift)
+        entries[0] = graph_times(g, 2, k->part[0]);
+    else
+        entries[0] =
+            graph_add(g, graph_add(g, entries[0], graph_multiply(g, k->part[0], k->part[0])),
+                      graph_multiply(g, k->part[2], k->part[2]));
+}
+
+/* The norm of a matrix times how far back in time its exponential goes. */
+static Node backward_risk(Graph *g, const Flat *matrix, Node span) {
+    const Node back = graph_function(g, OP_NEGATE, span);
+    Node norm = ZERO;
+    for (size_t k = 0; k < 4; k++)
+        norm = graph_add(g, norm, graph_function(g, OP_ABS, matrix->part[k]));
+    return graph_multiply(g, graph_apply(g, OP_SELECT, back, back, ZERO), norm);
+}
+
+/* How far the products in a term's determinant cancel, where they are large in a step. Functions
+ * of the matrix lose that much, though their own entries need not show it. */
+static Node cancellation_risk(Graph *g, const Flat *matrix, Node scale) {
+    const Node along = graph_multiply(g, matrix->part[0], matrix->part[3]),
+               across = graph_multiply(g, matrix->part[1], matrix->part[2]);
+    if (along == ZERO || across == ZERO)
+        return ZERO;
+    const Node terms = graph_multiply(g, scale, graph_function(g, OP_ABS, along)),
+               left = graph_multiply(g, scale,
+                                     graph_function(g, OP_ABS, graph_subtract(g, along, across)));
+    return graph_times(g, LARGEST_RISK / LARGEST_CANCELLATION,
+                       graph_divide(g, terms, graph_add(g, ONE, left)));
+}
+
+static mss_status add_cancellation_risks(const Analysis *analysis, LanePlan *plan,
+                                         mss_error *error) {
+    const Equation *equation = &analysis->equation;
+    Graph *g = equation->graph;
+    const Node h = plan->outputs[LANE_STEP];
+    for (size_t m = 0; equation->dimension == 2 && m < equation->term_count; m++) {
+        const Node matrix = term_matrix(g, &equation->terms[m]);
+        Flat flat;
+        bool possible = false;
+        TRY(flatten(g, 2, false, &matrix, 1, &flat, &possible, error));
+        if (possible)
+            plan->outputs[LANE_RISK] =
+                graph_add(g, plan->outputs[LANE_RISK],
+                          cancellation_risk(g, &flat, m == 0 ? graph_multiply(g, h, h) : h));
+    }
+    return MSS_OK;
+}
+
+mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error) {
+    Graph *g = analysis->equation.graph;
+    const size_t d = analysis->equation.dimension, factors = analysis->factor_count;
+    *plan = (LanePlan){0};
+    if (d > 2 || analysis->kind == BY_QUADRATURE || analysis->equation.cross_count > 0)
+        return MSS_OK;
+    /* The factors, the step, and then the two operands of each exponential. */
+    const bool *needed = graph_needed(g, g->arena, analysis->factors, factors);
+    Node *nodes = NEW(g->arena, Node, factors + 1 + 2 * g->count);
+    if (!needed || !nodes)
+        return NO_MEMORY(error);
+    size_t count = 0;
+    for (; count < factors; count++)
+        nodes[count] = analysis->factors[count];
+    nodes[count++] = analysis->equation.step;
+    for (Node node = 0; node < g->count; node++)
+        for (size_t i = 0; needed[node] && g->cells[node].op == OP_EXPONENTIAL && i < 2; i++)
+            nodes[count++] = g->cells[node].operand[i];
+    Flat *flat = NEW(g->arena, Flat, count);
+    if (!flat)
+        return NO_MEMORY(error);
+    TRY(flatten(g, d, false, nodes, count, flat, &plan->possible, error));
+    plan->possible &= flat[factors].part[1] == ZERO;
+    plan->outputs[LANE_STEP] = flat[factors].part[0];
+    for (size_t k = factors + 1; plan->possible && k < count; k += 2)
+        plan->outputs[LANE_RISK] =
+            graph_add(g, plan->outputs[LANE_RISK], backward_risk(g, &flat[k], flat[k + 1].part[0]));
+    for (size_t j = 0; plan->possible && j < factors; j++)
+        add_factor(g, d, analysis->kind == BY_GENERATOR && j == 0, &flat[j],
+                   plan->outputs + LANE_ENTRIES);
+    if (plan->possible)
+        TRY(add_cancellation_risks(analysis, plan, error));
+    return graph_status(g, error);
+}
+
+mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,
+                              const LanePlan *plan, mss_error *error) {
+    *runner = (LaneRunner){.analysis = analysis,
+                           .tape = {.arena = arena},
+                           .axes = NEW(arena, double, 2 * LANES),
+                           .outputs = NEW(arena, double, LANE_OUTPUTS *LANES)};
+    if (!runner->axes || !runner->outputs)
+        return NO_MEMORY(error);
+    tape_compile(&runner->tape, analysis->equation.graph,
+                 &(TapeInputs){.rows[VAR_AXIS] = runner->axes}, plan->outputs,
+                 analysis->equation.dimension == 1 ? LANE_ENTRIES + 1 : LANE_OUTPUTS,
+                 runner->outputs);
+    return runner->tape.failed ? NO_MEMORY(error) : MSS_OK;
+}
+
+void lanes_run(const LaneRunner *runner, bool logarithm, double *out) {
+    const Kernels *k = kernels();
+    const double *step = runner->outputs + LANE_STEP * LANES,
+                 *risk = runner->outputs + LANE_RISK * LANES;
+    const double *root = runner->outputs + LANE_ENTRIES * LANES;
+    const bool continuous = runner->analysis->kind == BY_GENERATOR;
+    double solved[LANES], uncertainty[LANES] = {0}, value[LANES];
+    tape_run(&runner->tape);
+    if (runner->analysis->equation.dimension == 2) {
+        k->rightmost(root, solved, uncertainty);
+        root = solved;
+    }
+    const double per_step = continuous ? 1 : 0;
+#pragma omp simd
+    for (size_t i = 0; i < LANES; i++) {
+        const double scale = per_step * step[i] + (1 - per_step), result = root[i] * scale,
+                     size = fabs(result) + per_step;
+        const double if_precise =
+            uncertainty[i] * scale + 1e-290 <= TOLERANCE * size ? result : NAN;
+        const double if_finite = size < 1e290 ? if_precise : NAN,
+                     if_safe = risk[i] < LARGEST_RISK ? if_finite : NAN;
+        value[i] = step[i] > 0 ? if_safe : NAN;
+    }
+    if (continuous == logarithm)
+        vector_copy(LANES, value, out);
+    else
+        (logarithm ? k->log : k->exp)(out, value);
+}

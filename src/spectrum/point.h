@@ -1,0 +1,35 @@
+/* The radius at one point: the largest over the equation's blocks. */
+#ifndef MSS_SPECTRUM_POINT_H
+#define MSS_SPECTRUM_POINT_H
+
+#include "operator/assemble.h"
+#include "spectrum/spectrum.h"
+
+typedef struct Survey {
+    /* For the caller to set. */
+    Cut cut;
+    const Blocks *blocks; /* if it has them already */
+    bool with_verdict;
+
+    size_t neutral_modes;
+    bool undefined; /* after a failure: the operator cannot be formed at this point */
+} Survey;
+
+/* At the assembler's `axes`. If all modes are set aside, the radius is 1. */
+mss_status point_stability(Assembler *assembler, Survey *survey, Stability *stability,
+                           mss_error *error);
+
+/* The growth, with its verdict, for an analysis without axes. */
+mss_status analysis_stability(const Analysis *analysis, Stability *stability, mss_error *error);
+
+/* Why an equation's radius may be 1 throughout a search. */
+typedef struct Neutrality {
+    size_t modes;  /* conserved quantities or states of rest, which can be set aside */
+    bool marginal; /* the other modes' rate is zero too, as where an energy is conserved */
+} Neutrality;
+
+/* For an analysis without axes, with the growth of the modes that are not set aside. */
+mss_status find_neutrality(const Analysis *analysis, Neutrality *neutrality, Stability *stability,
+                           mss_error *error);
+
+#endif

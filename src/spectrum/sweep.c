@@ -1,0 +1,175 @@
+#include "spectrum/sweep.h"
+
+#include "base/threads.h"
+
+#include <stdatomic.h>
+
+/* A recurrence of s stages, as Chebyshev's, has s^2 times the rounding of a short scheme. */
+enum { FEW_STAGES = 10 };
+
+mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
+                         const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
+                         mss_error *error) {
+    *sweep = (Sweep){.uncertainty = NEW(arena, _Atomic double, 1),
+                     .cut = neutrality.modes > 0 ? WITHOUT_NEUTRAL_MODES : INTO_BLOCKS,
+                     .marginal = neutrality.marginal};
+    if (!sweep->uncertainty)
+        return NO_MEMORY(error);
+    Analysis *analysis = &sweep->analysis;
+    TRY(analysis_at(arena, source, place, scheme, analysis, error));
+    const size_t stages = analysis->method.stages;
+    sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
+    bool moving = analysis->equation.cross_count > 0;
+    for (size_t k = 0; k < analysis->summands.first; k++)
+        moving |= node_uses(analysis->equation.graph, analysis->summands.nodes[k], USES_AXIS);
+    if (!moving) {
+        if (!(sweep->blocks = NEW(arena, Blocks, 1)))
+            return NO_MEMORY(error);
+        TRY(equation_blocks(arena, &analysis->equation, &analysis->summands, NULL, 1, sweep->cut,
+                            sweep->blocks, error));
+    }
+    return neutrality.modes > 0 ? MSS_OK : lane_plan(analysis, &sweep->lanes, error);
+}
+
+size_t sweep_chunk(const Sweep *sweep) {
+    const size_t d = sweep->analysis.equation.dimension;
+    return sweep->lanes.possible                             ? 32 * LANES
+           : d <= 6 && sweep->analysis.kind != BY_QUADRATURE ? 32
+           : d <= 2                                          ? 4
+                                                             : 1;
+}
+
+bool sweep_is_wide(const Sweep *sweep) {
+    return sweep->analysis.equation.dimension >= 256;
+}
+
+/* `*undefined` tells a failure of the point from one of the whole sweep. */
+static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *stability,
+                            bool *undefined, mss_error *error) {
+    *undefined = false;
+    if (!sweeper->has_assembler)
+        TRY(assembler_create(&sweeper->assembler, &sweeper->arena, &sweeper->scratch,
+                             &sweeper->sweep->analysis, error));
+    sweeper->has_assembler = true;
+    sweeper->assembler.axes[0] = x;
+    sweeper->assembler.axes[1] = y;
+    arena_release(&sweeper->scratch, NULL);
+    const Sweep *sweep = sweeper->sweep;
+    Survey survey = {.cut = sweep->cut, .blocks = sweep->blocks};
+    const mss_status status = point_stability(&sweeper->assembler, &survey, stability, error);
+    *undefined = survey.undefined;
+    if (sweep->marginal && fabs(stability->log_radius) <= 8 * stability->uncertainty)
+        *stability = (Stability){.radius = 1};
+    return status;
+}
+
+static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, const double *y,
+                            bool logarithm, double *out, mss_error *error) {
+    if (!sweeper->has_lanes)
+        TRY(lane_runner_create(&sweeper->lanes, &sweeper->arena, &sweeper->sweep->analysis,
+                               &sweeper->sweep->lanes, error));
+    sweeper->has_lanes = true;
+    double *axes = sweeper->lanes.axes, row[LANES];
+    for (size_t first = 0; first < count; first += LANES) {
+        const size_t used = smaller(LANES, count - first);
+        vector_copy(used, x + first, axes);
+        vector_copy(used, y + first, axes + LANES);
+        for (size_t i = used; i < LANES; i++) {
+            axes[i] = x[first];
+            axes[LANES + i] = y[first];
+        }
+        lanes_run(&sweeper->lanes, logarithm, row);
+        vector_copy(used, row, out + first);
+    }
+    return MSS_OK;
+}
+
+static void raise_to(_Atomic double *largest, double value) {
+    double seen = *largest;
+    while (value > seen && !atomic_compare_exchange_weak(largest, &seen, value))
+        continue;
+}
+
+mss_status sweeper_run(Sweeper *sweeper, size_t count, const double *x, const double *y,
+                       bool logarithm, double *out, mss_error *error) {
+    const bool fast = sweeper->sweep->lanes.possible;
+    if (fast)
+        TRY(run_lanes(sweeper, count, x, y, logarithm, out, error));
+    for (size_t i = 0; i < count; i++) {
+        if (fast && !isnan(out[i]))
+            continue;
+        Stability stability = {0};
+        bool undefined = false;
+        const mss_status status = run_point(sweeper, x[i], y[i], &stability, &undefined, error);
+        if (status != MSS_OK && !undefined)
+            return status;
+        if (is_ill_conditioned(&stability))
+            raise_to(sweeper->sweep->uncertainty, stability.uncertainty);
+        out[i] = undefined ? NAN : logarithm ? stability.log_radius : stability.radius;
+    }
+    return MSS_OK;
+}
+
+void sweeper_free(Sweeper *sweeper) {
+    arena_free(&sweeper->arena);
+    arena_free(&sweeper->scratch);
+}
+
+typedef struct Points {
+    const Sweep *sweep;
+    size_t count, chunk;
+    const double *x, *y;
+    bool logarithm;
+} Points;
+
+static mss_status run_chunk(const void *context, Worker *worker, size_t task, double *result) {
+    const Points *points = context;
+    const size_t first = task * points->chunk;
+    Sweeper sweeper = {.sweep = points->sweep};
+    const mss_status status =
+        sweeper_run(&sweeper, smaller(points->chunk, points->count - first), points->x + first,
+                    points->y + first, points->logarithm, result, &worker->error);
+    sweeper_free(&sweeper);
+    return status;
+}
+
+mss_status sweeper_share(Sweeper *sweeper, const Farm *farm, size_t count, const double *x,
+                         const double *y, bool logarithm, double *out, mss_error *error) {
+    const Points points = {.sweep = sweeper->sweep,
+                           .count = count,
+                           .chunk = sweep_chunk(sweeper->sweep),
+                           .x = x,
+                           .y = y,
+                           .logarithm = logarithm};
+    if (count <= points.chunk || (!farm && threads_allowed() == 1))
+        return sweeper_run(sweeper, count, x, y, logarithm, out, error);
+    Arena arena = {0};
+    const size_t tasks = divide_up(count, points.chunk);
+    const Batch batch = {.tasks = tasks,
+                         .result_size = points.chunk,
+                         .run = run_chunk,
+                         .context = &points,
+                         .state = NEW(&arena, double, tasks *points.chunk),
+                         .one_at_a_time = sweep_is_wide(sweeper->sweep)};
+    const mss_status status = batch.state ? farm_run(farm, &batch, error) : NO_MEMORY(error);
+    if (status == MSS_OK)
+        vector_copy(count, batch.state, out);
+    arena_free(&arena);
+    return status;
+}
+
+void gaps_add(Gaps *gaps, double x, double y) {
+    if (gaps->count++ == 0) {
+        gaps->x = x;
+        gaps->y = y;
+    }
+}
+
+mss_status sweep_explain(const Sweep *sweep, double x, double y, mss_error *error) {
+    Sweeper sweeper = {.sweep = sweep};
+    Stability stability;
+    bool undefined = false;
+    const mss_status status = run_point(&sweeper, x, y, &stability, &undefined, error);
+    sweeper_free(&sweeper);
+    return status;
+}
