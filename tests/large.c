@@ -1,25 +1,24 @@
 /* Systems that go to ARPACK. */
 #include "support.h"
 
+#include "operator/factors.h"
 #include "spectrum/spectrum.h"
 
-static Stability growth_by(Operator op, Solver solver) {
+static Stability growth_by(FactorList op, Solver solver) {
     Stability growth;
-    op.factors = arena_copy(&test_arena, op.factors, op.count * op.n * op.n, sizeof(double));
-    SUCCEEDS(
-        operator_stability(&test_arena, &op, solver, solver != DENSE_SOLVER, &growth, &test_error));
+    op.factors = arena_copy(&test_arena, op.factors, op.count * op.op.n * op.op.n, sizeof(double));
+    SUCCEEDS(operator_stability(&test_arena, &op.op, solver, solver != DENSE_SOLVER, &growth,
+                                &test_error));
     return growth;
 }
 
 TEST_EACH(arpack_and_lapack_agree_on_random_systems, 24) {
     seed_random(item);
     const size_t n = 2 + item % 12 * 2, count = 1 + item % 5;
-    const Operator op = {.n = n,
-                         .count = count,
-                         .continuous = item % 2,
-                         .step = 1,
-                         .factors = NEW(&test_arena, double, count *n *n),
-                         .relative_error = 1e-15};
+    const FactorList op = {.op = {.kind = item % 2 ? &GENERATOR : &STEP_MAP, .n = n, .step = 1},
+                           .count = count,
+                           .factors = NEW(&test_arena, double, count *n *n),
+                           .relative_error = 1e-15};
     for (size_t k = 0; k < count * n * n; k++)
         op.factors[k] =
             random_between(-1, 1) / sqrt((double)n) * (k < n * n || item % 3 ? 1 : 0.01);
@@ -82,20 +81,19 @@ TEST(a_lightly_damped_system_is_solved) {
 /* ARPACK alone reports a radius near 0.3 for this nilpotent step, and calls it converged. */
 TEST(a_spurious_ritz_value_is_never_the_answer) {
     const size_t n = 50;
-    Operator op = {.n = n,
-                   .count = 2,
-                   .step = 1,
-                   .factors = NEW(&test_arena, double, 2 * n * n),
-                   .relative_error = 1e-15};
+    FactorList op = {.op = {.kind = &STEP_MAP, .n = n, .step = 1},
+                     .count = 2,
+                     .factors = NEW(&test_arena, double, 2 * n * n),
+                     .relative_error = 1e-15};
     double *mirror = random_matrix(n, 0), *v = random_matrix(n, 1);
     for (size_t k = 0; k < n * n; k++) {
-        operator_factor(&op, 1)[k] = k % n == k / n + 1;
+        list_factor(&op, 1)[k] = k % n == k / n + 1;
         mirror[k] = (k % n == k / n) - 2 * v[k / n] * v[k % n] / vector_dot(n, v, v);
     }
-    SUCCEEDS(operator_transform(&test_arena, &op, mirror, n, &test_error));
+    SUCCEEDS(factors_transform(&test_arena, &op, mirror, n, &test_error));
     Stability growth;
     ck_assert_int_eq(
-        operator_stability(&test_arena, &op, KRYLOV_SOLVER, true, &growth, &test_error),
+        operator_stability(&test_arena, &op.op, KRYLOV_SOLVER, true, &growth, &test_error),
         MSS_NO_CONVERGENCE);
 }
 

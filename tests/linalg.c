@@ -4,6 +4,7 @@
 #include "base/wide.h"
 #include "linalg/exponential.h"
 #include "linalg/factor.h"
+#include "linalg/packed.h"
 #include "linalg/sylvester.h"
 
 static ScaledMatrix exponential_of(size_t n, const double *a, double time) {

@@ -1,5 +1,6 @@
 /* The jobs `radius` and `matrix`: the operator at the study's point. */
 #include "api/findings.h"
+#include "operator/kronecker.h"
 
 /* `*scale` is what an error in the logarithm of the radius is held against. */
 static mss_status stability_here(Job *job, const Scheme *scheme, Stability *stability,
@@ -77,14 +78,14 @@ mss_status mss_radius(const mss_study *study, const mss_options *options, mss_ta
 static mss_status kronecker_here(Job *job, const Scheme *scheme, DataMatrix *matrix) {
     const size_t d = job->problem.equation.dimension;
     Analysis analysis;
-    Operator op;
+    FactorList list;
     TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
-    TRY(assemble_whole(job->arena, &analysis, false, &op, job->error));
-    if (op.infinite)
+    TRY(assemble_whole(job->arena, &analysis, false, &list, job->error));
+    if (list.op.infinite)
         return FAIL(job->error, MSS_OVERFLOW,
                     "the second moment is infinite, so there is no stability matrix; for implicit "
                     "noise, clip the increments");
-    TRY(operator_kronecker(job->arena, &op, matrix, job->error));
+    TRY(kronecker_matrix(job->arena, &list, matrix, job->error));
     if (!isfinite(vector_largest(d * d * d * d, matrix->real)) ||
         (matrix->imaginary && !isfinite(vector_largest(d * d * d * d, matrix->imaginary))))
         return FAIL(job->error, MSS_OVERFLOW,

@@ -1,5 +1,6 @@
 #include "equation/roots.h"
 
+/* The degree of whatever is not of the form, or has a square past quartic. */
 enum { NO_FORM = 5 };
 
 static bool is_negation(const Graph *g, Node a, Node b) {

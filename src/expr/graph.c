@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+/* Whole powers up to the second become products, which keeps them polynomial. The third is 1 GB. */
 enum { FIRST_TABLE_SIZE = 256, LARGEST_EXPANDED_POWER = 64, MOST_NODES = 1 << 24 };
 static const Node NO_NODE = UINT32_MAX;
 

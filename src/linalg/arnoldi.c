@@ -4,6 +4,9 @@
 #include <math.h>
 #include <pthread.h>
 
+/* An imaginary part below this fraction of the real one is the solver's error. */
+static const double NEARLY_REAL = 1e-9;
+
 /* ARPACK keeps its state in static variables. */
 static pthread_mutex_t arpack_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -51,7 +54,7 @@ static mss_status iterate(Arena *arena, const Arnoldi *problem, double *vector, 
     if (info != 0 || settings[4] < 1)
         return FAIL(error, MSS_NO_CONVERGENCE, "ARPACK did not converge in %zu products (code %d)",
                     products, (int)info);
-    if (fabs(imaginary[0]) > 1e-9 * fabs(real[0]))
+    if (fabs(imaginary[0]) > NEARLY_REAL * fabs(real[0]))
         return FAIL(error, MSS_NO_CONVERGENCE,
                     "ARPACK found a complex eigenvalue where a real one must be");
     *value = real[0];

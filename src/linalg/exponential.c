@@ -7,6 +7,10 @@
 
 #include <string.h>
 
+/* Past the first, squaring might overflow unless the matrix is rescaled. The second leaves room for
+ * the norm's own rounding. */
+static const double LARGEST_UNSCALED = 0x1p300, LARGEST_NORM = 1e300;
+
 /* Up to this norm, the terms after degree 16 are below the last bit. */
 static const double TAYLOR_NORM = 0.75;
 enum { POWERS = 4 };
@@ -32,7 +36,7 @@ static void taylor(size_t n, double *power, double *out, double *work) {
 
 /* Moves into F the ones that no longer help. Returns whether any are left. */
 static bool release_ones(size_t n, double *ones, double *f) {
-    const bool all = vector_largest(n * n, f) > 0x1p300;
+    const bool all = vector_largest(n * n, f) > LARGEST_UNSCALED;
     bool left = false;
     for (size_t i = 0; i < n; i++) {
         if (all || fabs(f[i * n + i]) > 0.5) {
@@ -48,7 +52,7 @@ static mss_status compute(Arena *arena, size_t n, const double *a, double time, 
                           mss_error *error) {
     const size_t size = n * n;
     const double norm = fabs(time) * matrix_norm(n, a);
-    if (!(norm < 1e300))
+    if (!(norm < LARGEST_NORM))
         return FAIL(error, MSS_OVERFLOW,
                     "the matrix in an exponential overflows; take a smaller step");
     double *power = NEW(arena, double, POWERS *size), *work = NEW(arena, double, size),

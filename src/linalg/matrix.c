@@ -8,12 +8,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Within this factor of 1 a matrix keeps its scale: long products are safe, and rescaling is rare.
+ */
+static const double UNSCALED_RANGE = 0x1p30;
+
 enum {
     TINY_PRODUCT = 200, /* multiplications that cost less than a call to BLAS */
-    BAND_ROWS = 128,    /* of the result, the least that is worth a thread */
-    SPARSE_ORDER = 64,
-    SPARSE_RATIO = 25 /* BLAS does this many multiplications in the time of one sparse one */
+    BAND_ROWS = 128     /* of the result, the least that is worth a thread */
 };
+
+/* BLAS pays from an order on, once a matrix has one entry in so many. A product of whole matrices
+ * gains more from it than one with a block of paths, whose sparse form is vector code. */
+static const struct {
+    size_t order, ratio;
+} SPARSE_LIMITS[] = {[TIMES_MATRIX] = {64, 25}, [TIMES_PATHS] = {16, 8}};
 
 typedef struct Multiplication {
     size_t rows, inner, columns, stride, band;
@@ -68,14 +76,21 @@ void matrix_product(size_t rows, size_t inner, size_t columns, double scale, Mat
     }
 }
 
-static bool is_sparse(size_t n, const double *a) {
-    if (n < SPARSE_ORDER)
-        return false;
-    size_t allowed = n * n / SPARSE_RATIO;
+bool has_at_most_entries(size_t n, const double *a, size_t allowed) {
     for (size_t k = 0; k < n * n; k++)
         if (a[k] != 0 && allowed-- == 0)
             return false;
     return true;
+}
+
+bool multiplies_by_entries(size_t n, const double *a, Operand operand) {
+    if (n < SPARSE_LIMITS[operand].order)
+        return operand == TIMES_PATHS;
+    return has_at_most_entries(n, a, n * n / SPARSE_LIMITS[operand].ratio);
+}
+
+static bool is_sparse(size_t n, const double *a) {
+    return multiplies_by_entries(n, a, TIMES_MATRIX);
 }
 
 static void add_sparse_product(size_t n, const double *sparse, const double *b, double *sum) {
@@ -90,7 +105,7 @@ static bool multiply_by_sparse(size_t n, const double *a, const double *sparse, 
     struct {
         uint32_t row, column;
         double value;
-    } *list = malloc((n * n / SPARSE_RATIO + 1) * sizeof *list);
+    } *list = malloc((n * n / SPARSE_LIMITS[TIMES_MATRIX].ratio + 1) * sizeof *list);
     if (!list)
         return false;
     size_t count = 0;
@@ -229,21 +244,10 @@ void vector_shift(size_t count, double exponent, double *values) {
 
 double vector_normalise(size_t count, double *values) {
     const double largest = vector_largest(count, values);
-    if (largest == 0 || !isfinite(largest) || (largest > 0x1p-30 && largest < 0x1p30))
+    if (largest == 0 || !isfinite(largest) ||
+        (largest > 1 / UNSCALED_RANGE && largest < UNSCALED_RANGE))
         return 0;
     const double exponent = binary_exponent(largest);
     vector_shift(count, -exponent, values);
     return exponent;
-}
-
-void matrix_pack(size_t n, const double *full, double *packed) {
-    for (size_t i = 0; i < n; i++)
-        for (size_t j = i; j < n; j++)
-            *packed++ = full[i * n + j];
-}
-
-void matrix_unpack(size_t n, const double *packed, double *full) {
-    for (size_t i = 0; i < n; i++)
-        for (size_t j = i; j < n; j++)
-            full[i * n + j] = full[j * n + i] = *packed++;
 }

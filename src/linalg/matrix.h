@@ -37,6 +37,11 @@ static inline MatrixView transposed(const double *entries, size_t stride) {
 void matrix_product(size_t rows, size_t inner, size_t columns, double scale, MatrixView a,
                     MatrixView b, double keep, double *out, size_t stride);
 
+/* Whether a product with `a` is faster entry by entry than by BLAS. */
+typedef enum Operand { TIMES_MATRIX, TIMES_PATHS } Operand;
+bool multiplies_by_entries(size_t n, const double *a, Operand operand);
+bool has_at_most_entries(size_t n, const double *a, size_t allowed);
+
 /* out = a b, all of order n. A sparse factor is noticed and used. */
 void matrix_multiply(size_t n, const double *a, const double *b, double *out);
 
@@ -64,12 +69,5 @@ void vector_shift(size_t count, double exponent, double *values);
 
 /* Brings the largest magnitude near 1 if it has strayed, and returns the power of two taken out. */
 double vector_normalise(size_t count, double *values);
-
-/* Symmetric matrices as their upper triangles, row after row. */
-static inline size_t packed_size(size_t n) {
-    return n * (n + 1) / 2;
-}
-void matrix_pack(size_t n, const double *full, double *packed);
-void matrix_unpack(size_t n, const double *packed, double *full);
 
 #endif

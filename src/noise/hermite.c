@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+/* Past these, quadrature is the cheaper way to the moments. */
 enum { DEGREES = 64, MOST_TERMS = 40000, DEEPEST = 1000 };
 
 static void add_term(Ring *ring, Polynomial *sum, const Monomial *term) {
@@ -75,18 +76,13 @@ void polynomial_add(Ring *ring, Polynomial *sum, Node factor, Polynomial b) {
 }
 
 static Polynomial increment(Ring *ring, const Cell *cell) {
-    Graph *g = ring->graph;
-    const Node root = graph_function(g, OP_SQRT, ring->step),
-               area = graph_multiply(g, ring->step, root);
-    const uint16_t code = (uint16_t)(2 * cell->index * DEGREES + 1);
+    const Increment which = increment_of(cell);
     Polynomial result = {0};
-    add_term(ring, &result,
-             &(Monomial){.factor = {code},
-                         .coefficient = cell->kind == VAR_DW ? root : graph_times(g, 0.5, area)});
-    if (cell->kind == VAR_DZ)
-        add_term(ring, &result,
-                 &(Monomial){.factor = {(uint16_t)(code + DEGREES)},
-                             .coefficient = graph_times(g, 1 / sqrt(12), area)});
+    for (size_t normal = 0; normal <= which; normal++)
+        add_term(
+            ring, &result,
+            &(Monomial){.factor = {(uint16_t)((INCREMENTS * cell->index + normal) * DEGREES + 1)},
+                        .coefficient = increment_weight(ring->graph, ring->step, which, normal)});
     return result;
 }
 

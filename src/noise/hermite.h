@@ -1,11 +1,9 @@
 /* Polynomials in independent standard normal variables, in the basis of Hermite polynomials He.
- * The coefficients are scalar or matrix nodes. Noise m has the variables 2m and 2m + 1:
- *
- *     dW = sqrt(h) x(2m),    dZ = h dW/2 + h^(3/2) x(2m + 1)/sqrt(12)  */
+ * The coefficients are scalar or matrix nodes. Normal k of noise m is variable INCREMENTS m + k. */
 #ifndef MSS_NOISE_HERMITE_H
 #define MSS_NOISE_HERMITE_H
 
-#include "expr/graph.h"
+#include "noise/increments.h"
 
 enum { MONOMIAL_FACTORS = 8 };
 
@@ -30,7 +28,7 @@ typedef struct Ring {
 
 Polynomial polynomial_constant(Ring *ring, Node coefficient);
 
-/* Expands a scalar in dW and dZ. */
+/* Expands a scalar in the increments. */
 Polynomial polynomial_of(Ring *ring, Node scalar);
 
 /* sum += a b */

@@ -4,6 +4,9 @@
 
 #include <math.h>
 
+/* A first rule may miss the mean of an exponential by this: the refinement goes on from there. */
+static const double GOOD_START = 1e-11;
+
 /* Gauss-Hermite rules are the shortest for gentle integrands. Past them the trapezoidal rule takes
  * over, which copes with poles near the axis and with mass far out in the tail. */
 enum { HERMITE_LEVELS = 10 };
@@ -23,7 +26,7 @@ size_t rule_level_for_exponential(double rate, double reach) {
         double miss = 1;
         for (size_t k = 1; k <= SIZES[level]; k++)
             miss *= rate * rate / (double)(SIZES[level] + k);
-        if (miss < 1e-11)
+        if (miss < GOOD_START)
             return level;
     }
     return rule_level_reaching(reach);

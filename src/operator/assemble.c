@@ -1,12 +1,22 @@
 #include "operator/assemble.h"
 
+#include "base/wide.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 /* A backward exponential of this log2 can magnify rounding enough to matter. */
 static const double RISKY_BACKWARD_GROWTH = 12;
+
+/* Past this fraction of the factors, the result has too few digits to be worth a warning. */
 static const double LARGEST_ROUNDING = 1e-7;
+
+/* Products of two entries must stay finite. */
+static const double LARGEST_ENTRY = 1e150;
+
+/* An exponential's error grows with its argument, but this far out all that oscillates has died. */
+static const double LARGEST_COUNTED_ARGUMENT = 1e4;
 
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                             const Analysis *analysis, mss_error *error) {
@@ -29,6 +39,7 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
     const Summands *summands = &analysis->summands;
     *assembler = (Assembler){.analysis = analysis,
                              .scratch = scratch,
+                             .rules = {.arena = arena},
                              .summands = NEW(arena, DataMatrix, summands->count)};
     const Graph *graph =
         graph_with_data(arena, analysis->equation.graph, summands->nodes + summands->first,
@@ -39,8 +50,8 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                          outputs, (size_t)(next - outputs), error));
     assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
     return analysis->kind == BY_QUADRATURE
-               ? quadrature_create(&assembler->quadrature, arena, analysis, &assembler->evaluator,
-                                   error)
+               ? integrand_create(&assembler->integrand, arena, analysis, &assembler->evaluator,
+                                  error)
                : MSS_OK;
 }
 
@@ -56,19 +67,19 @@ static double common_exponent(const Assembler *assembler) {
     return isfinite(exponent) ? exponent : 0;
 }
 
-static mss_status copy_factors(const Assembler *assembler, const Operator *op, double **copy,
+static mss_status copy_factors(const Assembler *assembler, const FactorList *list, double **copy,
                                mss_error *error) {
-    const size_t size = op->n * op->n;
-    *copy = NEW(assembler->scratch, double, op->count *size);
+    const size_t size = list->op.n * list->op.n;
+    *copy = NEW(assembler->scratch, double, list->count *size);
     if (!*copy)
         return NO_MEMORY(error);
-    for (size_t j = 0; j < op->count; j++) {
+    for (size_t j = 0; j < list->count; j++) {
         const ScaledMatrix factor =
             evaluator_matrix(&assembler->evaluator, assembler->analysis->factors[j]);
         vector_copy(size, factor.entries, *copy + j * size);
-        vector_shift(size, factor.exponent - op->exponent, *copy + j * size);
+        vector_shift(size, factor.exponent - list->exponent, *copy + j * size);
     }
-    if (!(vector_largest(op->count * size, *copy) < 1e150))
+    if (!(vector_largest(list->count * size, *copy) < LARGEST_ENTRY))
         return FAIL(error, MSS_OVERFLOW, "the matrices overflow; rescale the equation");
     return MSS_OK;
 }
@@ -78,35 +89,35 @@ static bool may_magnify_rounding(const Assembler *assembler) {
 }
 
 /* Computes the factors again from slightly different input. */
-static mss_status measure_errors(Assembler *assembler, Operator *op, mss_error *error) {
-    const size_t size = op->count * op->n * op->n;
+static mss_status measure_errors(Assembler *assembler, FactorList *list, mss_error *error) {
+    const size_t size = list->count * list->op.n * list->op.n;
     assembler->evaluator.jitter = may_magnify_rounding(assembler) ? JITTER_ALL : JITTER_INPUT;
     const mss_status status = evaluator_run(&assembler->evaluator, error);
     assembler->evaluator.jitter = NO_JITTER;
     TRY(status);
-    TRY(copy_factors(assembler, op, &op->errors, error));
+    TRY(copy_factors(assembler, list, &list->errors, error));
     for (size_t k = 0; k < size; k++)
-        op->errors[k] = 2 * fabs(op->errors[k] - op->factors[k]);
-    if (may_magnify_rounding(assembler) && operator_rounding(op) > LARGEST_ROUNDING)
+        list->errors[k] = 2 * fabs(list->errors[k] - list->factors[k]);
+    if (may_magnify_rounding(assembler) && STEP_MAP.rounding(&list->op).total > LARGEST_ROUNDING)
         return FAIL(error, MSS_OVERFLOW, ROUNDING_MAGNIFIED);
     return MSS_OK;
 }
 
 /* The same before a quadrature, by the step at one increment. */
-static mss_status measure_step_error(Assembler *assembler, Operator *op, mss_error *error) {
-    Operator step = *op;
-    quadrature_set(&assembler->quadrature, op->step, 0.7);
+static mss_status measure_step_error(Assembler *assembler, FactorList *list, mss_error *error) {
+    FactorList step = *list;
+    integrand_set(&assembler->integrand, list->op.step, 0.7);
     TRY(evaluator_run(&assembler->evaluator, error));
     step.exponent = common_exponent(assembler);
     TRY(copy_factors(assembler, &step, &step.factors, error));
     TRY(measure_errors(assembler, &step, error));
-    op->norm_error = operator_rounding(&step);
+    list->norm_error = STEP_MAP.rounding(&step.op).total;
     return evaluator_run(&assembler->evaluator, error);
 }
 
 mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) {
     if (assembler->analysis->kind == BY_QUADRATURE)
-        quadrature_set(&assembler->quadrature, 1, 0);
+        integrand_set(&assembler->integrand, 1, 0);
     evaluator_run_scalars(&assembler->evaluator);
     const Complex value = assembler->evaluator.scalars[assembler->analysis->equation.step];
     *step = creal(value);
@@ -121,7 +132,7 @@ static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_e
         assembler->summands[k] = block->summands[k];
     assembler->evaluator.dimension = block->dimension;
     if (assembler->analysis->kind == BY_QUADRATURE)
-        quadrature_set(&assembler->quadrature, 1, 0);
+        integrand_set(&assembler->integrand, 1, 0);
     return evaluator_run(&assembler->evaluator, error);
 }
 
@@ -154,45 +165,49 @@ mss_status assembler_check_exponents(Assembler *assembler, double step, mss_erro
 }
 
 /* They follow the factors. Those that vanish here are left out. */
-static void take_cross_terms(const Equation *equation, Operator *op) {
-    const size_t size = op->n * op->n;
-    op->count -= 2 * equation->cross_count;
-    op->cross = operator_factor(op, op->count);
+static void take_cross_terms(const Equation *equation, FactorList *list) {
+    const size_t size = list->op.n * list->op.n;
+    list->count -= 2 * equation->cross_count;
+    list->cross = list_factor(list, list->count);
     for (size_t k = 0; k < equation->cross_count; k++)
-        if (vector_largest(size, op->cross + (2 * k + 1) * size) > 0)
-            memmove(op->cross + 2 * op->cross_count++ * size, op->cross + 2 * k * size,
+        if (vector_largest(size, list->cross + (2 * k + 1) * size) > 0)
+            memmove(list->cross + 2 * list->cross_count++ * size, list->cross + 2 * k * size,
                     2 * size * sizeof(double));
+    if (list->cross_count > 0)
+        list->op.kind = &INDEFINITE_GENERATOR;
 }
 
-mss_status assemble(Assembler *assembler, const Block *block, bool careful, Operator *op,
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
                     mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     Evaluator *evaluator = &assembler->evaluator;
     TRY(evaluate_block(assembler, block, error));
-    *op = (Operator){.n = evaluator->order,
-                     .dimension = block->dimension,
-                     .count = analysis->factor_count,
-                     .step = creal(evaluator->scalars[analysis->equation.step]),
-                     .continuous = analysis->kind == BY_GENERATOR,
-                     .infinite = evaluator->singular,
-                     /* Squaring doubles the error of an exponential that does not decay. */
-                     .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument, 1e4))};
-    if (op->infinite)
+    *list = (FactorList){.op = {.kind = analysis->kind == BY_GENERATOR ? &GENERATOR : &STEP_MAP,
+                                .n = evaluator->order,
+                                .step = creal(evaluator->scalars[analysis->equation.step]),
+                                .infinite = evaluator->singular},
+                         .dimension = block->dimension,
+                         .count = analysis->factor_count,
+                         /* Squaring doubles the error of an exponential that does not decay. */
+                         .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument,
+                                                                   LARGEST_COUNTED_ARGUMENT))};
+    if (list->op.infinite)
         return MSS_OK;
     if (analysis->kind == BY_QUADRATURE) {
         if (careful || may_magnify_rounding(assembler))
-            TRY(measure_step_error(assembler, op, error));
-        return quadrature_run(&assembler->quadrature, assembler->scratch, op, error);
+            TRY(measure_step_error(assembler, list, error));
+        return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, list,
+                              error);
     }
-    op->exponent = op->continuous ? 0 : common_exponent(assembler);
-    TRY(copy_factors(assembler, op, &op->factors, error));
+    list->exponent = is_generator(list) ? 0 : common_exponent(assembler);
+    TRY(copy_factors(assembler, list, &list->factors, error));
     if (careful || may_magnify_rounding(assembler))
-        TRY(measure_errors(assembler, op, error));
-    take_cross_terms(&analysis->equation, op);
+        TRY(measure_errors(assembler, list, error));
+    take_cross_terms(&analysis->equation, list);
     return MSS_OK;
 }
 
-static mss_status assemble_all_states(Assembler *assembler, Operator *op, mss_error *error) {
+static mss_status assemble_all_states(Assembler *assembler, FactorList *list, mss_error *error) {
     double step = 0;
     Blocks whole;
     TRY(assembler_step(assembler, &step, error));
@@ -200,19 +215,19 @@ static mss_status assemble_all_states(Assembler *assembler, Operator *op, mss_er
         return BAD_INPUT(error, "the step is not positive here");
     TRY(assembler_check_exponents(assembler, step, error));
     TRY(take_whole(assembler, step, &whole, error));
-    TRY(assemble(assembler, whole.list, false, op, error));
-    op->units = whole.units;
+    TRY(assemble(assembler, whole.list, false, list, error));
+    list->units = whole.units;
     return MSS_OK;
 }
 
-mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
-                          mss_error *error) {
+mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex,
+                          FactorList *list, mss_error *error) {
     Arena own = {0};
     Assembler assembler;
     mss_status status = assembler_create(&assembler, &own, arena, analysis, error);
     assembler.evaluator.force_complex = force_complex;
     if (status == MSS_OK)
-        status = assemble_all_states(&assembler, op, error);
+        status = assemble_all_states(&assembler, list, error);
     arena_free(&own);
     return status;
 }

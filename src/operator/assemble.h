@@ -2,7 +2,6 @@
 #ifndef MSS_OPERATOR_ASSEMBLE_H
 #define MSS_OPERATOR_ASSEMBLE_H
 
-#include "operator/operator.h"
 #include "operator/quadrature.h"
 
 /* One thread's. */
@@ -10,7 +9,8 @@ typedef struct Assembler {
     const Analysis *analysis;
     Evaluator evaluator;
     DataMatrix *summands; /* what it reads: those of the block in hand */
-    Quadrature quadrature;
+    Integrand integrand;
+    RuleCache rules;
     Arena *scratch;
     double axes[2];
     bool refused; /* the last failure is the scheme's, not just the point's */
@@ -28,11 +28,11 @@ mss_status assembler_check_exponents(Assembler *assembler, double step, mss_erro
 
 /* For one block there, into the scratch arena. With `careful`, it measures what rounding does to
  * the factors. */
-mss_status assemble(Assembler *assembler, const Block *block, bool careful, Operator *op,
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
                     mss_error *error);
 
 /* For all states of an analysis without axes. `force_complex` is as in Evaluator. */
-mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex, Operator *op,
-                          mss_error *error);
+mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex,
+                          FactorList *list, mss_error *error);
 
 #endif

@@ -1,65 +1,81 @@
-/* The map that second moments follow, on symmetric matrices X of order n:
- *
- *     a scheme:      S(X) = 4^exponent (sum over j of K_j X K_j')
- *     the equation:  L(X) = K_0 X + X K_0' + sum over j > 0 of K_j X K_j'
- *
- * K_0 is the mean part and the others are the noise. The equation's cross terms add a X b' + b X a'
- * to L, which then no longer keeps matrices semidefinite. */
+/* The linear map that second moments follow, on symmetric matrices X of order n. It is a mean part,
+ * which one can solve with, plus a noise part. Solvers see it only through its kind. */
 #ifndef MSS_OPERATOR_OPERATOR_H
 #define MSS_OPERATOR_OPERATOR_H
 
-#include "base/wide.h"
-#include "linalg/matrix.h"
+#include "linalg/packed.h"
 
+typedef struct OperatorKind OperatorKind;
+
+/* The start of each kind's own struct. */
 typedef struct Operator {
-    size_t n, count;
-    size_t dimension; /* n, or half of it if the equation is complex */
-    double *factors;  /* `count` matrices in a row */
-    size_t cross_count;
-    double *cross;       /* a and b of each, in a row */
-    const double *units; /* of a whole equation: X_ij is in units of 2^(units[i] + units[j]) */
-    double exponent;
-    bool continuous; /* it is L */
-    bool infinite;   /* the second moment does not exist, and there are no factors */
+    const OperatorKind *kind;
+    size_t n;
     double step;
-    /* Each entry may be off by `errors` (like `factors`, or NULL), plus a fraction of itself, plus
-     * a fraction of the largest entry. */
-    double *errors;
-    double relative_error, norm_error;
+    bool infinite; /* the second moment does not exist, and nothing else may be asked */
 } Operator;
 
-static inline double *operator_factor(const Operator *op, size_t j) {
-    return op->factors + j * op->n * op->n;
-}
+typedef enum Verdict { STABLE, MARGINAL, UNSTABLE } Verdict;
 
-/* The eigenvalue that parts growth from decay, without the power of 4. */
-static inline double operator_threshold(const Operator *op) {
-    return op->continuous ? 0 : times_power_of_two(1, -2 * op->exponent);
-}
+typedef struct Stability {
+    double radius;     /* per step; 0 or infinite beyond the range of a double */
+    double log_radius; /* infinite only if the second moment is, or vanishes in one step */
+    double rate;
+    Verdict verdict;    /* only if asked for */
+    double uncertainty; /* of log_radius; without a verdict, 0 if it is too little to matter */
+} Stability;
 
-/* As a fraction of the largest entry: `errors` alone, and all three. */
-double operator_measured_error(const Operator *op);
-double operator_rounding(const Operator *op);
+/* The dominant eigenvalue, in the operator's own scale. */
+typedef struct Eigenvalue {
+    double value, low, high;
+    double uncertainty; /* the likely error, which may be well inside the bounds */
+} Eigenvalue;
 
-/* The sum of the factors' absolute values. */
-void operator_magnitudes(const Operator *op, double *sum);
+/* As fractions of the operator's size. */
+typedef struct Rounding {
+    double measured; /* by computing it again from input that differs in its last bits */
+    double total;
+} Rounding;
 
-/* out = the sum over j >= first of K_j x K_j' and the cross terms, with `work` of the same size. */
-void operator_apply(const Operator *op, size_t first, const double *x, double *out, double *work);
+/* What a change to the Schur basis of the mean part shows. */
+typedef struct MeanPart {
+    double dominant, norm; /* its dominant eigenvalue, and a bound on all */
+    double noise;          /* the size of the other part; 0 if there is none */
+} MeanPart;
 
-/* packed += weight (X -> a X b' + b X a'), on upper triangles. A NULL b is the identity. */
-void add_packed_pair(size_t n, double weight, const double *a, const double *b, double *packed);
+typedef enum Parts { NOISE_PART, BOTH_PARTS } Parts;
 
-/* The operator on upper triangles, without the power of 4. NULL if memory ran out. */
-double *operator_packed(Arena *arena, const Operator *op);
+struct OperatorKind {
+    /* It keeps matrices semidefinite, or its exponential does. Then its dominant eigenvalue is real
+     * and the rightmost, with a semidefinite eigenvector. */
+    bool positive;
+    bool plain_arnoldi; /* that eigenvalue usually stands out enough for Arnoldi's method */
+    double lowest;      /* that it can be */
 
-/* Replaces each K by basis' K basis; `basis` has op->n rows and `order` columns. */
-mss_status operator_transform(Arena *arena, Operator *op, const double *basis, size_t order,
-                              mss_error *error);
+    /* The eigenvalue that parts growth from decay, and the least that an error is held against. */
+    double (*threshold)(const Operator *op);
+    double (*least_scale)(const Operator *op);
+    /* All but the verdict. */
+    Stability (*stability)(const Operator *op, const Eigenvalue *dominant);
 
-/* The d^2 x d^2 matrix that acts on the stacked columns of E[Y Y*]: the sum of conj(K) (x) K,
- * in the user's units. */
-mss_status operator_kronecker(Arena *arena, const Operator *op, DataMatrix *matrix,
-                              mss_error *error);
+    /* Makes the eigenvalue cheaper and better conditioned. If `sampled_ranks` is not 0, it may also
+     * lower n to a rank up to a few times that. */
+    mss_status (*simplify)(Arena *arena, Operator *op, size_t sampled_ranks, mss_error *error);
+    Rounding (*rounding)(const Operator *op);
+    bool (*has_noise)(const Operator *op);
+
+    /* `work` has the size of x. */
+    void (*apply)(const Operator *op, Parts parts, const double *x, double *out, double *work);
+
+    /* Changes to that basis. Only with `keep_errors` may `packed_errors` follow. */
+    mss_status (*triangularise)(Arena *arena, Operator *op, bool keep_errors, MeanPart *mean,
+                                mss_error *error);
+    /* After it, replaces x by the solution of (shift - the mean part) y = x. */
+    void (*solve_mean)(const Operator *op, double shift, double *x, double *work);
+
+    /* Adds its matrix on packed triangles, or a bound on how far each entry of that is off. */
+    mss_status (*packed)(Arena *arena, const Operator *op, double *sum, mss_error *error);
+    mss_status (*packed_errors)(Arena *arena, const Operator *op, double *sum, mss_error *error);
+};
 
 #endif

@@ -5,24 +5,30 @@
 
 #include <string.h>
 
+/* Directions in each half plane, and golden sections that narrow one of them to 1e-10. */
 enum { ANGLES = 16, SECTIONS = 45 };
+
+/* A pole this near the real increments is on them: a double one is found to half the digits. */
 static const double TOUCHING = 1e-7;
 
-typedef struct Search {
-    Quadrature *q;
+/* Of the stage's matrix. A slope below it is none, and a bend above it is not linear. */
+static const double ROUNDING = 1e-13;
+
+typedef struct PoleSearch {
+    Integrand *q;
     Arena *scratch;
     const RandomSystem *system;
     double h, clip;
     double *direction; /* its largest entry is 1 in size */
     bool *found;
-} Search;
+} PoleSearch;
 
-static mss_status system_matrix(const Search *s, double along, double *out, double *work,
+static mss_status system_matrix(const PoleSearch *s, double along, double *out, double *work,
                                 mss_error *error) {
     const size_t n = s->q->evaluator->order, size = s->system->size;
     for (size_t v = 0; v < s->q->variables; v++)
         s->q->normals[v] = along * s->direction[v];
-    TRY(quadrature_evaluate(s->q, s->h, error));
+    TRY(integrand_evaluate(s->q, s->h, error));
     for (size_t k = 0; k < size * size; k++) {
         TRY(evaluator_copy(s->q->evaluator, s->system->blocks[k], work, error));
         for (size_t i = 0; i < n; i++)
@@ -33,7 +39,7 @@ static mss_status system_matrix(const Search *s, double along, double *out, doub
 
 /* If M(t) = M(0) + t D along the direction, its poles are at -1/(the eigenvalues of M(0)^-1 D).
  * `*gap` is how far they stay from the real increments, relative to their size. */
-static mss_status measure_gap(const Search *s, double *gap, mss_error *error) {
+static mss_status measure_gap(const PoleSearch *s, double *gap, mss_error *error) {
     const size_t n = s->system->size * s->q->evaluator->order, size = n * n;
     double *centre = NEW(s->scratch, double, 4 * size);
     if (!centre)
@@ -46,12 +52,12 @@ static mss_status measure_gap(const Search *s, double *gap, mss_error *error) {
     vector_add(size, 1, slope, back);
     *gap = INFINITY;
     if (vector_distance(size, back, centre) >
-        1e-12 * (vector_largest(size, centre) + vector_largest(size, slope)))
+        10 * ROUNDING * (vector_largest(size, centre) + vector_largest(size, slope)))
         return MSS_OK; /* not of that form: a pole will keep the rules from agreeing */
     bool singular = false;
     TRY(matrix_invert(s->scratch, n, centre, inverse, &singular, error));
     matrix_multiply(n, inverse, slope, back);
-    const double negligible = fmax(TOUCHING * matrix_norm(n, back), 1e-13),
+    const double negligible = fmax(TOUCHING * matrix_norm(n, back), ROUNDING),
                  clipped = vector_largest(s->q->noises, s->direction),
                  reach = clipped > 0 ? s->clip / clipped : INFINITY;
     Eigenvalues spectrum;
@@ -65,7 +71,7 @@ static mss_status measure_gap(const Search *s, double *gap, mss_error *error) {
     return MSS_OK;
 }
 
-static mss_status gap_at(const Search *s, size_t i, size_t j, double angle, double *gap,
+static mss_status gap_at(const PoleSearch *s, size_t i, size_t j, double angle, double *gap,
                          mss_error *error) {
     const double larger_part = fmax(fabs(cos(angle)), fabs(sin(angle)));
     const ArenaBlock *mark = s->scratch->used;
@@ -79,7 +85,7 @@ static mss_status gap_at(const Search *s, size_t i, size_t j, double angle, doub
 
 /* With complex coefficients a pole is a single point of the plane, so golden sections follow each
  * dip of the gap to its bottom. */
-static mss_status search_plane(const Search *s, size_t i, size_t j, mss_error *error) {
+static mss_status search_plane(const PoleSearch *s, size_t i, size_t j, mss_error *error) {
     double gaps[ANGLES] = {0};
     for (size_t k = 0; k < ANGLES && !*s->found; k++)
         TRY(gap_at(s, i, j, M_PI * (double)k / ANGLES, &gaps[k], error));
@@ -100,15 +106,15 @@ static mss_status search_plane(const Search *s, size_t i, size_t j, mss_error *e
     return MSS_OK;
 }
 
-mss_status find_pole(Quadrature *q, Arena *scratch, const RandomSystem *system, double h,
+mss_status find_pole(Integrand *q, Arena *scratch, const RandomSystem *system, double h,
                      double clip, bool *found, mss_error *error) {
-    const Search search = {.q = q,
-                           .scratch = scratch,
-                           .system = system,
-                           .h = h,
-                           .clip = clip,
-                           .direction = NEW(scratch, double, q->variables),
-                           .found = found};
+    const PoleSearch search = {.q = q,
+                               .scratch = scratch,
+                               .system = system,
+                               .h = h,
+                               .clip = clip,
+                               .direction = NEW(scratch, double, q->variables),
+                               .found = found};
     if (!search.direction)
         return NO_MEMORY(error);
     for (size_t v = 0; v < q->variables; v++)

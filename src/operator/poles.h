@@ -3,10 +3,10 @@
 #ifndef MSS_OPERATOR_POLES_H
 #define MSS_OPERATOR_POLES_H
 
-#include "operator/quadrature.h"
+#include "operator/integrand.h"
 
 /* Searches the plane of each pair of variables, and the diagonal of all. `clip` may be infinite. */
-mss_status find_pole(Quadrature *quadrature, Arena *scratch, const RandomSystem *system, double h,
+mss_status find_pole(Integrand *integrand, Arena *scratch, const RandomSystem *system, double h,
                      double clip, bool *found, mss_error *error);
 
 #endif

@@ -2,11 +2,12 @@
 #ifndef MSS_OPERATOR_PREDICTION_H
 #define MSS_OPERATOR_PREDICTION_H
 
-#include "operator/operator.h"
+#include "base/wide.h"
+#include "operator/factors.h"
 
 /* The diagonal at step 0 and after every `every` steps, `times` of them in all: times x n values.
  */
-mss_status predict_moments(Arena *arena, const Operator *op, const double *initial, uint64_t every,
-                           size_t times, Wide *diagonals, mss_error *error);
+mss_status predict_moments(Arena *arena, const FactorList *list, const double *initial,
+                           uint64_t every, size_t times, Wide *diagonals, mss_error *error);
 
 #endif

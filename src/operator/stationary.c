@@ -2,17 +2,16 @@
  * here mixes states by a rotation, which would leave each with the rounding of the largest. */
 #include "operator/stationary.h"
 
+#include "base/wide.h"
 #include "linalg/factor.h"
 
 #include <float.h>
 #include <string.h>
 
 enum {
-    LARGEST_PACKED = 32,       /* beyond it the series is the faster */
-    LARGEST_PACKED_CROSS = 65, /* with cross terms the series may diverge */
-    REFINEMENTS = 3,           /* they make a solve as accurate as each entry of its matrix */
-    MOST_DOUBLINGS = 64,
-    MOST_TERMS = 5000
+    REFINEMENTS = 3,     /* they make a solve as accurate as each entry of its matrix */
+    MOST_DOUBLINGS = 64, /* a step that is stable in double precision has died out by then */
+    MOST_TERMS = 5000    /* enough if the noise takes up to 99% of the damping */
 };
 
 /* Solves (threshold - A) x = b for the matrix [A b; 0 *] of order n + 1. */
@@ -42,15 +41,16 @@ static mss_status fixed_point(Arena *arena, size_t n, const double *bordered, do
     return MSS_OK;
 }
 
-static mss_status solve_packed(Arena *arena, const Operator *op, double *diagonal,
+static mss_status solve_packed(Arena *arena, const FactorList *list, double *diagonal,
                                mss_error *error) {
-    const size_t size = packed_size(op->n);
-    double *packed = operator_packed(arena, op), *x = NEW(arena, double, size);
+    const size_t size = packed_size(list->op.n);
+    double *packed = NEW(arena, double, size *size), *x = NEW(arena, double, size);
     if (!packed || !x)
         return NO_MEMORY(error);
-    TRY(fixed_point(arena, size - 1, packed, operator_threshold(op), x, error));
-    for (size_t i = 0, k = 0; i + 1 < op->n; k += op->n - i++)
-        diagonal[i] = x[k];
+    TRY(list->op.kind->packed(arena, &list->op, packed, error));
+    TRY(fixed_point(arena, size - 1, packed, list->op.kind->threshold(&list->op), x, error));
+    for (size_t i = 0; i + 1 < list->op.n; i++)
+        diagonal[i] = x[packed_diagonal(list->op.n, i)];
     return MSS_OK;
 }
 
@@ -94,9 +94,9 @@ static mss_status transform_generator(const MeanInverse *m, mss_error *error) {
                     : MSS_OK;
 }
 
-static mss_status prepare_inverse(Arena *arena, const Operator *op, MeanInverse *m,
+static mss_status prepare_inverse(Arena *arena, const FactorList *list, MeanInverse *m,
                                   mss_error *error) {
-    const size_t n = op->n - 1;
+    const size_t n = list->op.n - 1;
     double *room = NEW(arena, double, 4 * n * n);
     if (!room)
         return NO_MEMORY(error);
@@ -106,12 +106,12 @@ static mss_status prepare_inverse(Arena *arena, const Operator *op, MeanInverse 
                        .powers = {room + n * n},
                        .term = room + 2 * n * n,
                        .work = room + 3 * n * n};
-    copy_corner(n, op->factors, op->n, m->powers[0], n);
-    if (op->continuous)
+    copy_corner(n, list->factors, list->op.n, m->powers[0], n);
+    if (is_generator(list))
         return transform_generator(m, error);
     matrix_identity(n, m->first_factor);
-    vector_shift(n * n, op->exponent, m->first_factor);
-    vector_shift(n * n, op->exponent, m->powers[0]);
+    vector_shift(n * n, list->exponent, m->first_factor);
+    vector_shift(n * n, list->exponent, m->powers[0]);
     return MSS_OK;
 }
 
@@ -143,22 +143,23 @@ static mss_status apply_inverse(MeanInverse *m, const double *c, double *x, mss_
 
 /* The covariance C satisfies (threshold - S0) C = N(C + m m'), with the mean m. Its series
  * converges because the operator is stable. */
-static mss_status sum_series(Arena *arena, const Operator *op, double *diagonal, mss_error *error) {
-    const size_t whole = op->n, n = whole - 1, size = whole * whole;
+static mss_status sum_series(Arena *arena, const FactorList *list, double *diagonal,
+                             mss_error *error) {
+    const size_t whole = list->op.n, n = whole - 1, size = whole * whole;
     double *mean = NEW(arena, double, whole), *x = NEW(arena, double, 5 * size);
     if (!mean || !x)
         return NO_MEMORY(error);
     double *image = x + size, *work = image + size, *noise = work + size, *term = noise + size;
     MeanInverse inverse;
-    TRY(prepare_inverse(arena, op, &inverse, error));
-    TRY(fixed_point(arena, n, op->factors,
-                    op->continuous ? 0 : times_power_of_two(1, -op->exponent), mean, error));
+    TRY(prepare_inverse(arena, list, &inverse, error));
+    TRY(fixed_point(arena, n, list->factors,
+                    is_generator(list) ? 0 : times_power_of_two(1, -list->exponent), mean, error));
     mean[n] = 1;
     matrix_product(whole, 1, whole, 1, view(mean, 1), view(mean, whole), 0, x, whole);
     for (size_t i = 0; i < n; i++)
         diagonal[i] = mean[i] * mean[i];
     for (int count = 0; count < MOST_TERMS; count++) {
-        operator_apply(op, 1, x, image, work);
+        list->op.kind->apply(&list->op, NOISE_PART, x, image, work);
         copy_corner(n, image, whole, noise, n);
         TRY(apply_inverse(&inverse, noise, term, error));
         memset(x, 0, size * sizeof *x);
@@ -173,13 +174,12 @@ static mss_status sum_series(Arena *arena, const Operator *op, double *diagonal,
                 MOST_TERMS);
 }
 
-mss_status stationary_moments(Arena *arena, const Operator *op, double *diagonal,
+mss_status stationary_moments(Arena *arena, const FactorList *list, bool packed, double *diagonal,
                               mss_error *error) {
-    TRY(op->n <= (op->cross_count > 0 ? LARGEST_PACKED_CROSS : LARGEST_PACKED)
-            ? solve_packed(arena, op, diagonal, error)
-            : sum_series(arena, op, diagonal, error));
-    for (size_t i = 0; i + 1 < op->n; i++)
+    TRY(packed ? solve_packed(arena, list, diagonal, error)
+               : sum_series(arena, list, diagonal, error));
+    for (size_t i = 0; i + 1 < list->op.n; i++)
         diagonal[i] = times_power_of_two(diagonal[i] < 0 ? 0 : diagonal[i],
-                                         2 * (op->units[i] - op->units[op->n - 1]));
+                                         2 * (list->units[i] - list->units[list->op.n - 1]));
     return MSS_OK;
 }

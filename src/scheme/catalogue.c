@@ -3,6 +3,8 @@
 
 #include "scheme/families.h"
 
+#include <string.h>
+
 #include <stddef.h>
 
 #define TABLE(...) ((const char *const[]){__VA_ARGS__})
@@ -190,4 +192,11 @@ static const Tableau CATALOGUE[] = {
 
 const Tableau *catalogue_entry(size_t index) {
     return index < COUNT(CATALOGUE) ? &CATALOGUE[index] : NULL;
+}
+
+const Tableau *catalogue_find(const char *name) {
+    for (size_t k = 0; k < COUNT(CATALOGUE); k++)
+        if (strcmp(CATALOGUE[k].name, name) == 0)
+            return &CATALOGUE[k];
+    return NULL;
 }

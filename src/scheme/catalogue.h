@@ -6,4 +6,6 @@
 /* The built-in schemes; NULL past the last. */
 const Tableau *catalogue_entry(size_t index);
 
+const Tableau *catalogue_find(const char *name);
+
 #endif

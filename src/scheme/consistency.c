@@ -4,6 +4,10 @@
 
 #include <math.h>
 
+/* Sums may be off by the first, as published tables have ten digits or more. At the tiny step, what
+ * vanishes like h^(1/4) is below the second, and adds less than the third to a mean. */
+static const double TYPED_DIGITS = 1e-10, VANISHED = 1e-3, NO_CORRECTION = 1e-4;
+
 static mss_status check_at(Arena *arena, const Tableau *tableau, size_t which,
                            const double *options, const double at[3], mss_error *error) {
     const char *name = which == DRIFT_TABLE ? "drift" : "noise";
@@ -23,7 +27,7 @@ static mss_status check_at(Arena *arena, const Tableau *tableau, size_t which,
             size += fabs(creal(value));
         }
     }
-    if (fabs(sum - at[which]) > 1e-10 * size + 1e-300)
+    if (fabs(sum - at[which]) > TYPED_DIGITS * size + 1e-300)
         return BAD_INPUT(error,
                          "the %s weights must sum to %s, but at h = %g, dW = %g, dZ = %g their sum "
                          "is %.12g; %s",
@@ -51,8 +55,9 @@ static const double TINY_STEP = 1e-16;
 /* At a tiny step, with the increments dW and dZ - h dW/2 that many standard deviations out. */
 static mss_status table_in_limit(Arena *arena, const Tableau *tableau, size_t which, double first,
                                  double second, Graph **graph, Table *table, mss_error *error) {
-    const double h = TINY_STEP,
-                 at[] = {h, first * sqrt(h), (first / 2 + second / sqrt(12)) * h * sqrt(h)};
+    const double normals[] = {first, second},
+                 at[] = {TINY_STEP, increment_value(DW, TINY_STEP, normals),
+                         increment_value(DZ, TINY_STEP, normals)};
     return tableau_numbers(arena, tableau, which, NULL, at, graph, table, error);
 }
 
@@ -65,7 +70,7 @@ mss_status tableau_check_limit(Arena *arena, const Tableau *tableau, mss_error *
         TRY(table_in_limit(arena, tableau, which, probe % 2 ? -2.3 : 0.7, 1.1, &graph, &table,
                            error));
         for (size_t k = 0, s = table.stages; k < s * s; k++)
-            if (fabs(creal(node_value(graph, table.entries[k]))) > 1e-3)
+            if (fabs(creal(node_value(graph, table.entries[k]))) > VANISHED)
                 return BAD_INPUT(error,
                                  "entry %zu in row %zu of the %s stages does not vanish with the "
                                  "step; a factor h, dW or sqrt(h) may be missing",
@@ -111,7 +116,7 @@ static mss_status is_linear_in_increments(Arena *arena, const Tableau *tableau, 
         const Complex first = node_value(graphs[0], tables[0].entries[k]),
                       second = node_value(graphs[1], tables[1].entries[k]),
                       of_sum = node_value(graphs[2], tables[2].entries[k]);
-        *linear &= cabs(first + second - of_sum) <= 1e-10 * (cabs(first) + cabs(second));
+        *linear &= cabs(first + second - of_sum) <= TYPED_DIGITS * (cabs(first) + cabs(second));
     }
     arena_release(arena, mark);
     return MSS_OK;
@@ -144,15 +149,15 @@ mss_status tableau_warning(Arena *arena, const Tableau *tableau, const Equation 
     if (tableau->any_noises && equation->term_count > 2 &&
         (!additive || fmax(tableau->strong_order, tableau->weak_order) > 1))
         TRY(is_linear_in_increments(arena, tableau, &linear, error));
-    if (fabs(mean - wanted) > 1e-4)
+    if (fabs(mean - wanted) > NO_CORRECTION)
         *warning = arena_format(arena,
                                 "%s does not converge to the equation unless g'g is 0, as for "
                                 "additive noise: its noise table adds %.3g g'g to the drift, where "
                                 "its calculus needs %g; %s",
                                 tableau->name, mean, wanted,
-                                fabs(mean + wanted - 0.5) > 1e-4 ? "check the entries"
-                                : tableau->calculus == ITO       ? "write 'calculus: stratonovich'"
-                                                                 : "write 'calculus: ito'");
+                                fabs(mean + wanted - 0.5) > NO_CORRECTION ? "check the entries"
+                                : tableau->calculus == ITO ? "write 'calculus: stratonovich'"
+                                                           : "write 'calculus: ito'");
     else if (!linear)
         *warning =
             arena_format(arena,

@@ -92,7 +92,8 @@ mss_status sk_rock_build(const TableauInputs *inputs, size_t which, Table *table
             row[(i + 1) * width + i] = graph_times(g, 2, graph_multiply(g, w1, ratio));
     }
     for (size_t k = 0; k < (width + 1) * width; k++)
-        row[k] = graph_multiply(g, row[k], which == DRIFT_TABLE ? inputs->h : inputs->dw);
+        row[k] =
+            graph_multiply(g, row[k], which == DRIFT_TABLE ? inputs->h : inputs->increments[DW]);
     *table = (Table){.stages = width, .entries = row};
     return graph_status(g, error);
 }

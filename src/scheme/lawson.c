@@ -9,9 +9,8 @@ static mss_status build_tables(const Equation *equation, const Scheme *scheme, M
     for (size_t i = 0; i < MAX_SCHEME_OPTIONS; i++)
         inputs.options[i] = equation->map[scheme->options[i]];
     for (size_t m = 0; m < method->term_count; m++) {
-        const bool noisy = method->term_count > 1;
-        inputs.dw = noisy ? graph_variable(g, VAR_DW, m > 0 ? m - 1 : 0) : ZERO;
-        inputs.dz = noisy ? graph_variable(g, VAR_DZ, m > 0 ? m - 1 : 0) : ZERO;
+        if (method->term_count > 1)
+            tableau_take_noise(&inputs, m > 0 ? m - 1 : 0);
         Table table;
         TRY(tableau_table(scheme->tableau, &inputs, m == 0 ? DRIFT_TABLE : NOISE_TABLE, &table,
                           error));
@@ -21,7 +20,7 @@ static mss_status build_tables(const Equation *equation, const Scheme *scheme, M
             return NO_MEMORY(error);
         for (size_t k = 0; k < s * s; k++)
             node[k / s] = graph_add(g, node[k / s], table.entries[k]);
-        node[s] = m == 0 ? inputs.h : inputs.dw;
+        node[s] = m == 0 ? inputs.h : inputs.increments[DW];
         method->terms[m] = (MethodTerm){.table = table.entries, .node = node};
     }
     return MSS_OK;
@@ -148,6 +147,7 @@ Node method_span(const Method *method, size_t term, size_t to, size_t from) {
 
 mss_status check_commuting(Arena *scratch, size_t n, double *const *matrices, size_t count,
                            mss_error *error) {
+    const double rounding = 1e-13; /* of the product of the norms */
     double *forth = NEW(scratch, double, n *n), *back = NEW(scratch, double, n *n);
     if (!forth || !back)
         return NO_MEMORY(error);
@@ -158,7 +158,7 @@ mss_status check_commuting(Arena *scratch, size_t n, double *const *matrices, si
             matrix_multiply(n, matrices[k], matrices[l], forth);
             matrix_multiply(n, matrices[l], matrices[k], back);
             if (vector_distance(n * n, forth, back) <=
-                1e-13 * matrix_norm(n, matrices[k]) * matrix_norm(n, matrices[l]))
+                rounding * matrix_norm(n, matrices[k]) * matrix_norm(n, matrices[l]))
                 continue;
             char other[32] = "the drift";
             if (l > 0)

@@ -30,7 +30,7 @@ typedef struct Method {
     Node clip;
 } Method;
 
-/* The equation is a copy made by equation_at; noise m has the variables VAR_DW and VAR_DZ m - 1. */
+/* The equation is a copy made by equation_at; term m has the increments of noise m - 1. */
 mss_status method_build(const Equation *equation, const Scheme *scheme, Method *method,
                         mss_error *error);
 

@@ -34,8 +34,10 @@ mss_status check_scheme_name(const char *name, mss_error *error) {
 }
 
 mss_status check_option_name(const char *name, mss_error *error) {
-    static const char *const reserved[] = {"h", "dW", "dZ", "i", "pi", "clip", "newton"};
+    static const char *const reserved[] = {"h", "i", "pi", "clip", "newton"};
     bool free = is_name(name);
+    for (Increment which = 0; which < INCREMENTS; which++)
+        free &= strcmp(name, increment_name(which)) != 0;
     for (size_t i = 0; i < COUNT(reserved); i++)
         free &= strcmp(name, reserved[i]) != 0;
     return free ? MSS_OK

@@ -11,12 +11,15 @@ size_t tableau_option_count(const Tableau *tableau) {
     return count;
 }
 
+void tableau_take_noise(TableauInputs *inputs, size_t noise) {
+    for (Increment which = 0; which < INCREMENTS; which++)
+        inputs->increments[which] = increment_node(inputs->graph, which, noise);
+}
+
 mss_status tableau_default_inputs(const Tableau *tableau, Graph *graph, TableauInputs *inputs,
                                   mss_error *error) {
-    *inputs = (TableauInputs){.graph = graph,
-                              .h = ONE,
-                              .dw = graph_variable(graph, VAR_DW, 0),
-                              .dz = graph_variable(graph, VAR_DZ, 0)};
+    *inputs = (TableauInputs){.graph = graph, .h = ONE};
+    tableau_take_noise(inputs, 0);
     for (size_t i = 0; i < tableau_option_count(tableau); i++)
         TRY(parse_expression(graph, tableau->options[i].fallback, NULL, &inputs->options[i],
                              error));
@@ -32,18 +35,23 @@ static mss_status find_input(void *context, const char *name, bool *found, Node 
                              Suggestion *similar, mss_error *error) {
     (void)error;
     const EntryScope *scope = context;
-    const char *const fixed[] = {"h", "dW", "dZ"};
-    const Node nodes[] = {scope->inputs->h, scope->inputs->dw, scope->inputs->dz};
-    const size_t count = COUNT(fixed) + tableau_option_count(scope->tableau);
+    const char *names[1 + INCREMENTS + MAX_SCHEME_OPTIONS] = {"h"};
+    Node nodes[COUNT(names)] = {scope->inputs->h};
+    size_t count = 1;
+    for (Increment which = 0; which < INCREMENTS; which++, count++) {
+        names[count] = increment_name(which);
+        nodes[count] = scope->inputs->increments[which];
+    }
+    for (size_t i = 0; i < tableau_option_count(scope->tableau); i++, count++) {
+        names[count] = scope->tableau->options[i].name;
+        nodes[count] = scope->inputs->options[i];
+    }
     for (size_t i = 0; i < count && !*found; i++) {
-        const char *known =
-            i < COUNT(fixed) ? fixed[i] : scope->tableau->options[i - COUNT(fixed)].name;
-        *found = strcmp(name, known) == 0;
-        *node = i < COUNT(fixed) ? nodes[i] : scope->inputs->options[i - COUNT(fixed)];
+        *found = strcmp(name, names[i]) == 0;
+        *node = nodes[i];
     }
     for (size_t i = 0; i < count && !*found; i++)
-        suggestion_offer(
-            similar, i < COUNT(fixed) ? fixed[i] : scope->tableau->options[i - COUNT(fixed)].name);
+        suggestion_offer(similar, names[i]);
     return MSS_OK;
 }
 
@@ -78,14 +86,14 @@ mss_status tableau_table(const Tableau *tableau, const TableauInputs *inputs, si
 }
 
 mss_status tableau_numbers(Arena *arena, const Tableau *tableau, size_t which,
-                           const double *options, const double at[3], Graph **graph, Table *table,
-                           mss_error *error) {
+                           const double *options, const double at[1 + INCREMENTS], Graph **graph,
+                           Table *table, mss_error *error) {
     TableauInputs inputs;
     TRY(graph_create(arena, graph, error));
     TRY(tableau_default_inputs(tableau, *graph, &inputs, error));
     inputs.h = graph_constant(*graph, at[0]);
-    inputs.dw = graph_constant(*graph, at[1]);
-    inputs.dz = graph_constant(*graph, at[2]);
+    for (Increment k = 0; k < INCREMENTS; k++)
+        inputs.increments[k] = graph_constant(*graph, at[1 + k]);
     for (size_t i = 0; options && i < tableau_option_count(tableau); i++)
         inputs.options[i] = graph_constant(*graph, options[i]);
     return tableau_table(tableau, &inputs, which, table, error);

@@ -10,6 +10,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "equation/equation.h"
+#include "noise/increments.h"
 
 typedef struct TableauOption {
     const char *name, *fallback;
@@ -23,7 +24,7 @@ typedef struct Tableau Tableau;
 /* What the entries are made of, as nodes. */
 typedef struct TableauInputs {
     Graph *graph;
-    Node h, dw, dz;
+    Node h, increments[INCREMENTS];
     Node options[MAX_SCHEME_OPTIONS];
 } TableauInputs;
 
@@ -52,6 +53,9 @@ struct Tableau {
 
 size_t tableau_option_count(const Tableau *tableau);
 
+/* The increments of that noise. */
+void tableau_take_noise(TableauInputs *inputs, size_t noise);
+
 /* Sets up h = 1, the increments of the first noise, and the options' defaults. */
 mss_status tableau_default_inputs(const Tableau *tableau, Graph *graph, TableauInputs *inputs,
                                   mss_error *error);
@@ -61,11 +65,12 @@ mss_status tableau_parse_entry(const Tableau *tableau, const TableauInputs *inpu
 mss_status tableau_table(const Tableau *tableau, const TableauInputs *inputs, size_t which,
                          Table *table, mss_error *error);
 
-/* The table as constants of a new graph, at the given h, dW and dZ. NULL options are the defaults.
+/* The table as constants of a new graph, at the given h and increments. NULL options are the
+ * defaults.
  */
 mss_status tableau_numbers(Arena *arena, const Tableau *tableau, size_t which,
-                           const double *options, const double at[3], Graph **graph, Table *table,
-                           mss_error *error);
+                           const double *options, const double at[1 + INCREMENTS], Graph **graph,
+                           Table *table, mss_error *error);
 
 /* Writes a scheme file, with these values of the options as its defaults. */
 mss_status tableau_print(const Tableau *tableau, const double *options, Text *text,

@@ -13,7 +13,7 @@ enum {
 };
 
 size_t default_resolution(const Equation *equation) {
-    return equation->dimension <= 4 ? 128 : equation->dimension <= 10 ? 48 : 16;
+    return default_boundary_cells(equation->dimension);
 }
 
 typedef struct Tracer {

@@ -1,8 +1,11 @@
 #include "search/contour.h"
 
+/* Vertices this close are one root, found from two sides of a node. */
+static const double SAME_VERTEX = 100 * VERTEX_TOLERANCE;
+
 static const size_t NONE = SIZE_MAX;
 
-typedef struct Scan {
+typedef struct Tracing {
     Arena *arena, *keep; /* for the scan, and for the curves */
     const Field *field;
     size_t columns, rows;
@@ -13,14 +16,14 @@ typedef struct Scan {
     Bracket *brackets;
     bool *entered;
     size_t count;
-} Scan;
+} Tracing;
 
-static Point node_point(const Scan *s, size_t node) {
+static Point node_point(const Tracing *s, size_t node) {
     const size_t n = larger(s->columns, 1);
     return (Point){.u = s->u[node % n], .v = s->v[node / n]};
 }
 
-static mss_status add_side(Scan *s, size_t side, size_t a, size_t b, mss_error *error) {
+static mss_status add_side(Tracing *s, size_t side, size_t a, size_t b, mss_error *error) {
     if (!GROW(s->arena, size_t, s->sides, s->count) ||
         !GROW(s->arena, Bracket, s->brackets, s->count))
         return NO_MEMORY(error);
@@ -34,7 +37,7 @@ static mss_status add_side(Scan *s, size_t side, size_t a, size_t b, mss_error *
     return MSS_OK;
 }
 
-static mss_status find_sides(Scan *s, mss_error *error) {
+static mss_status find_sides(Tracing *s, mss_error *error) {
     const size_t n = s->columns;
     for (size_t j = 0; j < s->rows; j++) {
         const double *row = s->values + j * n, *above = j + 1 < s->rows ? row + n : row;
@@ -49,7 +52,7 @@ static mss_status find_sides(Scan *s, mss_error *error) {
     return MSS_OK;
 }
 
-static size_t index_of(const Scan *s, size_t side) {
+static size_t index_of(const Tracing *s, size_t side) {
     size_t low = 0, high = s->count;
     while (high - low > 1) {
         const size_t middle = (low + high) / 2;
@@ -60,7 +63,7 @@ static size_t index_of(const Scan *s, size_t side) {
 
 /* With the inside on its left, a curve enters a cell by a side that, walked anticlockwise, leads
  * from inside to outside. In a saddle the centre says by which side it leaves. */
-static mss_status link_side(const Scan *s, size_t k, mss_error *error) {
+static mss_status link_side(const Tracing *s, size_t k, mss_error *error) {
     const size_t n = larger(s->columns, 1), side = s->sides[k], node = side / 2;
     const bool starts_inside = s->values[node] < 0, upright = side % 2;
     const size_t entry = upright ? (starts_inside ? 1 : 3) : (starts_inside ? 0 : 2);
@@ -98,15 +101,15 @@ static double onto_edge(double coordinate) {
 }
 
 /* Follows the links from `first`, and cuts them on the way. */
-static mss_status follow(const Scan *s, size_t first, Contour *contour, mss_error *error) {
+static mss_status follow(const Tracing *s, size_t first, Contour *contour, mss_error *error) {
     Curve curve = {.closed = s->entered[first]};
     for (size_t k = first; k != NONE;) {
         const Point root = s->brackets[k].root,
                     vertex = {.u = onto_edge(root.u), .v = onto_edge(root.v)};
         if (curve.count > 1 &&
-            point_distance(vertex, curve.vertices[curve.count - 1]) < 100 * VERTEX_TOLERANCE)
+            point_distance(vertex, curve.vertices[curve.count - 1]) < SAME_VERTEX)
             curve.count--;
-        if (curve.count != 1 || point_distance(vertex, curve.vertices[0]) >= 100 * VERTEX_TOLERANCE)
+        if (curve.count != 1 || point_distance(vertex, curve.vertices[0]) >= SAME_VERTEX)
             TRY(curve_append(s->keep, &curve, vertex, error));
         const size_t next = s->next[k];
         s->next[k] = NONE;
@@ -120,14 +123,14 @@ static mss_status follow(const Scan *s, size_t first, Contour *contour, mss_erro
     return MSS_OK;
 }
 
-static bool edge_is_inside(const Scan *s) {
+static bool edge_is_inside(const Tracing *s) {
     size_t inside = 0;
     for (size_t i = 0; i < s->columns; i++)
         inside += s->values[i] < 0;
     return 2 * inside >= s->columns;
 }
 
-static mss_status trace(Scan *s, Contour *contour, mss_error *error) {
+static mss_status trace(Tracing *s, Contour *contour, mss_error *error) {
     TRY(find_sides(s, error));
     *contour = (Contour){.edge_inside = edge_is_inside(s)};
     if (s->count == 0)
@@ -149,14 +152,14 @@ static mss_status trace(Scan *s, Contour *contour, mss_error *error) {
 mss_status contour_on_lattice(Arena *arena, const Field *field, const Lattice *lattice,
                               Contour *contour, mss_error *error) {
     Arena scratch = {0};
-    const mss_status status = trace(&(Scan){.arena = &scratch,
-                                            .keep = arena,
-                                            .field = field,
-                                            .columns = lattice->columns,
-                                            .rows = lattice->rows,
-                                            .u = lattice->u,
-                                            .v = lattice->v,
-                                            .values = lattice->values},
+    const mss_status status = trace(&(Tracing){.arena = &scratch,
+                                               .keep = arena,
+                                               .field = field,
+                                               .columns = lattice->columns,
+                                               .rows = lattice->rows,
+                                               .u = lattice->u,
+                                               .v = lattice->v,
+                                               .values = lattice->values},
                                     contour, error);
     arena_free(&scratch);
     return status;

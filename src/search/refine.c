@@ -1,5 +1,9 @@
 #include "search/contour.h"
 
+/* A value this small is on the curve already: the window's edge, where the radius may be 1
+ * throughout. */
+static const double ON_THE_CURVE = 1e-14;
+
 /* The curve must pass this close to each chord's midpoint. A corner near one end of a chord lies
  * twice as far from it, and an S-bend further, hence the margin to the promised 2e-4. */
 static const double MIDPOINT_TOLERANCE = 4e-5;
@@ -117,10 +121,8 @@ static mss_status keep_straying(Refinement *r, Probe *probes, size_t *count, Poi
                                       .inside_value = values[2 * k],
                                       .outside_value = values[2 * k + 1],
                                       .tolerance = VERTEX_TOLERANCE};
-        /* A zero is on the curve already: the window's edge, where the radius may be 1 throughout.
-         */
-        if ((values[2 * k] < 0) == (values[2 * k + 1] < 0) && fabs(values[2 * k]) > 1e-14 &&
-            !(fabs(values[2 * k + 1]) <= 1e-14))
+        if ((values[2 * k] < 0) == (values[2 * k + 1] < 0) && fabs(values[2 * k]) > ON_THE_CURVE &&
+            !(fabs(values[2 * k + 1]) <= ON_THE_CURVE))
             probes[kept++] = probes[k];
     }
     *count = kept;

@@ -2,17 +2,21 @@
  * bisection elsewhere. Infinite values and NaN only ever lead to bisection. */
 #include "search/roots.h"
 
+/* Of a bracket: positions within it have no more digits. */
+static const double FINEST_SHARE = 1e-15;
+
+/* Bisection alone reaches the last bit in 50 rounds. */
 enum { MOST_ROUNDS = 200 };
 
 /* Positions run from 0 inside to 1 outside. The root lies between `newest` and `other`. */
-typedef struct Search {
+typedef struct RootSearch {
     Bracket *bracket;
     double newest, other, dropped, next;
     double f_newest, f_other, f_dropped;
     double tolerance;
-} Search;
+} RootSearch;
 
-static double next_share(const Search *s) {
+static double next_share(const RootSearch *s) {
     const double a = s->f_newest, b = s->f_other, c = s->f_dropped;
     const double xi = (s->newest - s->other) / (s->dropped - s->other), phi = (a - b) / (c - b);
     if (!(phi * phi < xi && (1 - phi) * (1 - phi) < 1 - xi))
@@ -22,7 +26,7 @@ static double next_share(const Search *s) {
 }
 
 /* False when the root is found. */
-static bool propose(Search *s, double share) {
+static bool propose(RootSearch *s, double share) {
     const double width = fabs(s->other - s->newest), margin = 0.5 * s->tolerance / width;
     if (width <= s->tolerance || s->f_newest == 0) {
         const bool newest_is_better = isnan(s->f_other) || fabs(s->f_newest) <= fabs(s->f_other);
@@ -36,7 +40,7 @@ static bool propose(Search *s, double share) {
     return true;
 }
 
-static bool advance(Search *s, double value) {
+static bool advance(RootSearch *s, double value) {
     if ((value < 0) == (s->f_newest < 0)) {
         s->dropped = s->newest;
         s->f_dropped = s->f_newest;
@@ -53,7 +57,7 @@ static bool advance(Search *s, double value) {
 
 mss_status find_roots(Arena *arena, const Field *field, Bracket *brackets, size_t count,
                       mss_error *error) {
-    Search *searches = NEW(arena, Search, count);
+    RootSearch *searches = NEW(arena, RootSearch, count);
     Point *points = NEW(arena, Point, count);
     double *values = NEW(arena, double, count);
     if (!searches || !points || !values)
@@ -61,12 +65,12 @@ mss_status find_roots(Arena *arena, const Field *field, Bracket *brackets, size_
     size_t active = 0;
     for (Bracket *b = brackets; b < brackets + count; b++) {
         const double secant = b->outside_value / (b->outside_value - b->inside_value);
-        searches[active] = (Search){
+        searches[active] = (RootSearch){
             .bracket = b,
             .newest = 1,
             .f_newest = b->outside_value,
             .f_other = b->inside_value,
-            .tolerance = fmax(b->tolerance / point_distance(b->inside, b->outside), 1e-15)};
+            .tolerance = fmax(b->tolerance / point_distance(b->inside, b->outside), FINEST_SHARE)};
         active += propose(&searches[active], secant > 0 && secant < 1 ? secant : 0.5);
     }
     for (int round = 0; active > 0; round++) {

@@ -5,6 +5,13 @@
 
 #include <stdlib.h>
 
+/* A rate is drawn only if the logarithm of its radius is this many times its rounding. */
+static const double DRAWN_ABOVE = 1e3;
+
+/* Of the step: how closely an end is found, and the least that is an interval and not two such
+ * ends. */
+static const double END_TOLERANCE = 1e-13, NARROWEST_INTERVAL = 1e-11;
+
 typedef struct Scanner {
     const StepSearch *search;
     const Farm *farm;
@@ -63,7 +70,7 @@ static mss_status search_dips(Scanner *s, Arena *arena, Sample *samples, size_t 
     DipSearch search = {.arena = arena,
                         .field = &(Field){.evaluate = evaluate, .context = s},
                         .negligible = sweep->negligible,
-                        .thorough = sweep->analysis.equation.dimension <= DENSE_ORDER};
+                        .thorough = step_effort(sweep->analysis.equation.dimension).thorough};
     double *at = NEW(arena, double, 2 * *count), *values = at + *count;
     if (!at)
         return NO_MEMORY(error);
@@ -144,7 +151,7 @@ static mss_status find_ends(Scanner *s, Arena *arena, const Sample *samples, siz
                                               .outside.u = outside.at,
                                               .inside_value = inside.value,
                                               .outside_value = outside.value,
-                                              .tolerance = 1e-13 * inside.at};
+                                              .tolerance = END_TOLERANCE * inside.at};
     }
     TRY(find_roots(arena, &(Field){.evaluate = evaluate, .context = s}, brackets, crossings,
                    error));
@@ -193,7 +200,7 @@ static mss_status intersect(Arena *arena, StepFindings *findings, const StepFind
         const Interval a = findings->intervals[i], b = other->intervals[j];
         both[count] = a.to <= b.to ? findings->intervals[i++] : other->intervals[j++];
         both[count].from = fmax(a.from, b.from);
-        count += both[count].to > both[count].from * (1 + 1e-11);
+        count += both[count].to > both[count].from * (1 + NARROWEST_INTERVAL);
     }
     findings->unsure |= other->unsure;
     findings->intervals = both;
@@ -218,9 +225,10 @@ static mss_status scan(Scanner *s, Arena *arena, StepFindings *findings, mss_err
     if (!logs || !exact_logs)
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++) {
-        findings->rates[k] = fabs(logs[k]) < 1e3 * s->search->scheme->negligible && logs[k] != 0
-                                 ? NAN
-                                 : logs[k] / points[k].u;
+        findings->rates[k] =
+            fabs(logs[k]) < DRAWN_ABOVE * s->search->scheme->negligible && logs[k] != 0
+                ? NAN
+                : logs[k] / points[k].u;
         if (isnan(values[k]))
             gaps_add(&findings->gaps, points[k].u, 0);
     }

@@ -2,20 +2,24 @@
 
 #include <stdlib.h>
 
-enum { MOST_SAMPLES = 4000000, RESONANT_MODES = 6 };
+/* A default range spans at least this factor, starts no lower than where the radius shows the decay
+ * by two digits, and has no two samples closer than the third. */
+static const double LEAST_SPAN = 1000, VISIBLE_LOG = 100 * MARGINAL_LOG, SAME_STEP = 1e-9;
+
+/* The limit of docs/limits.md. */
+enum { MOST_SAMPLES = 4000000 };
 
 /* A mode that falls behind the slowest by this many factors e in a step no longer matters. */
 static const double DIED_OUT = 15;
+
+/* Up to this fraction of the fastest time the radius is 1 + rate h, and a few samples do. */
+static const double SMALL_STEP = 0.01, SPACING_OF_SMALL_STEPS = 16;
 
 /* A drift this much slower than the noise sets no limit on the step. */
 static const double SLOWEST_DRIFT = 1e-3;
 
 /* An explicit scheme of degree s is stable for no h |lambda| past 2 s^2. This leaves some room. */
 static const double LENGTH_PER_SQUARED_DEGREE = 2.5;
-
-static bool is_small(const Timescales *scales) {
-    return scales->order <= DENSE_ORDER;
-}
 
 static mss_status append_modes(Arena *arena, size_t n, double *matrix, size_t first,
                                const Eigenvalues *modes, mss_error *error) {
@@ -100,7 +104,7 @@ static double longest_explicit_step(const Timescales *scales, size_t degree) {
 }
 
 double within_periods(const Timescales *scales, double to) {
-    const double most_half_periods = is_small(scales) ? 100 : 8;
+    const double most_half_periods = step_effort(scales->order).half_periods;
     while (to * live_frequency(scales, to) > most_half_periods * M_PI)
         to /= 1.25;
     return to;
@@ -111,14 +115,14 @@ double within_periods(const Timescales *scales, double to) {
 void default_step_range(const Timescales *scales, size_t degree, double *from, double *to) {
     const Eigenvalues *modes = &scales->drift_modes;
     const double rate = scales->rate != 0 ? fabs(scales->rate) : scales->fastest,
-                 small = 0.01 / scales->fastest;
+                 small = SMALL_STEP / scales->fastest;
     double damping = 1;
     for (size_t i = 0; i < scales->order; i++)
         if (modes->imaginary[i] != 0)
             damping = fmin(damping, fmax(rate, fabs(modes->real[i])) /
                                         hypot(modes->real[i], modes->imaginary[i]));
     const double own = within_periods(scales, 10 / rate);
-    *from = fmin(own / 1000, fmax(damping * small, fmin(small, 100 * MARGINAL_LOG / rate)));
+    *from = fmin(own / LEAST_SPAN, fmax(damping * small, fmin(small, VISIBLE_LOG / rate)));
     *to = fmax(own, longest_explicit_step(scales, degree));
 }
 
@@ -140,7 +144,7 @@ static mss_status add_sample(Samples *samples, double h, mss_error *error) {
     return MSS_OK;
 }
 
-/* The least damped modes with a frequency of zero or more, up to RESONANT_MODES. */
+/* The least damped modes with a frequency of zero or more, as many as the effort allows. */
 static size_t leading_modes(const Timescales *scales, size_t *modes) {
     size_t count = 0;
     for (size_t i = 0; i < scales->order; i++) {
@@ -150,7 +154,7 @@ static size_t leading_modes(const Timescales *scales, size_t *modes) {
         for (; place > 0 && scales->modes.real[modes[place - 1]] < scales->modes.real[i]; place--)
             modes[place] = modes[place - 1];
         modes[place] = i;
-        count = smaller(count + 1, is_small(scales) ? RESONANT_MODES : 1);
+        count = smaller(count + 1, step_effort(scales->order).resonant_modes);
     }
     return count;
 }
@@ -158,7 +162,7 @@ static size_t leading_modes(const Timescales *scales, size_t *modes) {
 /* Two modes resonate where the sum or the difference of their frequencies turns full circles. */
 static mss_status add_resonances(const Timescales *scales, double from, double to, Samples *samples,
                                  mss_error *error) {
-    size_t modes[RESONANT_MODES + 1] = {0};
+    size_t modes[MOST_RESONANT_MODES + 1] = {0};
     const size_t count = leading_modes(scales, modes);
     for (size_t pair = 0; pair < count * count; pair++) {
         const size_t i = modes[pair / count], j = modes[pair % count];
@@ -186,27 +190,25 @@ static int rising(const void *a, const void *b) {
 mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *analysis,
                         double from, double to, size_t resolution, double **steps, size_t *count,
                         mss_error *error) {
-    const double fineness = resolution > 0 ? (double)resolution : is_small(scales) ? 32 : 4;
+    const StepEffort effort = step_effort(scales->order);
+    const double fineness = resolution > 0 ? (double)resolution : effort.resolution;
     const bool lawson = analysis->scheme->lawson != PLAIN;
     /* Chebyshev's extrema lie as little as 5/|lambda| apart. In a large system the modes fill each
      * other's gaps, and a few samples for each stage do. */
     const double polynomial_end = longest_explicit_step(scales, analysis->drift_degree),
                  polynomial_stride =
-                     (is_small(scales) ? 16 / scales->fastest_mode
-                                       : fmax(16 / scales->fastest_mode,
-                                              polynomial_end / (double)analysis->drift_degree)) /
+                     (effort.thorough ? 16 / scales->fastest_mode
+                                      : fmax(16 / scales->fastest_mode,
+                                             polynomial_end / (double)analysis->drift_degree)) /
                      fineness;
     Samples samples = {.arena = arena};
     double h = from;
     while (h < to) {
         TRY(add_sample(&samples, h, error));
         const double frequency = lawson ? live_frequency(scales, h) : 0;
-        /* Far below every time scale the radius is 1 + rate h, and a few samples do. */
-        const double stride = h *
-                              (h * scales->fastest < 0.01 ? 16
-                               : is_small(scales)         ? 1
-                                                          : 2) /
-                              fineness;
+        const double stride =
+            h * (h * scales->fastest < SMALL_STEP ? SPACING_OF_SMALL_STEPS : effort.spacing) /
+            fineness;
         h += fmin(fmin(stride, h < polynomial_end ? polynomial_stride : INFINITY),
                   frequency > 0 ? M_PI / (fineness * frequency) : INFINITY);
     }
@@ -216,7 +218,8 @@ mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *
     qsort(samples.steps, samples.count, sizeof *samples.steps, rising);
     *count = 1;
     for (size_t k = 1; k < samples.count; k++)
-        if (samples.steps[k] > samples.steps[*count - 1] * (1 + 1e-9) || k + 1 == samples.count)
+        if (samples.steps[k] > samples.steps[*count - 1] * (1 + SAME_STEP) ||
+            k + 1 == samples.count)
             samples.steps[(*count)++] = samples.steps[k];
     *steps = samples.steps;
     return MSS_OK;

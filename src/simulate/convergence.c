@@ -5,6 +5,12 @@
 #include "simulate/ensemble.h"
 #include "simulate/stepper.h"
 
+/* An error counts above so many standard errors, and above this fraction of the values. */
+static const double SIGNIFICANT = 3, ROUNDING = 1e-13;
+
+/* The squared relative error that terms of higher order give every point of a fit: some 3%. */
+static const double MODEL_VARIANCE = 1e-3;
+
 /* Of a mean of errors, and one path's share in their variance: past both, `make coverage` finds
  * that error bars miss too often. */
 static const double MOST_SKEWNESS = 0.25, LEAST_VARIANCE_SHARE = 0.01;
@@ -13,7 +19,7 @@ static const double MOST_SKEWNESS = 0.25, LEAST_VARIANCE_SHARE = 0.01;
 typedef struct Level {
     uint64_t stride, due; /* it is complete when this many fine steps are done */
     const struct Level *finer;
-    double *dw, *dz;
+    IncrementRows increments;
     bool empty;
 } Level;
 
@@ -27,8 +33,7 @@ typedef struct RunState {
 /* One thread's. */
 typedef struct BrownianPath {
     const Experiment *experiment;
-    size_t noises, level_count;
-    bool uses_dz;
+    size_t noises, increments, level_count;
     Level *levels; /* from fine to coarse */
     RunState *runners;
     Tape functional; /* from `argument` to `value` */
@@ -37,16 +42,14 @@ typedef struct BrownianPath {
 
 static mss_status add_level(Arena *arena, BrownianPath *path, uint64_t stride, mss_error *error) {
     Level *level = &path->levels[path->level_count++];
-    *level = (Level){.stride = stride,
-                     .dw = NEW(arena, double, path->noises *LANES),
-                     .dz = NEW(arena, double, path->noises *LANES)};
+    *level = (Level){.stride = stride};
     for (const Level *finer = path->levels; finer < level; finer++)
         if (stride % finer->stride == 0)
             level->finer = finer;
     for (size_t k = 0; k < path->experiment->count; k++)
         if (path->experiment->runs[k].stride == stride)
             path->runners[k].level = level;
-    return level->dw && level->dz ? MSS_OK : NO_MEMORY(error);
+    return increment_rows_create(arena, path->noises, path->increments, &level->increments, error);
 }
 
 static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *path,
@@ -63,7 +66,7 @@ static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *p
         return NO_MEMORY(error);
     for (size_t k = 0; k < e->count; k++) {
         TRY(stepper_create(arena, &e->runs[k].plan, &path->runners[k].stepper, error));
-        path->uses_dz |= e->runs[k].plan.uses_dz;
+        path->increments = larger(path->increments, e->runs[k].plan.increments);
     }
     for (uint64_t stride = 1; stride < UINT64_MAX;) {
         TRY(add_level(arena, path, stride, error));
@@ -81,20 +84,13 @@ static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *p
     return path->functional.failed ? NO_MEMORY(error) : MSS_OK;
 }
 
-/* dZ is the integral of W - W(start), so each later part adds its length times the dW so far. */
 static void gather(const BrownianPath *path, Level *level) {
     const Level *finer = level->finer;
-    const double length = path->experiment->h * (double)finer->stride;
-    for (size_t at = 0; at < path->noises * LANES; at += LANES) {
-        const Product area[] = {{.scale = 1, .first = finer->dz + at},
-                                {.scale = length, .first = level->dw + at},
-                                {.scale = 1, .first = level->dz + at}};
-        const Product rise[] = {{.scale = 1, .first = finer->dw + at},
-                                {.scale = 1, .first = level->dw + at}};
-        if (path->uses_dz)
-            kernels()->combine(level->dz + at, 0, area, level->empty ? 1 : 3);
-        kernels()->combine(level->dw + at, 0, rise, level->empty ? 1 : 2);
-    }
+    if (level->empty)
+        increment_rows_copy(&finer->increments, &level->increments);
+    else
+        increment_rows_extend(&level->increments, &finer->increments,
+                              path->experiment->h * (double)finer->stride);
     level->empty = false;
 }
 
@@ -113,9 +109,7 @@ static mss_status step_runners(const BrownianPath *path, const Level *level, Err
         if (runner->level != level)
             continue;
         const StepPlan *plan = runner->stepper->plan;
-        vector_copy(path->noises * LANES, level->dw, runner->stepper->dw);
-        if (plan->uses_dz)
-            vector_copy(path->noises * LANES, level->dz, runner->stepper->dz);
+        increment_rows_copy(&level->increments, &runner->stepper->increments);
         const double start = k > 0 ? clock_seconds() : 0;
         TRY_AT(stepper_step(runner->stepper, e->h * (double)(level->due - level->stride), error),
                error, "%s", plan->name);
@@ -128,8 +122,7 @@ static mss_status step_runners(const BrownianPath *path, const Level *level, Err
 static mss_status advance(const BrownianPath *path, RandomRow name, ErrorSample *scores,
                           mss_error *error) {
     const uint64_t done = name.step + 1;
-    draw_increments(name, path->experiment->h, path->noises, path->levels->dw,
-                    path->uses_dz ? path->levels->dz : NULL);
+    increment_rows_draw(&path->levels->increments, name, path->experiment->h);
     for (Level *level = path->levels; level < path->levels + path->level_count; level++) {
         if (level->finer && level->finer->due == done + level->finer->stride)
             gather(path, level);
@@ -260,12 +253,12 @@ mss_status run_experiment(const Farm *farm, const Experiment *e, ErrorSample *sc
 
 bool clears_noise(const ErrorSample *score) {
     return fabs(wide_value(tally_mean(&score->errors))) >
-           3 * wide_value(tally_error(&score->errors));
+           SIGNIFICANT * wide_value(tally_error(&score->errors));
 }
 
 bool clears_rounding(const ErrorSample *score) {
     return fabs(wide_value(tally_mean(&score->errors))) >
-           1e-13 * wide_value(tally_mean(&score->sizes));
+           ROUNDING * wide_value(tally_mean(&score->sizes));
 }
 
 /* A mean of n values is about normal while their skewness is below sqrt(n). The sample's own
@@ -282,8 +275,7 @@ bool rare_paths_carry(const ErrorSample *score, const ErrorSample *reference) {
            farthest * farthest > LEAST_VARIANCE_SHARE * errors->squared_deviations;
 }
 
-/* Least squares. A point's weight falls once its relative error passes some 3%, which stands for
- * the terms of higher order that every point has. */
+/* By weighted least squares. */
 double fit_order(const SchemeRun *runs, const ErrorSample *scores, size_t count) {
     double total = 0, x = 0, y = 0, xx = 0, xy = 0;
     size_t used = 0;
@@ -292,7 +284,7 @@ double fit_order(const SchemeRun *runs, const ErrorSample *scores, size_t count)
             continue;
         const double size = fabs(wide_value(tally_mean(&scores[k].errors))),
                      noise = wide_value(tally_error(&scores[k].errors)) / size;
-        const double weight = 1 / (1e-3 + noise * noise), log_step = log(runs[k].plan.h);
+        const double weight = 1 / (MODEL_VARIANCE + noise * noise), log_step = log(runs[k].plan.h);
         used++;
         total += weight;
         x += weight * log_step;
@@ -313,8 +305,8 @@ mss_status plan_exact_solution(Equation *equation, double time, bool force_compl
         equation->terms[m] = (Term){.linear = term_matrix(equation->graph, &equation->terms[m]),
                                     .rest = ZERO_MATRIX};
     equation->step = graph_constant(equation->graph, time);
-    const Scheme euler = {.name = "exact", .tableau = catalogue_entry(0), .lawson = FULL_LAWSON};
+    const Scheme euler = {.name = "exact", .tableau = catalogue_find("em"), .lawson = FULL_LAWSON};
     const mss_status status = plan_create(equation, &euler, force_complex, plan, error);
     *possible = status == MSS_OK;
-    return status == MSS_BAD_INPUT ? MSS_OK : status;
+    return plan->noncommuting ? MSS_OK : status;
 }

@@ -2,8 +2,14 @@
 
 #include "simulate/population.h"
 
+/* Paths are rescaled at ever longer intervals while they move by fewer bits than this between. */
+enum { SAFE_BITS = 100, LONGEST_UNSCALED = 32 };
+
+/* Tasks are cut by these, so checkpoints depend on them: enough to share out, and none long. */
+enum { WANTED_TASKS = 256, MOST_BLOCKS_PER_TASK = 32 };
+
 size_t blocks_per_task(uint64_t paths) {
-    return larger(1, smaller(paths / LANES / 256, 32));
+    return larger(1, smaller(paths / LANES / WANTED_TASKS, MOST_BLOCKS_PER_TASK));
 }
 
 /* A result is the tallies and then one more, for what concerns the whole run. */
@@ -81,8 +87,9 @@ static void rescale(Walk *walk) {
     const double shift =
         vector_normalise(walk->ensemble->plan->order * LANES, walk->stepper->state);
     walk->exponent += shift;
-    walk->rescale_every =
-        fabs(shift) > 100 || walk->name.step == 0 ? 1 : smaller(2 * walk->rescale_every, 32);
+    walk->rescale_every = fabs(shift) > SAFE_BITS || walk->name.step == 0
+                              ? 1
+                              : smaller(2 * walk->rescale_every, LONGEST_UNSCALED);
     walk->rescale_at = walk->name.step + walk->rescale_every;
 }
 
@@ -157,8 +164,8 @@ mss_status estimate_plainly(Arena *arena, const Farm *farm, const Ensemble *ense
     return MSS_OK;
 }
 
-static PopulationSizes census_of(const Ensemble *e) {
-    return population_sizes(e->paths, e->plan->order, e->plan->order > 100 ? 8 : 32);
+static PopulationSizes populations_of(const Ensemble *e) {
+    return population_sizes(e->paths, e->plan->order);
 }
 
 static mss_status run_population(const void *context, Worker *worker, size_t task, double *result) {
@@ -166,7 +173,7 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
     const size_t d = e->plan->dimension, parts = e->plan->order / d;
     Population *population = worker->scratch;
     if (!population)
-        TRY(population_create(&worker->arena, e->plan, NULL, census_of(e).size, &population,
+        TRY(population_create(&worker->arena, e->plan, NULL, populations_of(e).size, &population,
                               &worker->error));
     worker->scratch = population;
     population->equal_shares = !e->as_released && d > 1;
@@ -204,8 +211,8 @@ mss_status estimate_by_resampling(Arena *arena, const Farm *farm, const Ensemble
     TRY(resumes_first_release(farm, &as_released, error));
     TRY(fit_sizes(arena, ensemble, as_released, &e, error));
     TRY(run_tallies(arena, farm, e,
-                    (Batch){.tasks = census_of(e).populations, .run = run_population}, estimate,
-                    error));
+                    (Batch){.tasks = populations_of(e).populations, .run = run_population},
+                    estimate, error));
     /* Resampling cannot help if rare increments carry a single step. */
     const Tally *weights = &estimate->tallies[tally_count(e) - 1];
     if (few_carry(weights->largest, weights->mean, weights->count))

@@ -4,7 +4,18 @@
 #include "simulate/population.h"
 #include "simulate/tally.h"
 
-enum { SEGMENTS = 8, LARGEST_GUIDED_ORDER = 8, PILOT_BLOCKS = 4, MOST_PILOT_STEPS = 4096 };
+/* The first half of the segments is burn-in, and the others show whether the start still drifts. */
+enum { SEGMENTS = 8, FIRST_WATCHED_SEGMENT = 2 };
+
+/* The pilot steps a whole basis, at n times the cost of a path: these keep it below the run's. */
+enum { LARGEST_GUIDED_ORDER = 8, PILOT_BLOCKS = 4, MOST_PILOT_STEPS = 4096 };
+
+/* A segment drifts if it is more standard errors than the first from the mean. The second is a
+ * margin for a start that fades as slowly as 1/steps, and the third allows for rounding. */
+static const double DRIFTING = 3, DRIFT_MARGIN = 1.5, ROUNDING = 1e-13;
+
+/* If one population holds all but this of the sum, the jackknife's logarithm would be infinite. */
+static const double LEAST_REMAINDER = 1e-3;
 
 /* The least that a guide may make of any direction, as a fraction of its trace. */
 static const double GUIDE_FLOOR = 1e-4;
@@ -72,23 +83,23 @@ static mss_status learn_guide(Arena *arena, const StepPlan *plan, RandomRow name
     return MSS_OK;
 }
 
-typedef struct Job {
+typedef struct GrowthJob {
     const StepPlan *plan;
     const double *guide;
     RandomRow name;
     PopulationSizes sizes;
     uint64_t segment_steps;
-} Job;
+} GrowthJob;
 
 /* One population's. */
-typedef struct Record {
+typedef struct PopulationRecord {
     double gains[SEGMENTS]; /* of the logarithm of the mean */
     Tally weights;          /* after the burn-in */
-} Record;
+} PopulationRecord;
 
 static mss_status run_population(const void *context, Worker *worker, size_t task, double *result) {
-    const Job *job = context;
-    Record *record = (Record *)result;
+    const GrowthJob *job = context;
+    PopulationRecord *record = (PopulationRecord *)result;
     Population *population = worker->scratch;
     if (!population)
         TRY(population_create(&worker->arena, job->plan, job->guide, job->sizes.size, &population,
@@ -115,7 +126,8 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
 /* Pooling a segment's gains before taking the logarithm avoids the bias of order 1/size that the
  * populations' own logarithms have. Adds to `influence` how much each population moves the result.
  */
-static double pooled_gain(const Record *records, size_t count, size_t segment, double *influence) {
+static double pooled_gain(const PopulationRecord *records, size_t count, size_t segment,
+                          double *influence) {
     double top = -INFINITY, sum = 0;
     for (size_t p = 0; p < count; p++)
         top = fmax(top, records[p].gains[segment]);
@@ -124,8 +136,8 @@ static double pooled_gain(const Record *records, size_t count, size_t segment, d
     for (size_t p = 0; p < count; p++)
         sum += exp(records[p].gains[segment] - top);
     for (size_t p = 0; p < count; p++)
-        influence[p] = -log(fmax(1e-3, (sum - exp(records[p].gains[segment] - top)) / sum *
-                                           (double)count / (double)(count - 1)));
+        influence[p] = -log(fmax(LEAST_REMAINDER, (sum - exp(records[p].gains[segment] - top)) /
+                                                      sum * (double)count / (double)(count - 1)));
     return top + log(sum / (double)count);
 }
 
@@ -134,7 +146,7 @@ static double standard_error(const double *influence, size_t count) {
     return sqrt(vector_dot(count, influence, influence) * (double)(count - 1) / (double)count);
 }
 
-static mss_status summarise(Arena *arena, const Job *job, const Record *records,
+static mss_status summarise(Arena *arena, const GrowthJob *job, const PopulationRecord *records,
                             GrowthEstimate *estimate, mss_error *error) {
     const size_t count = job->sizes.populations;
     const double length = (double)job->segment_steps, window = length * SEGMENTS / 2;
@@ -157,11 +169,11 @@ static mss_status summarise(Arena *arena, const Job *job, const Record *records,
     estimate->error = standard_error(influence + count, count) / window;
     /* A start that fades like 1/steps or faster moves the third segment more than it does the mean.
      */
-    for (size_t segment = 2; segment < SEGMENTS; segment++)
-        estimate->transient =
-            fmax(estimate->transient, 1.5 * (fabs(gains[segment] / length - estimate->value) -
-                                             3 * errors[segment] / length));
-    estimate->transient += 1e-13 * (1 + fabs(estimate->value));
+    for (size_t segment = FIRST_WATCHED_SEGMENT; segment < SEGMENTS; segment++)
+        estimate->transient = fmax(estimate->transient,
+                                   DRIFT_MARGIN * (fabs(gains[segment] / length - estimate->value) -
+                                                   DRIFTING * errors[segment] / length));
+    estimate->transient += ROUNDING * (1 + fabs(estimate->value));
     estimate->hidden =
         (1 + log((double)job->plan->order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
     /* One state has no direction to forget, and nor has an equation in which nothing moves. */
@@ -177,19 +189,19 @@ static mss_status summarise(Arena *arena, const Job *job, const Record *records,
 
 static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *plan,
                               const GrowthRun *run, GrowthEstimate *estimate, mss_error *error) {
-    Job job = {.plan = plan,
-               .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
-               .sizes = population_sizes(run->paths, plan->order, plan->order > 100 ? 8 : 32),
-               .segment_steps = divide_up(run->steps, SEGMENTS)};
+    GrowthJob job = {.plan = plan,
+                     .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
+                     .sizes = population_sizes(run->paths, plan->order),
+                     .segment_steps = divide_up(run->steps, SEGMENTS)};
     double *guide = NULL;
     if (run->guided && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
         TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
                         &guide, error));
     job.guide = guide;
-    Record *records = NEW(arena, Record, job.sizes.populations);
+    PopulationRecord *records = NEW(arena, PopulationRecord, job.sizes.populations);
     if (!records)
         return NO_MEMORY(error);
-    const size_t size = sizeof(Record) / sizeof(double);
+    const size_t size = sizeof(PopulationRecord) / sizeof(double);
     const Batch batch = {.tasks = job.sizes.populations,
                          .result_size = size,
                          .run = run_population,

@@ -1,10 +1,16 @@
 /* Implicit stages: U = base + (what the group takes from itself). */
-#include "simulate/recorder.h"
+#include "simulate/implicit.h"
+
+#include "simulate/stages.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
+/* A stage that cancels to nothing is still held to this fraction of what it was made from. */
+static const double OF_BASE = 1e-3;
+
+/* Far out on a cubic drift, Newton's method only gains a third in each iteration. */
 enum { MOST_ITERATIONS = 200, MOST_HALVINGS = 12, MOST_POLISHES = 16 };
 
 /* Of the stage's size: a correction below the first ends the iteration, and one below the second
@@ -30,7 +36,7 @@ static double weight_at(const Newton *newton, size_t at) {
 }
 
 static double stage_size(const Newton *newton, size_t index) {
-    return fabs(newton->stages[index]) + 1e-3 * fabs(newton->base[index]);
+    return fabs(newton->stages[index]) + OF_BASE * fabs(newton->base[index]);
 }
 
 /* Replaces the residual by the correction. Pivots are chosen among rows in natural units. */

@@ -1,6 +1,10 @@
 #include "simulate/moment_ode.h"
 
 #include "linalg/exponential.h"
+#include "linalg/packed.h"
+
+/* Of the ODE's norm: rates that agree to this have settled. */
+static const double ROUNDING = 1e-13;
 
 /* The ODE's matrix, column by column: its right side at each symmetric unit matrix. */
 static mss_status fill_matrix(Arena *arena, const Equation *equation, double *const *terms,
@@ -119,7 +123,7 @@ mss_status moment_ode_growth(Arena *arena, const Equation *equation, MomentOde *
     ScaledMatrix map;
     TRY(flow(arena, ode, first_time, &map, error));
     *estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
-    for (int doubling = 0; doubling < MOST_DOUBLINGS && best_change > 1e-13 * norm; doubling++) {
+    for (int doubling = 0; doubling < MOST_DOUBLINGS && best_change > ROUNDING * norm; doubling++) {
         const double time = ldexp(first_time, doubling);
         const double before = log_mean_square(ode, map), earlier = rate;
         matrix_multiply(ode->size, map.entries, map.entries, work);
@@ -131,7 +135,7 @@ mss_status moment_ode_growth(Arena *arena, const Equation *equation, MomentOde *
             change < best_change) {
             best_change = doubling < LEAST_DOUBLINGS ? INFINITY : change;
             estimate->value = rate * ode->h;
-            estimate->transient = (2 * change + 1e-13 * norm) * ode->h;
+            estimate->transient = (2 * change + ROUNDING * norm) * ode->h;
             estimate->hidden = (1 + log((double)ode->order)) / time * ode->h;
         }
     }

@@ -8,15 +8,22 @@
 
 #include <string.h>
 
+/* A step that grows or shrinks by more bits than this has that factor taken out. */
+static const double LARGEST_PLAIN_GROWTH = 100;
+
+/* Of rounding, by an exponential that goes back in time: seven digits are left. */
 static const double LARGEST_MAGNIFICATION = 1e9;
 
 /* In natural units, where no state's couplings pass for rounding beside another's. */
-static mss_status check_exponents(const StepPlan *plan, double *const *matrices, mss_error *error) {
+static mss_status check_exponents(StepPlan *plan, double *const *matrices, mss_error *error) {
     const size_t count = plan->method.term_count;
     for (size_t m = 0; m < count; m++)
         if (matrices[m])
             balance_matrix(&plan->sizes, 1, matrices[m]);
-    return check_commuting(plan->method.graph->arena, plan->order, matrices, count, error);
+    const mss_status status =
+        check_commuting(plan->method.graph->arena, plan->order, matrices, count, error);
+    plan->noncommuting = status == MSS_BAD_INPUT;
+    return status;
 }
 
 /* For each term: its remainder, exponent, feedback, commuting part and whole matrix. */
@@ -61,7 +68,7 @@ static mss_status note_scalar(StepPlan *plan, Node node, mss_error *error) {
                     : BAD_INPUT(error,
                                 "a coefficient of the scheme is not a finite real number here");
     }
-    plan->uses_dz |= node_uses(graph, node, 1U << VAR_DZ);
+    plan->increments = larger(plan->increments, increments_needed(graph, node));
     for (size_t k = 0; k < plan->varying_count; k++)
         if (plan->varying[k] == node)
             return MSS_OK;
@@ -183,7 +190,7 @@ static mss_status compute_transports(StepPlan *plan, mss_error *error) {
         TRY(multiply_exponentials(plan, transport, &product, error));
         if (!product.entries)
             continue;
-        if (k == 0 && may_rescale && fabs(product.exponent) > 100)
+        if (k == 0 && may_rescale && fabs(product.exponent) > LARGEST_PLAIN_GROWTH)
             plan->log2_growth = product.exponent;
         const double exponent =
             product.exponent -
@@ -272,6 +279,7 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
                        .noises = equation->term_count - 1,
                        .order = force_complex || functions_use(equation, USES_COMPLEX) ? 2 * d : d,
                        .h = creal(node_value(graph, equation->step)),
+                       .increments = 1,
                        .newton_steps = scheme->newton_steps,
                        .linear = !equation_has_functions(equation),
                        .uses_time = functions_use(equation, USES_TIME | USES_CALL)};

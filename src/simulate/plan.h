@@ -32,7 +32,9 @@ typedef struct StepPlan {
     size_t dimension, order, noises;
     double h, clip;
     unsigned newton_steps;
-    bool linear, uses_dz, uses_time;
+    size_t increments; /* that it needs of each noise */
+    bool linear, uses_time;
+    bool noncommuting; /* its exponents are, which is why there is no plan */
     /* A linear equation's steps may leave out a factor 2^this that would pass the range of a
      * double. */
     double log2_growth;
@@ -66,6 +68,11 @@ static inline double whole_steps(double time, double h) {
 
 /* Fails if the time takes more steps than the limit. */
 mss_status check_step_limit(double time, double h, mss_error *error);
+
+/* Of a step, in those of one state. BLAS does a hundred multiplications in that time. */
+static inline double plan_cost(const StepPlan *plan) {
+    return (double)plan->order + (double)(plan->order * plan->order) / 100;
+}
 
 /* The real part of a scalar in the states, for the plan's real states. */
 mss_status plan_real_part(const StepPlan *plan, Node node, Node *real, mss_error *error);

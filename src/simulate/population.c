@@ -3,6 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+/* Below this, some weights have underflowed. */
+static const double LEAST_MEAN_WEIGHT = 1e-290;
+
+/* Enough for a standard error; fewer where a step is dear, so that each is still large. */
+enum { POPULATIONS = 32, POPULATIONS_IF_LARGE = 8, LARGE_ORDER = 100 };
+
 /* Larger populations would gain little, and memory must not grow with the paths. */
 enum { LARGEST_SIZE = 16384, MOST_DOUBLES = 1 << 21 };
 
@@ -15,10 +21,11 @@ typedef struct Share {
     bool counts;
 } Share;
 
-PopulationSizes population_sizes(uint64_t paths, size_t order, size_t least_populations) {
+PopulationSizes population_sizes(uint64_t paths, size_t order) {
     const size_t blocks = divide_up(paths, LANES),
                  most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / order) / LANES);
-    const size_t populations = larger(least_populations, divide_up(blocks, most));
+    const size_t populations =
+        larger(order > LARGE_ORDER ? POPULATIONS_IF_LARGE : POPULATIONS, divide_up(blocks, most));
     return (PopulationSizes){.populations = populations,
                              .size = divide_up(blocks, populations) * LANES};
 }
@@ -208,7 +215,7 @@ mss_status population_step(Population *p, mss_error *error) {
     p->name.step++;
     p->log_mean += 2 * M_LN2 * plan->log2_growth;
     finish_generation(p);
-    if (!isfinite(p->mean_weight) || (p->mean_weight > 0 && p->mean_weight < 1e-290))
+    if (!isfinite(p->mean_weight) || (p->mean_weight > 0 && p->mean_weight < LEAST_MEAN_WEIGHT))
         return FAIL(error, MSS_OVERFLOW,
                     "a single step passes the range of a double; take a smaller step");
     return MSS_OK;

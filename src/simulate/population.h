@@ -28,7 +28,7 @@ typedef struct PopulationSizes {
     size_t populations, size;
 } PopulationSizes;
 
-PopulationSizes population_sizes(uint64_t paths, size_t order, size_t least_populations);
+PopulationSizes population_sizes(uint64_t paths, size_t order);
 
 /* Release 1.0 took lengths in the user's units, and its checkpoints are resumed so. A later one
  * that holds populations opens with an empty batch. Call this before a job's first batch. */

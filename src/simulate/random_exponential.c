@@ -1,8 +1,9 @@
 /* exp(c A) v with a different c in each lane, by Taylor series in steps of norm at most 1. */
-#include "simulate/recorder.h"
+#include "simulate/random_exponential.h"
 
 #include <math.h>
 
+/* Beyond, one step of a block takes seconds. */
 enum { MOST_SUBSTEPS = 100000 };
 
 typedef struct Exponential {

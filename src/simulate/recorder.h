@@ -44,23 +44,6 @@ Addend coefficient_times(const Recorder *r, Node coefficient, const double *vect
 /* `out` may be among the vectors, but not one that a matrix is applied to. */
 void record_sum(Recorder *r, const Sum *sum, double *out);
 
-/* Adds T(inner) to `sum`. */
-void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, Sum *sum);
-
-/* Evaluates nodes in the time and the state of a stage. */
-void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, double *out);
-
-/* Adds what the row takes from the stages from `first` up to `end`, and perhaps from its start.
- * Their terms are evaluated unless they have been. */
-void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum);
-
-/* Sets the vectors of the implicit group at `first`. */
-void record_implicit_group(Recorder *r, size_t first);
-
-/* vector = exp(span * matrix) vector, with a span for each lane. */
-void record_random_exponential(Recorder *r, const double *matrix, const double *span,
-                               double *vector);
-
 /* Starts a tape that an instruction will run, and returns the one to go back to. */
 Tape *begin_inner_tape(Recorder *r, Tape *inner);
 void end_inner_tape(Recorder *r, Tape *outer);

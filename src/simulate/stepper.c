@@ -1,6 +1,7 @@
 #include "simulate/stepper.h"
 
-#include "simulate/recorder.h"
+#include "simulate/implicit.h"
+#include "simulate/stages.h"
 
 #include <math.h>
 
@@ -28,8 +29,8 @@ static void record_step(Recorder *r) {
     const StepPlan *plan = r->plan;
     const Method *method = &plan->method;
     const Stepper *stepper = r->stepper;
-    const TapeInputs inputs = {
-        .rows = {[VAR_TIME] = stepper->time, [VAR_DW] = stepper->dw, [VAR_DZ] = stepper->dz}};
+    TapeInputs inputs = {.rows[VAR_TIME] = stepper->time};
+    increment_rows_bind(&stepper->increments, &inputs);
     tape_compile(r->tape, method->graph, &inputs, plan->varying, plan->varying_count, r->varying);
     r->stages[method->stages + 1] = stepper->state;
     for (size_t first = 0; first <= method->stages && !r->failed;
@@ -51,8 +52,6 @@ mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper,
                    .active = LANES,
                    .tape = {.arena = arena},
                    .state = NEW(arena, double, plan->order *LANES),
-                   .dw = NEW(arena, double, plan->noises *LANES),
-                   .dz = NEW(arena, double, plan->noises *LANES),
                    .time = NEW(arena, double, LANES)};
     Recorder recorder = {.stepper = s,
                          .plan = plan,
@@ -62,9 +61,10 @@ mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper,
                          .stages = NEW(arena, const double *, stages + 2),
                          .terms = NEW(arena, double *, terms),
                          .evaluated = NEW(arena, bool, terms)};
-    if (!s->state || !s->dw || !s->dz || !s->time || !recorder.varying || !recorder.stages ||
-        !recorder.terms || !recorder.evaluated)
+    if (!s->state || !s->time || !recorder.varying || !recorder.stages || !recorder.terms ||
+        !recorder.evaluated)
         return NO_MEMORY(error);
+    TRY(increment_rows_create(arena, plan->noises, plan->increments, &s->increments, error));
     record_step(&recorder);
     return recorder.failed || s->tape.failed ? NO_MEMORY(error) : MSS_OK;
 }
@@ -93,21 +93,11 @@ void stepper_mark_lost(const Stepper *stepper) {
     }
 }
 
-/* dZ keeps the part that is independent of dW. */
-static void clip_increments(const Stepper *stepper) {
-    const double h = stepper->plan->h, bound = stepper->plan->clip * sqrt(h);
-    for (size_t k = 0; k < stepper->plan->noises * LANES; k++) {
-        const double dw = stepper->dw[k], clipped = dw > bound ? bound : dw < -bound ? -bound : dw;
-        stepper->dz[k] += h / 2 * (clipped - dw);
-        stepper->dw[k] = clipped;
-    }
-}
-
 mss_status stepper_step(Stepper *stepper, double t, mss_error *error) {
     if (stepper->plan->uses_time)
         kernels()->combine(stepper->time, t, NULL, 0);
     if (isfinite(stepper->plan->clip))
-        clip_increments(stepper);
+        increment_rows_clip(&stepper->increments, stepper->plan->h, stepper->plan->clip);
     tape_run(&stepper->tape);
     if (stepper->failure)
         return FAIL(error, MSS_NO_CONVERGENCE, "at t = %g with step %g, %s", t, stepper->plan->h,
@@ -115,26 +105,8 @@ mss_status stepper_step(Stepper *stepper, double t, mss_error *error) {
     return MSS_OK;
 }
 
-void draw_increments(RandomRow name, double h, size_t noises, double *dw, double *dz) {
-    const Kernels *k = kernels();
-    const double root = sqrt(h);
-    for (size_t m = 0; m < noises; m++, dw += LANES) {
-        name.variate = 2 * m;
-        k->normals(dw, root, &name);
-        if (!dz)
-            continue;
-        name.variate++;
-        k->normals(dz, 1, &name);
-        k->combine(
-            dz, 0,
-            (Product[]){{.scale = h / 2, .first = dw}, {.scale = h * root / sqrt(12), .first = dz}},
-            2);
-        dz += LANES;
-    }
-}
-
 mss_status stepper_advance(Stepper *stepper, RandomRow name, mss_error *error) {
     const StepPlan *plan = stepper->plan;
-    draw_increments(name, plan->h, plan->noises, stepper->dw, plan->uses_dz ? stepper->dz : NULL);
+    increment_rows_draw(&stepper->increments, name, plan->h);
     return stepper_step(stepper, (double)name.step * plan->h, error);
 }

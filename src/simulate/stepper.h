@@ -3,15 +3,15 @@
 #ifndef MSS_SIMULATE_STEPPER_H
 #define MSS_SIMULATE_STEPPER_H
 
-#include "expr/tape.h"
+#include "noise/increments.h"
 #include "simulate/plan.h"
 
 /* One thread's. */
 typedef struct Stepper {
     const StepPlan *plan;
     double *state;
-    double *dw, *dz; /* a row for each noise, for the caller to fill; a step may change them */
-    size_t active;   /* the lanes whose failure counts */
+    IncrementRows increments; /* for the caller to fill; a step may change them */
+    size_t active;            /* the lanes whose failure counts */
     double *time;
     Tape tape;
     const char *failure;
@@ -22,7 +22,7 @@ mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper,
 /* Puts every lane at the same state. */
 void stepper_start(const Stepper *stepper, const double *initial);
 
-/* From time t, with the increments in `dw` and `dz`. */
+/* From time t, with its `increments`. */
 mss_status stepper_step(Stepper *stepper, double t, mss_error *error);
 
 /* Draws the increments that `name` stands for, and takes step number name.step. */
@@ -30,9 +30,6 @@ mss_status stepper_advance(Stepper *stepper, RandomRow name, mss_error *error);
 
 /* Makes infinite the states of a nonlinear equation that have blown up. */
 void stepper_mark_lost(const Stepper *stepper);
-
-/* Increments over a time h; `dz` may be NULL, which changes nothing about `dw`. */
-void draw_increments(RandomRow name, double h, size_t noises, double *dw, double *dz);
 
 /* Keeps the random numbers of different uses of one seed apart. */
 enum { PATH_STREAM, POPULATION_STREAM, GROWTH_STREAM };

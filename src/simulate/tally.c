@@ -2,6 +2,13 @@
 
 #include "kernels/kernels.h"
 
+/* The largest of n squared normals is about 2 ln n times their mean. Three times that is a heavy
+ * tail, and it matters once that one value is a hundredth of the sum. */
+static const double TELLING_SHARE = 0.01, LIGHT_TAIL = 6;
+
+/* Within this factor of 1, the squares of deviations neither overflow nor underflow. */
+static const double SAFE_RANGE = 1e120;
+
 static void rescale(Tally *tally, double exponent) {
     const double shift = tally->exponent - exponent;
     tally->mean = times_power_of_two(tally->mean, shift);
@@ -42,7 +49,7 @@ void tally_add(Tally *tally, Wide value) {
 void tally_squares(Tally *tally, const double *row, size_t used, double exponent) {
     if (used == LANES) {
         const RowSummary summary = kernels()->summarise_squares(row);
-        if (summary.mean > 1e-120 && summary.mean < 1e120) {
+        if (summary.mean > 1 / SAFE_RANGE && summary.mean < SAFE_RANGE) {
             tally_merge(tally, (Tally){.count = LANES,
                                        .mean = summary.mean,
                                        .squared_deviations = summary.squared_deviations,
@@ -70,8 +77,6 @@ Wide tally_error(const Tally *tally) {
                   .exponent = tally->exponent};
 }
 
-/* The largest of n squared normals is about 2 ln n times their mean. Three times that is a heavy
- * tail, and it matters once that one value is a hundredth of the sum. */
 bool few_carry(double largest, double mean, double count) {
-    return count > 1 && largest > mean * fmax(0.01 * count, 6 * log(count));
+    return count > 1 && largest > mean * fmax(TELLING_SHARE * count, LIGHT_TAIL * log(count));
 }

@@ -3,16 +3,17 @@
  * dominant eigenvalue exactly when X is positive definite too. */
 #include "spectrum/dense.h"
 
+#include "linalg/factor.h"
+
 #include <float.h>
 
-double mean_eigenvalue(const Operator *op, const Eigenvalues *spectrum) {
-    double dominant = -INFINITY;
-    for (size_t i = 0; i < op->n; i++) {
-        const double real = spectrum->real[i], imaginary = spectrum->imaginary[i];
-        dominant = fmax(dominant, op->continuous ? 2 * real : real * real + imaginary * imaginary);
-    }
-    return dominant;
-}
+/* The search for a bound starts this many last bits from the eigenvalue, and not closer than this
+ * fraction of the norm. It goes outwards by factors of 8, over 22 decades. */
+static const double FIRST_RUNG = 32 * DBL_EPSILON, LOWEST_RUNG = 1e-20, RUNG_RATIO = 8;
+enum { RUNGS = 24 };
+
+/* Each solve grades the right side of the next, which settles in two or three. */
+enum { GRADINGS = 3 };
 
 typedef struct Tester {
     Arena *arena;
@@ -56,13 +57,13 @@ static mss_status test_shift(const Tester *t, double r, Side *side, mss_error *e
     const size_t n = t->n, size = t->size;
     double *shifted = NEW(t->arena, double, size *size), *x = NEW(t->arena, double, size),
            *full = NEW(t->arena, double, n *n);
-    double *right = NEW(t->arena, double, n), *row_sums = NEW(t->arena, double, 3 * n);
+    double *right = NEW(t->arena, double, n), *row_sums = NEW(t->arena, double, GRADINGS *n);
     if (!shifted || !x || !full || !right || !row_sums)
         return NO_MEMORY(error);
     Lu lu;
     TRY(factor_shifted(t, r, shifted, &lu, error));
     matrix_identity(n, full);
-    for (size_t attempt = 0; attempt < 3 && !lu.singular && *side == UNKNOWN; attempt++) {
+    for (size_t attempt = 0; attempt < GRADINGS && !lu.singular && *side == UNKNOWN; attempt++) {
         for (size_t i = 0; i < n; i++)
             right[i] = fabs(full[i * n + i]);
         vector_scale(n, 1 / vector_largest(n, right), right);
@@ -88,14 +89,13 @@ static mss_status side_of(const Tester *t, double r, Side *side, mss_error *erro
 /* Moves outwards from the value until the test proves a bound. */
 static mss_status find_bounds(const Tester *t, const Operator *op, Eigenvalue *found,
                               mss_error *error) {
-    enum { RUNGS = 24 };
-    const double norm = matrix_norm(t->size, t->packed), threshold = operator_threshold(op);
-    found->low = op->continuous ? -INFINITY : 0;
+    const double norm = matrix_norm(t->size, t->packed), threshold = op->kind->threshold(op);
+    found->low = op->kind->lowest;
     found->high = norm + matrix_norm(t->size, t->slack);
     const double nearest =
-        fmax(32 * DBL_EPSILON * (found->value != 0 ? fabs(found->value) : norm), 1e-20 * norm);
+        fmax(FIRST_RUNG * (found->value != 0 ? fabs(found->value) : norm), LOWEST_RUNG * norm);
     for (int rung = 0; rung < RUNGS; rung++) {
-        const double distance = ldexp(nearest, 3 * rung);
+        const double distance = nearest * pow(RUNG_RATIO, rung);
         Side side = UNKNOWN;
         if (found->value + distance < found->high)
             TRY(side_of(t, found->value + distance, &side, error));
@@ -105,7 +105,7 @@ static mss_status find_bounds(const Tester *t, const Operator *op, Eigenvalue *f
             TRY(side_of(t, found->value - distance, &side, error));
         found->low = side == BELOW ? found->value - distance : found->low;
     }
-    found->uncertainty = fmax(found->high - found->value, found->value - found->low) / 8;
+    found->uncertainty = fmax(found->high - found->value, found->value - found->low) / RUNG_RATIO;
     Side side = UNKNOWN;
     if (found->low <= threshold && threshold <= found->high)
         TRY(side_of(t, threshold, &side, error));
@@ -116,42 +116,6 @@ static mss_status find_bounds(const Tester *t, const Operator *op, Eigenvalue *f
         found->uncertainty =
             isfinite(found->low) ? (found->high - found->low) / 2 : found->uncertainty;
     }
-    return MSS_OK;
-}
-
-/* Bounds on the errors of basis' K basis, as an operator. */
-static mss_status transformed_errors(Arena *arena, const Operator *op, const double *basis,
-                                     Operator *errors, mss_error *error) {
-    const size_t n = op->n, total = op->count * n * n;
-    const double relative = op->relative_error + (double)(n - 1) * DBL_EPSILON,
-                 absolute = op->norm_error * vector_largest(total, op->factors);
-    double *magnitudes = NEW(arena, double, n *n);
-    *errors = *op;
-    errors->factors = NEW(arena, double, total);
-    if (!magnitudes || !errors->factors)
-        return NO_MEMORY(error);
-    for (size_t k = 0; k < n * n; k++)
-        magnitudes[k] = fabs(basis[k]);
-    for (size_t k = 0; k < total; k++)
-        errors->factors[k] =
-            (op->errors ? op->errors[k] : 0) + relative * fabs(op->factors[k]) + absolute;
-    return operator_transform(arena, errors, magnitudes, n, error);
-}
-
-static mss_status compute_slack(const Tester *t, const Operator *op, const Operator *errors,
-                                mss_error *error) {
-    const size_t n = op->n;
-    double *widened = NEW(t->arena, double, n *n);
-    if (!widened)
-        return NO_MEMORY(error);
-    for (size_t j = 0; j < op->count; j++) {
-        const double *bound = operator_factor(errors, j);
-        for (size_t k = 0; k < n * n; k++)
-            widened[k] = fabs(operator_factor(op, j)[k]) + bound[k] / 2;
-        add_packed_pair(n, 1, bound, op->continuous && j == 0 ? NULL : widened, t->slack);
-    }
-    for (size_t k = 0; k < t->size * t->size; k++)
-        t->slack[k] += (double)n * DBL_EPSILON * fabs(t->packed[k]);
     return MSS_OK;
 }
 
@@ -174,15 +138,14 @@ static mss_status rightmost(Arena *arena, size_t size, const double *packed, dou
 static mss_status is_well_conditioned(const Tester *t, const Operator *op, double value,
                                       double rounding, bool *well, mss_error *error) {
     const size_t size = t->size;
-    const double distance =
-        ERROR_THAT_MATTERS * fmax(fabs(value), op->continuous ? 1 / op->step : 0);
+    const double distance = ERROR_THAT_MATTERS * fmax(fabs(value), op->kind->least_scale(op));
     double *shifted = NEW(t->arena, double, size *size), *x = NEW(t->arena, double, size);
     if (!shifted || !x)
         return NO_MEMORY(error);
     Lu lu;
     TRY(factor_shifted(t, value + distance, shifted, &lu, error));
-    for (size_t i = 0, p = 0; i < t->n; p += t->n - i++)
-        x[p] = 1;
+    for (size_t i = 0; i < t->n; i++)
+        x[packed_diagonal(t->n, i)] = 1;
     if (!lu.singular)
         lu_solve(&lu, 1, x);
     *well = !lu.singular && rounding * matrix_norm(size, t->packed) * vector_largest(size, x) < 1;
@@ -191,63 +154,55 @@ static mss_status is_well_conditioned(const Tester *t, const Operator *op, doubl
 
 mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue *found,
                             mss_error *error) {
-    /* In the Schur basis of the mean part, weak noise is a small change to a triangular matrix. */
-    Schur form = {.basis = &(double){1}};
-    const size_t total = op->count * op->n * op->n;
-    Operator given = *op, errors = {0};
-    given.factors = arena_copy(arena, op->factors, total, sizeof *op->factors);
-    if (!given.factors)
-        return NO_MEMORY(error);
-    if (op->n > 1)
-        TRY(schur(arena, op->n, op->factors, &form, error));
-    TRY(operator_transform(arena, op, form.basis, op->n, error));
     const size_t size = packed_size(op->n);
-    Tester tester = {
-        .arena = arena, .n = op->n, .size = size, .packed = operator_packed(arena, op)};
-    if (!tester.packed)
+    const double rounding = op->kind->rounding(op).total;
+    /* In the Schur basis of the mean part, weak noise is a small change to a triangular matrix. */
+    MeanPart mean;
+    TRY(op->kind->triangularise(arena, op, true, &mean, error));
+    double *packed = NEW(arena, double, size *size), value = mean.dominant;
+    if (!packed)
         return NO_MEMORY(error);
-    double value = 0;
-    if (op->count == 1 && form.spectrum.real)
-        value = mean_eigenvalue(op, &form.spectrum);
-    else
-        TRY(rightmost(arena, size, tester.packed, &value, error));
+    TRY(op->kind->packed(arena, op, packed, error));
+    Tester tester = {.arena = arena, .n = op->n, .size = size, .packed = packed};
+    if (op->kind->has_noise(op))
+        TRY(rightmost(arena, size, packed, &value, error));
     *found = (Eigenvalue){.value = value, .low = value, .high = value};
     bool sure = false;
     if (!bounded)
-        TRY(is_well_conditioned(&tester, op, value, operator_rounding(&given), &sure, error));
+        TRY(is_well_conditioned(&tester, op, value, rounding, &sure, error));
     if (sure)
         return MSS_OK;
     if (!(tester.slack = NEW(arena, double, size *size)))
         return NO_MEMORY(error);
-    TRY(transformed_errors(arena, &given, form.basis, &errors, error));
-    TRY(compute_slack(&tester, op, &errors, error));
+    TRY(op->kind->packed_errors(arena, op, tester.slack, error));
+    for (size_t k = 0; k < size * size; k++)
+        tester.slack[k] += (double)op->n * DBL_EPSILON * fabs(packed[k]);
     return find_bounds(&tester, op, found, error);
 }
 
-mss_status indefinite_eigenvalue(Arena *arena, const Operator *op, Eigenvalue *found,
-                                 mss_error *error) {
+mss_status indefinite_eigenvalue(Arena *arena, Operator *op, Eigenvalue *found, mss_error *error) {
     if (op->n > LARGEST_DENSE_ORDER)
         return BAD_INPUT(error,
                          "a covariance that is no sum of squares, such as x (1 - x), is analysed "
                          "up to the limit of %d states",
                          LARGEST_DENSE_ORDER);
     const size_t size = packed_size(op->n);
-    double *packed = operator_packed(arena, op), value = 0, moved = 0;
+    double *packed = NEW(arena, double, size *size), value = 0, moved = 0;
     if (!packed)
         return NO_MEMORY(error);
-    Schur form;
-    TRY(schur(arena, op->n, op->factors, &form, error));
-    const double rounding = (double)size * DBL_EPSILON * matrix_norm(size, packed),
-                 mean = mean_eigenvalue(op, &form.spectrum);
+    MeanPart mean;
+    TRY(op->kind->packed(arena, op, packed, error));
+    TRY(op->kind->triangularise(arena, op, false, &mean, error));
+    const double rounding = (double)size * DBL_EPSILON * matrix_norm(size, packed);
     TRY(rightmost(arena, size, packed, &value, error));
     for (size_t k = 0; k < size * size; k++) /* this shows the eigenvalue's condition */
         packed[k] *= 1 + 8 * DBL_EPSILON * sin((double)(k * k));
     TRY(rightmost(arena, size, packed, &moved, error));
     const double uncertainty = rounding + fabs(moved - value);
-    value = mean > -rounding ? fmax(value, mean) : value;
+    value = mean.dominant > -rounding ? fmax(value, mean.dominant) : value;
     *found = (Eigenvalue){.value = value,
-                          .low = value - 8 * uncertainty,
-                          .high = value + 8 * uncertainty,
+                          .low = value - RUNG_RATIO * uncertainty,
+                          .high = value + RUNG_RATIO * uncertainty,
                           .uncertainty = uncertainty};
     return MSS_OK;
 }

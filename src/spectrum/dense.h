@@ -1,7 +1,6 @@
 #ifndef MSS_SPECTRUM_DENSE_H
 #define MSS_SPECTRUM_DENSE_H
 
-#include "linalg/factor.h"
 #include "spectrum/spectrum.h"
 
 /* By LAPACK on the packed matrix. With `bounded`, the bounds allow for the errors of the factors
@@ -9,12 +8,8 @@
 mss_status dense_eigenvalue(Arena *arena, Operator *op, bool bounded, Eigenvalue *found,
                             mss_error *error);
 
-/* The dominant eigenvalue of the mean part alone, from the eigenvalues of K_0. */
-double mean_eigenvalue(const Operator *op, const Eigenvalues *spectrum);
-
 /* Of a generator with cross terms, which has no semidefinite eigenvector to test. A mean that does
  * not decay counts too, as nothing else then vouches for it. */
-mss_status indefinite_eigenvalue(Arena *arena, const Operator *op, Eigenvalue *found,
-                                 mss_error *error);
+mss_status indefinite_eigenvalue(Arena *arena, Operator *op, Eigenvalue *found, mss_error *error);
 
 #endif

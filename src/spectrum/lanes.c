@@ -1,24 +1,32 @@
 #include "spectrum/lanes.h"
 
 #include "expr/flatten.h"
+#include "linalg/packed.h"
+#include "spectrum/chooser.h"
 
 #include <math.h>
 
-static const double TOLERANCE = 1e-12, LARGEST_RISK = 8, LARGEST_CANCELLATION = 1e3;
+/* A point goes to the plain code unless its radius is this good, and far enough from a double's
+ * limits that nothing under- or overflowed on the way. */
+static const double TOLERANCE = 1e-12, SAFE_RANGE = 1e290;
 
-/* Adds X -> a X b' + b X a', times the weight, on the entries (11, 12, 22). */
-static void add_pair(Graph *g, double weight, const Flat *a, const Flat *b, Node *entries) {
-    static const size_t first[] = {0, 0, 1}, second[] = {0, 1, 1};
-    for (size_t cell = 0; cell < 9; cell++) {
-        const size_t i = 2 * first[cell / 3], j = 2 * second[cell / 3];
-        for (size_t turn = 0; turn <= (cell % 3 == 1); turn++) {
-            const size_t k = (turn ? second : first)[cell % 3],
-                         l = (turn ? first : second)[cell % 3];
-            const Node forth = graph_multiply(g, a->part[i + k], b->part[j + l]),
-                       back = graph_multiply(g, b->part[i + k], a->part[j + l]);
-            const Node sum = forth == back ? graph_times(g, 2 * weight, forth)
-                                           : graph_times(g, weight, graph_add(g, forth, back));
-            entries[cell] = graph_add(g, entries[cell], sum);
+/* Likewise past this norm of a backward exponential's argument, or this cancellation: either costs
+ * three or four digits. */
+static const double LARGEST_RISK = 8, LARGEST_CANCELLATION = 1e3;
+
+/* As add_packed_pair, for order 2. */
+static void add_pair(Graph *g, double weight, const Flat *a, const Flat *b, Node *entry) {
+    for (PackedEntry to = {0}; to.row < 2; to = packed_next(2, to)) {
+        for (PackedEntry from = {0}; from.row < 2; from = packed_next(2, from), entry++) {
+            size_t cells[2][2];
+            for (size_t k = 0, count = packed_pair_cells(2, to, from, cells); k < count; k++) {
+                const Node forth = graph_multiply(g, a->part[cells[k][0]], b->part[cells[k][1]]),
+                           back = graph_multiply(g, b->part[cells[k][0]], a->part[cells[k][1]]);
+                *entry =
+                    graph_add(g, *entry,
+                              forth == back ? graph_times(g, 2 * weight, forth)
+                                            : graph_times(g, weight, graph_add(g, forth, back)));
+            }
         }
     }
 }
@@ -80,7 +88,8 @@ mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error)
     Graph *g = analysis->equation.graph;
     const size_t d = analysis->equation.dimension, factors = analysis->factor_count;
     *plan = (LanePlan){0};
-    if (d > 2 || analysis->kind == BY_QUADRATURE || analysis->equation.cross_count > 0)
+    if (d > LARGEST_LANE_ORDER || analysis->kind == BY_QUADRATURE ||
+        analysis->equation.cross_count > 0)
         return MSS_OK;
     /* The factors, the step, and then the two operands of each exponential. */
     const bool *needed = graph_needed(g, g->arena, analysis->factors, factors);
@@ -144,8 +153,8 @@ void lanes_run(const LaneRunner *runner, bool logarithm, double *out) {
         const double scale = per_step * step[i] + (1 - per_step), result = root[i] * scale,
                      size = fabs(result) + per_step;
         const double if_precise =
-            uncertainty[i] * scale + 1e-290 <= TOLERANCE * size ? result : NAN;
-        const double if_finite = size < 1e290 ? if_precise : NAN,
+            uncertainty[i] * scale + 1 / SAFE_RANGE <= TOLERANCE * size ? result : NAN;
+        const double if_finite = size < SAFE_RANGE ? if_precise : NAN,
                      if_safe = risk[i] < LARGEST_RISK ? if_finite : NAN;
         value[i] = step[i] > 0 ? if_safe : NAN;
     }

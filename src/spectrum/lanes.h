@@ -1,5 +1,5 @@
-/* The fast path for equations of dimension 1 and 2: the whole way from the axes to the radius as
- * straight-line code, run on a row of points at a time. */
+/* The fast path for equations of dimension 1 and 2: the whole way from the axes to the radius on
+ * one tape, run on a row of points at a time. */
 #ifndef MSS_SPECTRUM_LANES_H
 #define MSS_SPECTRUM_LANES_H
 

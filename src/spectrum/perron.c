@@ -5,17 +5,24 @@
 
 #include <float.h>
 
+/* The fill must stand out from the residual by this factor, to be seen in the eigenvector. */
+static const double FILL_OVER_RESIDUAL = 100;
+
 /* ARPACK gives up on an operator of low rank, so it sees this much of the identity added. */
 static const double SHIFT = 0x1p-6;
 
 /* Of the eigenvalue: what the check adds to the map, and the most by which that may raise it. */
 static const double FILL = 1e-11, LARGEST_RISE = 1e-3;
 
+/* An eigenvector of trace 1 may have this residual, and be this far from semidefinite: its own
+ * error is the residual over the gap to the next eigenvalue. */
+static const double LARGEST_RESIDUAL = 1e-9, NEARLY_DEFINITE = 1e-5;
+
 /* Positive definite, so that no eigenvector can hide from it, and not the identity, which is often
  * an eigenvector itself. */
 static void add_start(const Perron *p, double weight) {
-    for (size_t i = 0, k = 0; i < p->n; k += p->n - i++)
-        p->vector[k] += weight * (1 + 0.5 * sin((double)i));
+    for (size_t i = 0; i < p->n; i++)
+        p->vector[packed_diagonal(p->n, i)] += weight * (1 + 0.5 * sin((double)i));
 }
 
 mss_status perron_prepare(Perron *p, mss_error *error) {
@@ -48,18 +55,17 @@ static void apply_packed(void *context, const double *in, double *out) {
 
 static void normalise_vector(const Perron *p) {
     double trace = 0;
-    for (size_t i = 0, k = 0; i < p->n; k += p->n - i++)
-        trace += p->vector[k];
+    for (size_t i = 0; i < p->n; i++)
+        trace += p->vector[packed_diagonal(p->n, i)];
     vector_scale(packed_size(p->n), 1 / trace, p->vector);
 }
 
 mss_status perron_solve(Perron *p, double tolerance, double *value, mss_error *error) {
-    /* A longer basis takes fewer products on hard problems, but ARPACK always fills it once. */
     const Arnoldi problem = {.size = packed_size(p->n),
                              .apply = apply_packed,
                              .context = p,
                              .tolerance = tolerance,
-                             .basis_size = p->n > 100 ? 12 : 24,
+                             .basis_size = arnoldi_basis_size(p->n),
                              .most_products = p->most_products};
     normalise_vector(p);
     add_start(p, 10 * tolerance / (double)p->n);
@@ -98,12 +104,12 @@ mss_status perron_check(Perron *p, double value, Eigenvalue *found, mss_error *e
     vector_add(size, -value, p->x, p->image);
     const double residual =
         sqrt(vector_dot(size, p->image, p->image) / vector_dot(size, p->x, p->x)) / value;
-    if (!(residual >= 0 && residual < 1e-9))
+    if (!(residual >= 0 && residual < LARGEST_RESIDUAL))
         return refuse("its residual is large", error);
-    if (!is_definite(p, p->x, 1e-5))
+    if (!is_definite(p, p->x, NEARLY_DEFINITE))
         return refuse("its eigenvector is not semidefinite", error);
 
-    const double fill = fmax(FILL, 100 * residual);
+    const double fill = fmax(FILL, FILL_OVER_RESIDUAL * residual);
     double raised = 0;
     p->fill = fill * value;
     const mss_status status = perron_solve(p, PERRON_TOLERANCE, &raised, error);

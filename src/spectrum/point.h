@@ -5,7 +5,7 @@
 #include "operator/assemble.h"
 #include "spectrum/spectrum.h"
 
-typedef struct Survey {
+typedef struct PointQuery {
     /* For the caller to set. */
     Cut cut;
     const Blocks *blocks; /* if it has them already */
@@ -13,10 +13,10 @@ typedef struct Survey {
 
     size_t neutral_modes;
     bool undefined; /* after a failure: the operator cannot be formed at this point */
-} Survey;
+} PointQuery;
 
 /* At the assembler's `axes`. If all modes are set aside, the radius is 1. */
-mss_status point_stability(Assembler *assembler, Survey *survey, Stability *stability,
+mss_status point_stability(Assembler *assembler, PointQuery *query, Stability *stability,
                            mss_error *error);
 
 /* The growth, with its verdict, for an analysis without axes. */

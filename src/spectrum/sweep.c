@@ -7,6 +7,9 @@
 /* A recurrence of s stages, as Chebyshev's, has s^2 times the rounding of a short scheme. */
 enum { FEW_STAGES = 10 };
 
+/* Enough that recording a task's tape costs little. */
+enum { ROWS_PER_TASK = 32 };
+
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
                          mss_error *error) {
@@ -32,15 +35,13 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
 }
 
 size_t sweep_chunk(const Sweep *sweep) {
-    const size_t d = sweep->analysis.equation.dimension;
-    return sweep->lanes.possible                             ? 32 * LANES
-           : d <= 6 && sweep->analysis.kind != BY_QUADRATURE ? 32
-           : d <= 2                                          ? 4
-                                                             : 1;
+    return sweep->lanes.possible ? ROWS_PER_TASK * LANES
+                                 : points_per_task(sweep->analysis.equation.dimension,
+                                                   sweep->analysis.kind == BY_QUADRATURE);
 }
 
 bool sweep_is_wide(const Sweep *sweep) {
-    return sweep->analysis.equation.dimension >= 256;
+    return sweep->analysis.equation.dimension >= SMALLEST_SHARED_POINT;
 }
 
 /* `*undefined` tells a failure of the point from one of the whole sweep. */
@@ -55,9 +56,9 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *sta
     sweeper->assembler.axes[1] = y;
     arena_release(&sweeper->scratch, NULL);
     const Sweep *sweep = sweeper->sweep;
-    Survey survey = {.cut = sweep->cut, .blocks = sweep->blocks};
-    const mss_status status = point_stability(&sweeper->assembler, &survey, stability, error);
-    *undefined = survey.undefined;
+    PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks};
+    const mss_status status = point_stability(&sweeper->assembler, &query, stability, error);
+    *undefined = query.undefined;
     if (sweep->marginal && fabs(stability->log_radius) <= 8 * stability->uncertainty)
         *stability = (Stability){.radius = 1};
     return status;

@@ -4,6 +4,10 @@
 #include "simulate/moment_ode.h"
 #include "spectrum/sweep.h"
 
+/* A first run's steps, for one point and for each of many: enough for most starts to fade. */
+enum { STEPS_FOR_ONE = 256, STEPS_FOR_MANY = 128 };
+
+/* Up to three runs, each four times as long. A run that cannot forget its start stays short. */
 enum { ATTEMPTS = 3, LONGER = 4, LEAST_PATHS = 1024, LEAST_STEPS = 16, SHORT_RUN = 8192 };
 
 /* Steps of a path of two states: for one point, and for each of many. */
@@ -16,8 +20,7 @@ static const double LONGEST_RUN = 0x1p17;
 static const double SLIGHT_FOR_ONE = 0.002, SLIGHT_FOR_MANY = 0.02;
 
 static double cost_of_step(const StepPlan *plan) {
-    const double order = (double)plan->order;
-    return fmax(1, order / 2 + order * order / 200);
+    return fmax(1, plan_cost(plan) / 2);
 }
 
 /* If the steps to forget the start are out of reach, a short run does as well as any. Release 1.0
@@ -31,7 +34,8 @@ static double first_steps(const Checklist *list, const StepPlan *plan) {
         released ? ceil(20 / (plan->h * plan_stiffness(plan))) : steps_to_forget(plan);
     const bool in_reach =
         !released && plan->dimension > 1 && needed * cost_of_step(plan) <= LONGEST_RUN;
-    return fmax(list->many ? 128 : 256, in_reach ? needed : fmin(SHORT_RUN, needed));
+    return fmax(list->many ? STEPS_FOR_MANY : STEPS_FOR_ONE,
+                in_reach ? needed : fmin(SHORT_RUN, needed));
 }
 
 /* Small steps need many to forget the start, and have little variance to ask for many paths. */

@@ -1,5 +1,15 @@
 #include "verify/judge.h"
 
+/* The chances that an interval misses, and that a whole run contradicts a right radius. */
+static const double MISS = 0.01, FALSE_ALARM = 1e-4;
+
+/* For a contradiction, the error is widened for the skew of means of weights, and the transient for
+ * being an estimate itself. */
+static const double SKEW_MARGIN = 1.5, TRANSIENT_MARGIN = 3;
+
+/* Logarithms of radii below this all say that nothing is left. */
+static const double VANISHED = -30;
+
 const char *outcome_name(Outcome outcome) {
     return outcome == CONFIRMED      ? "confirmed"
            : outcome == CONTRADICTED ? "contradicted"
@@ -18,7 +28,7 @@ static double student_quantile(double chance, double freedom) {
 }
 
 Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size_t checks) {
-    const double chance = student_quantile(0.01, estimate->freedom) * estimate->error,
+    const double chance = student_quantile(MISS, estimate->freedom) * estimate->error,
                  width = chance + estimate->transient;
     Judgement result = {
         .outcome = INCONCLUSIVE, .low = estimate->value - width, .high = estimate->value + width};
@@ -27,12 +37,11 @@ Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size
                                                         : NO_OBSTACLE;
     if (result.obstacle != NO_OBSTACLE)
         return result;
-    /* The factor 1.5 is for the skew of means of weights. Tiny radii all say that nothing is left.
-     */
-    const double far =
-        1.5 * student_quantile(1e-4 / (double)checks, estimate->freedom) * estimate->error +
-        3 * estimate->transient + stability->uncertainty;
-    const bool both_vanish = fmax(estimate->value, stability->log_radius) < -30 &&
+    const double far = SKEW_MARGIN *
+                           student_quantile(FALSE_ALARM / (double)checks, estimate->freedom) *
+                           estimate->error +
+                       TRANSIENT_MARGIN * estimate->transient + stability->uncertainty;
+    const bool both_vanish = fmax(estimate->value, stability->log_radius) < VANISHED &&
                              (isinf(estimate->value) || isinf(stability->log_radius));
     const double difference = both_vanish ? 0 : fabs(estimate->value - stability->log_radius);
     result.suspicious = difference > far;
@@ -66,7 +75,7 @@ Judgement judge_with_start(const Stability *stability, const GrowthEstimate *est
         return result;
     /* All checks share one chance in 100 of this warning. */
     const double by_chance =
-        student_quantile(0.01 / (double)checks, estimate->freedom) * estimate->error;
+        student_quantile(MISS / (double)checks, estimate->freedom) * estimate->error;
     const double difference = fabs(estimate->value - stability->log_radius);
     if (estimate->steps_needed > 0 && result.obstacle != RADIUS_OF_ONE) {
         result.obstacle = START_UNSEEN;

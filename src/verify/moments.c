@@ -59,33 +59,35 @@ static mss_status predict_by_ode(Predictor *p, Moments *moments, mss_error *erro
                             p->diagonals, error);
 }
 
-static mss_status operator_of(const Predictor *p, const Scheme *scheme, Operator *op,
+static mss_status operator_of(const Predictor *p, const Scheme *scheme, FactorList *list,
                               mss_error *error) {
     Analysis analysis;
     TRY(analysis_build(&p->linear, scheme, &analysis, error));
-    return assemble_whole(p->scratch, &analysis, p->force_complex, op, error);
+    return assemble_whole(p->scratch, &analysis, p->force_complex, list, error);
 }
 
 static mss_status predict_stationary(Arena *arena, const Predictor *p, const Scheme *scheme,
                                      Moments *moments, mss_error *error) {
     Analysis analysis;
     Stability stability;
-    Operator op;
+    FactorList list;
     TRY(analysis_at(p->scratch, p->request->equation, &p->request->place, scheme, &analysis,
                     error));
     TRY(analysis_stability(&analysis, &stability, error));
     if (stability.verdict != STABLE)
         return MSS_OK;
-    TRY(operator_of(p, scheme, &op, error));
-    const size_t d = p->original.dimension, parts = (op.n - 1) / d;
-    if (op.infinite)
+    TRY(operator_of(p, scheme, &list, error));
+    const size_t d = p->original.dimension, parts = (list.op.n - 1) / d;
+    if (list.op.infinite)
         return MSS_OK;
-    double *diagonal = NEW(p->scratch, double, op.n);
+    double *diagonal = NEW(p->scratch, double, list.op.n);
     moments->stationary = NEW(arena, double, d);
     if (!diagonal || !moments->stationary)
         return NO_MEMORY(error);
-    TRY(stationary_moments(p->scratch, &op, diagonal, error));
-    for (size_t k = 0; k + 1 < op.n; k++)
+    const bool packed =
+        list.op.n <= (list.cross_count > 0 ? LARGEST_DENSE_ORDER + 1 : LARGEST_PACKED_STATIONARY);
+    TRY(stationary_moments(p->scratch, &list, packed, diagonal, error));
+    for (size_t k = 0; k + 1 < list.op.n; k++)
         moments->stationary[k / parts] += diagonal[k];
     return MSS_OK;
 }
@@ -140,11 +142,11 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
         TRY(predict_stationary(arena, &p, scheme, moments, error));
     }
     if (scheme->tableau) {
-        Operator op;
+        FactorList list;
         double *initial = NULL;
-        TRY(operator_of(&p, scheme, &op, error));
-        TRY(prepare_series(&p, op.n, &initial, error));
-        TRY(predict_moments(scratch, &op, initial, request->every, request->times, p.diagonals,
+        TRY(operator_of(&p, scheme, &list, error));
+        TRY(prepare_series(&p, list.op.n, &initial, error));
+        TRY(predict_moments(scratch, &list, initial, request->every, request->times, p.diagonals,
                             error));
     } else {
         TRY(predict_by_ode(&p, moments, error));
@@ -171,8 +173,7 @@ static mss_status estimate(Arena *arena, Arena *scratch, const Farm *farm,
     StepPlan plan;
     TRY(equation_at(scratch, request->equation, &request->place, &copy, error));
     TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), &plan, error));
-    const double order = (double)plan.order,
-                 work = (double)(request->every * request->times) * (order + order * order / 100);
+    const double work = (double)(request->every * request->times) * plan_cost(&plan);
     moments->paths = request->paths > 0
                          ? request->paths
                          : (uint64_t)pow(10, fmax(3, fmin(6, floor(log10(DEFAULT_WORK / work)))));

@@ -1,0 +1,149 @@
+#include "simulate/stages.h"
+
+#include "simulate/random_exponential.h"
+
+void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, Sum *sum) {
+    if (r->failed || inner->count == 0)
+        return;
+    const bool lone = inner->count == 1 && !inner->addends[0].row && !inner->addends[0].matrix;
+    if (!transport->random && (!transport->matrix || lone)) {
+        for (size_t k = 0; k < inner->count; k++) {
+            Addend addend = inner->addends[k];
+            addend.scale *= transport->scale;
+            addend.matrix = transport->matrix ? transport->matrix : addend.matrix;
+            sum_add(r, sum, addend);
+        }
+        return;
+    }
+    double *vector = record_temporary(r);
+    record_sum(r, inner, vector);
+    for (size_t m = 0; m < r->plan->method.term_count; m++)
+        if (!is_constant(r->plan->method.graph, transport->spans[m]))
+            record_random_exponential(r, r->plan->terms[m].exponent,
+                                      coefficient_times(r, transport->spans[m], NULL).row, vector);
+    sum_add(r, sum,
+            (Addend){.scale = transport->scale, .vector = vector, .matrix = transport->matrix});
+}
+
+typedef struct LaneCall {
+    mss_function *function;
+    void *context;
+    size_t n, outputs;
+    const double *time, *state;
+    double *out, *lane;
+} LaneCall;
+
+static void call_by_lane(void *context) {
+    const LaneCall *call = context;
+    double *x = call->lane, *result = call->lane + call->n;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        for (size_t i = 0; i < call->n; i++)
+            x[i] = call->state[i * LANES + lane];
+        call->function(call->time[lane], x, result, call->context);
+        for (size_t i = 0; i < call->outputs; i++)
+            call->out[i * LANES + lane] = result[i];
+    }
+}
+
+/* Calls the C functions whose values or slopes the nodes read. */
+static void record_calls(Recorder *r, const TapeInputs *inputs, const Node *nodes, size_t count) {
+    const Graph *graph = r->plan->method.graph;
+    const size_t n = r->plan->order;
+    const bool *needed = graph_needed(graph, r->arena, nodes, count);
+    bool called[2][MAX_NOISES + 1] = {{false}};
+    r->failed |= !needed;
+    for (Node node = 0; !r->failed && node < graph->count; node++) {
+        const Cell *cell = &graph->cells[node];
+        if (!needed[node] || cell->op != OP_VARIABLE || cell->kind < VAR_CALL)
+            continue;
+        const bool slope = cell->kind == VAR_SLOPE;
+        const size_t outputs = slope ? n * n : n, m = cell->index / outputs;
+        const Callback *callback = &r->plan->terms[m].callback;
+        if (called[slope][m])
+            continue;
+        called[slope][m] = true;
+        const LaneCall call = {.function = slope ? callback->jacobian : callback->function,
+                               .context = callback->context,
+                               .n = n,
+                               .outputs = outputs,
+                               .time = inputs->rows[VAR_TIME],
+                               .state = inputs->rows[VAR_STATE],
+                               .out = (slope ? r->slopes : r->calls) + m * outputs * LANES,
+                               .lane = record_rows(r, divide_up(n + outputs, LANES))};
+
+        tape_call(r->tape, call_by_lane, &call, sizeof call);
+    }
+}
+
+void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, double *out) {
+    const StepPlan *plan = r->plan;
+    unsigned uses = 0;
+    for (size_t i = 0; i < count; i++)
+        uses |= plan->method.graph->cells[nodes[i]].uses;
+    if ((uses & USES_CALL) && !r->calls)
+        r->calls = record_rows(r, plan->method.term_count * plan->order);
+    if ((uses & USES_SLOPE) && !r->slopes)
+        r->slopes = record_rows(r, plan->method.term_count * plan->order * plan->order);
+    const TapeInputs inputs = {
+        .rows = {[VAR_TIME] = coefficient_times(r, plan->stage_times[stage], NULL).row,
+                 [VAR_STATE] = r->stages[stage],
+                 [VAR_CALL] = r->calls,
+                 [VAR_SLOPE] = r->slopes}};
+    if (uses & (USES_CALL | USES_SLOPE))
+        record_calls(r, &inputs, nodes, count);
+    if (!r->failed)
+        tape_compile(r->tape, plan->method.graph, &inputs, nodes, count, out);
+}
+
+static const double *stored_term(Recorder *r, size_t stage, size_t m) {
+    const PlanTerm *term = &r->plan->terms[m];
+    const size_t index = stage * r->plan->method.term_count + m;
+    if (!r->terms[index])
+        r->terms[index] = record_rows(r, r->plan->order);
+    if (r->evaluated[index])
+        return r->terms[index];
+    r->evaluated[index] = true;
+    Sum sum = {0};
+    if (term->function) {
+        record_nodes(r, stage, term->function, r->plan->order, r->terms[index]);
+        sum_add(r, &sum, (Addend){.scale = 1, .vector = r->terms[index]});
+    }
+    if (term->remainder)
+        sum_add(r, &sum,
+                (Addend){.scale = 1, .vector = r->stages[stage], .matrix = term->remainder});
+    record_sum(r, &sum, r->terms[index]);
+    return r->terms[index];
+}
+
+/* A matrix with one entry to a row costs no more to apply than its image does to read. */
+static Addend stage_term(Recorder *r, Node coefficient, size_t stage, size_t m) {
+    const PlanTerm *term = &r->plan->terms[m];
+    if (term->function || !has_at_most_entries(r->plan->order, term->remainder, r->plan->order))
+        return coefficient_times(r, coefficient, stored_term(r, stage, m));
+    Addend addend = coefficient_times(r, coefficient, r->stages[stage]);
+    addend.matrix = term->remainder;
+    return addend;
+}
+
+/* Sources with the same transport are summed before it is applied. */
+void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum) {
+    const StepPlan *plan = r->plan;
+    const Method *method = &plan->method;
+    Sum *groups = NEW(r->arena, Sum, plan->transport_count);
+    r->failed |= !groups;
+    if (r->failed)
+        return;
+    if (with_start)
+        sum_add(r, &groups[plan_transport(plan, row, method->start[row]) - plan->transports],
+                (Addend){.scale = 1, .vector = r->stages[method->start[row]]});
+    for (size_t j = first; j < end; j++) {
+        for (size_t m = 0; m < method->term_count; m++) {
+            const Node coefficient = method_coefficient(method, m, row, j);
+            if (coefficient != ZERO && (plan->terms[m].function || plan->terms[m].remainder))
+                sum_add(r, &groups[plan_transport(plan, row, j) - plan->transports],
+                        stage_term(r, coefficient, j, m));
+        }
+    }
+    for (size_t k = 0; k < plan->transport_count; k++)
+        sum_transported(r, &plan->transports[k], &groups[k], sum);
+}
