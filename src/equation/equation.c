@@ -49,10 +49,10 @@ mss_status equation_at(Arena *arena, const Equation *source, const Place *place,
     *copy = *source;
     TRY(graph_create(arena, &copy->graph, error));
     TRY(graph_import(copy->graph, source->graph, replace_parameter, place, &copy->map, error));
-    copy->terms = arena_copy(arena, source->terms, source->term_count, sizeof(Term));
+    copy->terms = arena_copy(arena, source->terms, equation_all_terms(source), sizeof(Term));
     if (!copy->terms)
         return NO_MEMORY(error);
-    for (size_t m = 0; m < copy->term_count; m++) {
+    for (size_t m = 0; m < equation_all_terms(copy); m++) {
         Term *term = &copy->terms[m];
         term->linear = copy->map[term->linear];
         term->rest = copy->map[term->rest];
