@@ -38,7 +38,7 @@ TEST_EACH(a_boundary_has_every_finger, 4) {
                    "p, range: [%g, 0]}, y: {parameter: q2, range: [0, %g]}}",
                    -width, top),
             SCHEMES(FORMAT("sk-rock:stages=%d", stages)));
-    for (size_t row = 0; row < mss_table_rows(t); row++) {
+    for (size_t row = 0; row < rows_of(t); row++) {
         ends += number(t, row, "q2") == top;
         ASSERT_CLOSE(sk_rock(stages, number(t, row, "p"), number(t, row, "q2")), 1, 1e-5);
     }

@@ -16,6 +16,8 @@ void register_test(const char *file, const TTest *test, size_t count) {
         else
             runner = srunner_create(suite);
     }
+    if (count == 0) /* Check would pass it without running it */
+        abort();
     TCase *tcase = tcase_create(test->name);
     tcase_set_timeout(tcase, 300);
     tcase_add_checked_fixture(tcase, blas_enter, clean_up);

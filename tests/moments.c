@@ -18,10 +18,15 @@ TEST(predictions_match_the_reference) {
 }
 
 static void assert_estimates_hold(const mss_table *t) {
-    for (size_t row = 0; row < mss_table_rows(t); row++)
-        if (isfinite(number(t, row, "t")) && strcmp(word(t, row, "scheme"), "exact") != 0)
-            ASSERT_NEAR(number(t, row, "estimate"), number(t, row, "predicted"),
-                        4.5 * number(t, row, "stderr") + 1e-13 * number(t, row, "predicted"));
+    size_t compared = 0;
+    for (size_t row = 0; row < rows_of(t); row++) {
+        if (isinf(number(t, row, "t")) || strcmp(word(t, row, "scheme"), "exact") == 0)
+            continue;
+        ASSERT_NEAR(number(t, row, "estimate"), number(t, row, "predicted"),
+                    4.5 * number(t, row, "stderr") + 1e-13 * number(t, row, "predicted"));
+        compared++;
+    }
+    ck_assert_uint_gt(compared, 0);
 }
 
 TEST_EACH(both_estimators_agree_with_the_prediction, 6) {

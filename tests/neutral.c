@@ -107,7 +107,7 @@ TEST_EACH(a_boundary_lies_where_the_radius_leaves_one, 2) {
             OPTIONS(.schemes = LIST(item == 0 ? "em" : "em-dsl"), .resolution = 16));
     ck_assert_uint_gt(mss_table_rows(t), 16);
     ck_assert_double_eq(last_number(t, "curve"), 1);
-    for (size_t row = 0; row < mss_table_rows(t); row++)
+    for (size_t row = 0; row < rows_of(t); row++)
         ASSERT_CLOSE(number(t, row, "k") * number(t, row, "step"), 1, 1e-8);
 }
 

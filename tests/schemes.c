@@ -97,7 +97,7 @@ TEST(an_fsl_path_is_the_closed_form_solution) {
                         options),
                     *w = run(mss_simulate,
                              "drift: 0\nnoise: {function: 1}\nsimulation: {initial: 0}", options);
-    for (size_t row = 0; row < mss_table_rows(x); row++) {
+    for (size_t row = 0; row < rows_of(x); row++) {
         const double t = number(x, row, "t"), size = exp(3.5 * t);
         ASSERT_NEAR(number(x, row, "x1"), size * cos(2 * t + 3 * number(w, row, "x1")),
                     1e-13 * size);
@@ -121,7 +121,7 @@ TEST_EACH(the_local_and_the_global_lawson_form_agree, 5) {
                              OPTIONS(.schemes = LIST(FORMAT("%s-fsl", scheme)), .time = 1)),
                     *v = run(mss_simulate, global, OPTIONS(.schemes = LIST(scheme), .time = 1));
     ck_assert_uint_eq(mss_table_rows(y), 110);
-    for (size_t row = 0; row < mss_table_rows(y); row++)
+    for (size_t row = 0; row < rows_of(y); row++)
         ASSERT_NEAR(number(y, row, "x1"),
                     exp(-2.18 * number(v, row, "t") + 0.6 * number(v, row, "x2")) *
                         number(v, row, "x1"),

@@ -35,7 +35,7 @@ static const char *linear_study(Units units, size_t n, const double *drift, cons
 static void assert_same(const mss_table *plain, const mss_table *changed,
                         const char *const *headings, Units units, size_t n, double power) {
     ck_assert_uint_eq(mss_table_rows(changed), mss_table_rows(plain));
-    for (size_t row = 0; row < mss_table_rows(plain); row++) {
+    for (size_t row = 0; row < rows_of(plain); row++) {
         const double factor = pow(units.states[row % n], power),
                      size = fabs(number(plain, row, headings[0]));
         for (const char *const *heading = headings; *heading; heading++)

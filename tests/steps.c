@@ -6,7 +6,7 @@ TEST(every_resonance_of_the_reference_is_found) {
     const mss_table *t = run(mss_steps, "regions/resonance.yaml",
                              SCHEMES("em", "em-dsl", "platen-dsl", "implicit-platen"));
     size_t found = 0;
-    for (size_t k = 0; k < 2 * mss_table_rows(t); k++) {
+    for (size_t k = 0; k < 2 * rows_of(t); k++) {
         const double h = number(t, k / 2, k % 2 ? "to" : "from");
         if (k % 2)
             ck_assert_str_eq(word(t, k / 2, "limited_by"), h == 1.5 ? "range" : "stability");

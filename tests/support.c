@@ -30,12 +30,23 @@ void clean_up(void) {
     studies = NULL;
     tables = NULL;
     arena_free(&test_arena);
+    random_state = 1; /* so that a test draws the same numbers with and without forking */
+}
+
+bool is_within(double found, double expected, double distance) {
+    return isinf(expected) ? found == expected
+                           : isfinite(distance) && fabs(found - expected) <= distance;
 }
 
 void assert_close(double found, double expected, double distance, const char *file, int line) {
-    if (!(found == expected || fabs(found - expected) <= distance))
+    if (!is_within(found, expected, distance))
         ck_abort_msg("%s:%d: found %.17g, expected %.17g within %g", file, line, found, expected,
                      distance);
+}
+
+void assert_contains(const char *text, const char *part, const char *file, int line) {
+    if (!*part || !strstr(text, part))
+        ck_abort_msg("%s:%d: '%.1500s' lacks '%s'", file, line, text, part);
 }
 
 static mss_status open_study(const char *study, mss_study **opened) {
@@ -77,7 +88,16 @@ const char *failure(mss_job *job, const char *study, const mss_options *options,
     return FORMAT("%s", test_error.message);
 }
 
-static size_t column_of(const mss_table *table, const char *heading) {
+size_t rows_of(const mss_table *table) {
+    if (mss_table_rows(table) == 0)
+        ck_abort_msg("the table is empty");
+    return mss_table_rows(table);
+}
+
+/* A row past the end would read as NaN, and pass for an empty cell. */
+static size_t column_of(const mss_table *table, size_t row, const char *heading) {
+    if (row >= mss_table_rows(table))
+        ck_abort_msg("no row %zu for '%s'", row, heading);
     for (size_t column = 0; column < mss_table_columns(table); column++)
         if (strcmp(mss_table_heading(table, column), heading) == 0)
             return column;
@@ -86,16 +106,18 @@ static size_t column_of(const mss_table *table, const char *heading) {
 }
 
 double number(const mss_table *table, size_t row, const char *heading) {
-    return mss_table_number(table, row, column_of(table, heading));
+    return mss_table_number(table, row, column_of(table, row, heading));
 }
 
 const char *word(const mss_table *table, size_t row, const char *heading) {
-    const char *text = mss_table_text(table, row, column_of(table, heading));
-    return text ? text : "(no such cell)";
+    const char *text = mss_table_text(table, row, column_of(table, row, heading));
+    if (!text)
+        ck_abort_msg("no text in row %zu of '%s'", row, heading);
+    return text;
 }
 
 double last_number(const mss_table *table, const char *heading) {
-    return number(table, mss_table_rows(table) - 1, heading);
+    return number(table, rows_of(table) - 1, heading);
 }
 
 const char *notes(const mss_table *table, mss_note kind) {

@@ -42,8 +42,12 @@ void clean_up(void);
     assert_close(found, expected, (tolerance)*fabs((double)(expected)), __FILE__, __LINE__)
 #define ASSERT_NEAR(found, expected, distance)                                                     \
     assert_close(found, expected, distance, __FILE__, __LINE__)
-#define ASSERT_CONTAINS(text, part) ck_assert_msg(strstr(text, part), "'%s' lacks '%s'", text, part)
+#define ASSERT_CONTAINS(text, part) assert_contains(text, part, __FILE__, __LINE__)
+
+/* An infinity is close only to itself. NaN is close to nothing, and no distance is infinite. */
+bool is_within(double found, double expected, double distance);
 void assert_close(double found, double expected, double distance, const char *file, int line);
+void assert_contains(const char *text, const char *part, const char *file, int line);
 
 /* A study is its text, or the path of a .yaml file. */
 mss_study *study_of(const char *study);
@@ -53,6 +57,9 @@ mss_table *run(mss_job *job, const char *study, const mss_options *options);
 /* The message of a study or a job that must fail with the status. */
 const char *failure(mss_job *job, const char *study, const mss_options *options, mss_status status);
 
+/* For loops, which would pass on an empty table. It fails on one, as the next three do on a cell
+ * that is not there. */
+size_t rows_of(const mss_table *table);
 double number(const mss_table *table, size_t row, const char *heading);
 const char *word(const mss_table *table, size_t row, const char *heading);
 double last_number(const mss_table *table, const char *heading);

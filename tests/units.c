@@ -85,7 +85,7 @@ static void run_both(Pair *pair, mss_job *job, const mss_options *options) {
 }
 
 static void compare(const Pair *pair, const char *heading, double factor, double tolerance) {
-    for (size_t row = 0; row < mss_table_rows(pair->expected); row++)
+    for (size_t row = 0; row < rows_of(pair->expected); row++)
         ASSERT_CLOSE(number(pair->found, row, heading),
                      factor * number(pair->expected, row, heading), tolerance);
 }
@@ -122,7 +122,7 @@ TEST_EACH(moments_keep_their_values_to_the_end_of_time, SHAPES * 8) {
     Pair pair = random_pair(n, item % SHAPES);
     run_both(&pair, mss_moments, n == 40 ? SCHEMES("em-dsl") : SCHEMES("exact", "theta-maruyama"));
     ck_assert(isinf(last_number(pair.found, "t")));
-    for (size_t k = 0; k < 3 * mss_table_rows(pair.expected); k++) {
+    for (size_t k = 0; k < 3 * rows_of(pair.expected); k++) {
         const char *heading = LIST("predicted", "estimate", "stderr")[k % 3];
         const double unit = pair.unit[(size_t)number(pair.expected, k / 3, "component") - 1],
                      expected = number(pair.expected, k / 3, heading);

@@ -72,7 +72,7 @@ TEST(a_sample_lies_on_both_sides_of_every_boundary) {
     ck_assert_uint_eq(mss_table_rows(t), (size_t)16 * 6);
     ck_assert(strcmp(mss_table_heading(t, 1), "b") == 0 &&
               strcmp(mss_table_heading(t, 3), "sigma2") == 0);
-    for (size_t row = 0; row < mss_table_rows(t); row++) {
+    for (size_t row = 0; row < rows_of(t); row++) {
         ck_assert((number(t, row, "radius") < 1) == (row % 2 == 0));
         ck_assert_str_ne(word(t, row, "verdict"), "contradicted");
     }

@@ -1,5 +1,5 @@
 # Targets for those who work on msstab; docs/architecture.md describes them.
-.PHONY: lint format sanitize test-mpi bench coverage fuzz
+.PHONY: lint format check-suites system-suites sanitize test-mpi bench coverage line-coverage fuzz
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
 TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py)
@@ -29,14 +29,26 @@ $(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) $(ANALYSER) $(TIDY_FLAGS) 2>$@.log || { cat $@.log; false; }
 	@touch $@
 
+# Each file of tests is a job of its own, so that make runs them side by side.
+SUITES := $(filter-out main support,$(basename $(notdir $(wildcard tests/*.c))))
+SYSTEM_SUITES := $(patsubst tests/system/test_%.py,%,$(wildcard tests/system/test_*.py))
+
+check-suites: $(SUITES:%=check-suite-%)
+system-suites: $(SYSTEM_SUITES:%=system-suite-%)
+
+check-suite-%: $(BUILD)/check
+	@CK_RUN_SUITE=tests/$*.c $(BUILD)/check
+
+system-suite-%: all
+	@MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system -p test_$*.py
+
 # Forking for each test would double the time. The fuzz targets run once on each kept input.
 sanitize: sanitize-gcc sanitize-clang
 	$(MAKE) BUILD=$(BUILD)/sanitize-clang CC=clang CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-clang/fuzzer
 	$(BUILD)/sanitize-clang/fuzzer -verbosity=0 tests/fuzz/corpus/*/* tests/matrices/*
 
 sanitize-%: | $(AFTER_DEPS)
-	$(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' $(BUILD)/$@/check
-	CK_FORK=no $(BUILD)/$@/check
+	CK_FORK=no $(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' check-suites
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
@@ -47,6 +59,12 @@ bench: $(BUILD)/msstab
 
 coverage: $(BUILD)/msstab
 	python3 -B tests/bench/coverage.py $(BUILD)/msstab
+
+# Of the Check tests alone: the system tests link programs of their own, without gcov's runtime.
+line-coverage: | $(AFTER_DEPS)
+	rm -f $(BUILD)/$@/src/*/*.gcda $(BUILD)/$@/tests/*.gcda
+	CK_FORK=no $(MAKE) BUILD=$(BUILD)/$@ CC=gcc CFLAGS='-O1 --coverage' check-suites
+	@sh tools/line-coverage.sh $(BUILD)/$@
 
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/target.o $(LIBRARY)
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(LIBS) -lz -o $@
