@@ -115,3 +115,31 @@ TEST(other_noise_is_never_said_to_make_the_equation_unstable) {
         ASSERT_CONTAINS(notes(t, MSS_WARNING), "not whether the equation's moments stay bounded");
     }
 }
+
+/* The covariance sqrt(x1 x2) is no polynomial. What is left is the Jacobian, which is I/2. */
+TEST(two_roots_in_one_noise_do_not_close) {
+    const mss_table *t = run(mss_radius,
+                             "drift: {function: [1 - x1, 1 - x2]}\nnoise: {function: [sqrt(x1), "
+                             "sqrt(x2)]}\nequilibrium: [1, 1]",
+                             SCHEMES("exact"));
+    ASSERT_CLOSE(number(t, 0, "rate"), -2 + 0.25, 1e-14);
+}
+
+/* Under sqrt(4 - x^2), the drift c - x points inwards at both ends if |c| < 2. Then E x = c, and
+ * E x^2 = (2 c^2 + 4)/3. */
+TEST(a_root_confines_paths_between_its_two_zeros) {
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const mss_table *t =
+            moments(scalar(FORMAT("%g - x1", 1.9 * sign), "sqrt(4 - x1^2)", ""), "exact");
+        ASSERT_CLOSE(last_number(t, "predicted"), (2 * 1.9 * 1.9 + 4) / 3, 1e-13);
+        ck_assert_str_eq(notes(t, MSS_WARNING), "");
+        t = moments(scalar(FORMAT("%g - x1", 2.1 * sign), "sqrt(4 - x1^2)", ""), "exact");
+        ASSERT_CONTAINS(notes(t, MSS_WARNING), "do not close");
+    }
+}
+
+/* Its weights are linear in dW, but it multiplies the roots at two different states. */
+TEST(heuns_second_look_at_a_root_has_no_prediction) {
+    const mss_table *t = moments(scalar("-x1", "sqrt(1 + x1^2)/2", ""), "heun");
+    ck_assert(isnan(last_number(t, "predicted")) && isfinite(last_number(t, "estimate")));
+}

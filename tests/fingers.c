@@ -82,3 +82,14 @@ TEST(steps_finds_each_stable_island_between_the_fingers) {
         mss_table_rows(run(mss_steps, "drift: -1\nnoise: 20", SCHEMES("sk-rock:stages=30"))),
         islands);
 }
+
+/* Five coupled states get at most 36 points on a line here, for some twenty fingers. */
+TEST(a_scan_that_never_settles_is_warned_of) {
+    const mss_table *t =
+        run(mss_boundary,
+            "parameters: {p: -1, q2: 1}\ndrift: p*I + 1e-3*[0 1 0 0 0; 0 0 1 0 0; 0 0 0 1 0; 0 0 0 "
+            "0 1; 1 0 0 0 0]\nnoise: sqrt(q2)*I\nregion: {x: {parameter: p, range: [-800, 0]}, y: "
+            "{parameter: q2, range: [0, 1600]}}",
+            OPTIONS(.schemes = LIST("sk-rock:stages=20"), .resolution = 6));
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "unsure");
+}

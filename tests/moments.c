@@ -260,3 +260,31 @@ TEST(other_files_are_not_taken_for_checkpoints) {
                             MSS_BAD_INPUT),
                     "damaged");
 }
+
+/* The sample variance has n - 1 below it, so two squares a and b give the error |a - b|/2. */
+TEST(the_standard_error_is_that_of_the_sample) {
+    const char *study = "drift: -0.5\nnoise: 1";
+    const mss_options *options =
+        OPTIONS(.schemes = LIST("em"), .time = 1, .paths = 2, .estimator = MSS_PLAIN);
+    const mss_table *paths = run(mss_simulate, study, options),
+                    *t = run(mss_moments, study, options);
+    const double a = pow(number(paths, 1, "x1"), 2), b = pow(number(paths, 3, "x1"), 2);
+    ASSERT_CLOSE(last_number(t, "estimate"), (a + b) / 2, 1e-14);
+    ASSERT_CLOSE(last_number(t, "stderr"), fabs(a - b) / 2, 1e-13);
+}
+
+/* Each state is dx = (1 - x) dt + (1 + x/2) dW, so Euler's mean is 1 and its mean square is
+ * (4 - h)/(1.75 - h). The clip is too far out to matter, but it takes the way of quadrature. */
+TEST_EACH(many_states_settle_where_one_does, 2) {
+    const char *ones = "1";
+    for (size_t state = 1; state < 34; state++)
+        ones = FORMAT("%s, 1", ones);
+    const double h = item ? 1.5 : 0.25;
+    const mss_table *t = run(
+        mss_moments,
+        FORMAT(
+            "drift: {linear: -I, function: [%s]}\nnoise: {linear: I/2, function: [%s]}\nstep: %g",
+            ones, ones, h),
+        OPTIONS(.schemes = LIST("em:clip=12"), .time = h, .paths = 128));
+    ASSERT_CLOSE(last_number(t, "predicted"), (4 - h) / (1.75 - h), 1e-10);
+}

@@ -124,3 +124,18 @@ TEST(a_slow_leak_is_no_conserved_quantity) {
     ASSERT_CLOSE(number(t, 0, "rate"), -2e-9, 1e-6);
     ck_assert_str_eq(word(t, 0, "verdict"), "stable");
 }
+
+/* The determinant is 0 and the trace -3 - 3i, so Euler needs |1 - 3h - 3ih| < 1. */
+TEST(a_complex_mode_is_set_aside) {
+    const mss_table *t = run(mss_steps, "drift: [-1-i -1+i; 2-2i -2-2i]", SCHEMES("em"));
+    assert_one_interval(t, 1. / 3, 1e-10);
+    ASSERT_CONTAINS(notes(t, MSS_FINDING), "1 neutral mode");
+}
+
+/* Equal states rest, though no sum is conserved. Their difference has (1 - 2h)^2 + h. */
+TEST(a_consensus_is_set_aside) {
+    const mss_table *t =
+        run(mss_steps, "drift: [-1 1; 1 -1]\nnoise: [[[-1, 1], [0, 0]]]", SCHEMES("em"));
+    assert_one_interval(t, 0.75, 1e-10);
+    ASSERT_CONTAINS(notes(t, MSS_FINDING), "1 neutral mode");
+}

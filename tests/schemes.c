@@ -133,9 +133,9 @@ TEST(fsl_names_the_pair_that_does_not_commute) {
     ASSERT_CONTAINS(failure(mss_radius, study, SCHEMES("em-fsl"), MSS_BAD_INPUT),
                     "noise 1 and of noise 2 do not commute");
     ASSERT_CONTAINS(failure(mss_simulate, study, SCHEMES("em-fsl"), MSS_BAD_INPUT), "'rest'");
-    ASSERT_CONTAINS(
-        failure(mss_boundary, "regions/nonnormal.yaml", SCHEMES("platen-fsl"), MSS_BAD_INPUT),
-        "the drift and of noise 1");
+    ASSERT_CONTAINS(failure(mss_boundary, "regions/nonnormal.yaml",
+                            OPTIONS(.schemes = LIST("platen-fsl"), .resolution = 8), MSS_BAD_INPUT),
+                    "the drift and of noise 1");
 }
 
 TEST(fsl_quadrature_reaches_far_into_the_tail) {

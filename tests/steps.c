@@ -159,3 +159,20 @@ TEST(findings_name_what_the_numbers_do_not_cover) {
                     "linearised equation only");
     ASSERT_CONTAINS(notes(run(mss_steps, study, OPTIONS(.rate_error = 10)), MSS_WARNING), "1000%");
 }
+
+TEST(a_kink_is_refused_on_either_side) {
+    for (const char *const *kink = LIST("max(x1, 0)", "max(0, x1)", "min(x1, 0)", "min(0, x1)");
+         *kink; kink++)
+        ASSERT_CONTAINS(failure(mss_radius, FORMAT("drift: {function: '%s - 2*x1'}", *kink), NULL,
+                                MSS_BAD_INPUT),
+                        "drift has no derivative");
+}
+
+/* x - x^2 rests at 1 with the slope -1, and x + x^2 is 2 there. */
+TEST(a_matrix_and_a_function_may_cancel_at_the_equilibrium) {
+    ASSERT_CLOSE(radius_of("drift: {linear: 1, function: -x1^2}\nequilibrium: 1", "exact"), exp(-2),
+                 1e-14);
+    ASSERT_CONTAINS(failure(mss_radius, "drift: {linear: 1, function: x1^2}\nequilibrium: 1", NULL,
+                            MSS_BAD_INPUT),
+                    "the residual is 2 ");
+}

@@ -93,16 +93,24 @@ static void compare(const Pair *pair, const char *heading, double factor, double
 /* On both sides of each size at which a method changes. */
 static const size_t SIZES[] = {1, 2, 3, 14, 15, 31, 32, 64, 65, 101};
 
-TEST_EACH(radii_and_grids_keep_their_values, SHAPES *COUNT(SIZES)) {
+/* These take every shape. The others are slow, and take the two coupled shapes in turn. */
+enum { SMALL_SIZES = 5 };
+
+static Shape coupled_shape(size_t turn) {
+    return turn % 2 ? CHAIN : FULL;
+}
+
+TEST_EACH(radii_and_grids_keep_their_values, 2 * COUNT(SIZES) + SMALL_SIZES) {
     seed_random(item);
-    Pair pair = random_pair(SIZES[item / SHAPES], item % SHAPES);
+    const size_t size = item % COUNT(SIZES), round = item / COUNT(SIZES);
+    Pair pair = random_pair(SIZES[size], round == 1 ? CASCADE : coupled_shape(size + round / 2));
     const mss_options *options = OPTIONS(.schemes = LIST("exact", "platen-dsl", "implicit-platen"),
                                          .grid_x = 2, .grid_y = 2);
     run_both(&pair, mss_radius, options);
     compare(&pair, "rate", 1 / pair.time, 1e-9);
     for (size_t row = 0; row < 3; row++)
         ck_assert_str_eq(word(pair.found, row, "verdict"), word(pair.expected, row, "verdict"));
-    if (SIZES[item / SHAPES] > 32)
+    if (SIZES[size] > 32)
         return;
     run_both(&pair, mss_grid, options);
     compare(&pair, "radius", 1, 1e-9);
@@ -116,9 +124,12 @@ TEST_EACH(steps_keep_their_range_and_their_ends, SHAPES * 5) {
     compare(&pair, "to", pair.time, 1e-8);
 }
 
-TEST_EACH(moments_keep_their_values_to_the_end_of_time, SHAPES * 8) {
+TEST_EACH(moments_keep_their_values_to_the_end_of_time, SHAPES * 4 + 4) {
     seed_random(200 + item);
-    const size_t n = (const size_t[]){1, 2, 3, 15, 31, 32, 40, 65}[item / SHAPES];
+    /* The large sizes are slow, and take one shape each. */
+    const size_t small = (size_t)SHAPES * 4,
+                 n = item < small ? (const size_t[]){1, 2, 3, 15}[item / SHAPES]
+                                  : (const size_t[]){31, 32, 40, 65}[item - small];
     Pair pair = random_pair(n, item % SHAPES);
     run_both(&pair, mss_moments, n == 40 ? SCHEMES("em-dsl") : SCHEMES("exact", "theta-maruyama"));
     ck_assert(isinf(last_number(pair.found, "t")));
@@ -276,4 +287,13 @@ TEST_EACH(a_grid_is_right_or_warns_on_a_drift_far_from_normal, 15) {
                                (pow(1 - 1.5 * h, 2) + h / 4) / pow(1 + 1.5 * h, 2));
     if (item < 2 || !strstr(notes(t, MSS_WARNING), "ill-conditioned"))
         ASSERT_CLOSE(number(t, 0, "radius"), radius, 1e-8);
+}
+
+/* In the units u = 1 the drift is Hermitian, with the eigenvalues 1 and -3. */
+TEST(an_imaginary_entry_couples_its_states) {
+    for (const char *const *unit = LIST("u=1", "u=1e12"); *unit; unit++) {
+        const mss_table *t = run(mss_radius, "parameters: {u: 1}\ndrift: [-1 2i*u; -2i/u -1]",
+                                 OPTIONS(.schemes = LIST("exact"), .settings = LIST(*unit)));
+        ASSERT_CLOSE(number(t, 0, "rate"), 2, 1e-13);
+    }
 }

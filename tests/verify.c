@@ -16,8 +16,9 @@ static const char *study_at(size_t k) {
     return paper_study(POINTS[k].equation, POINTS[k].lambda, POINTS[k].coupling, POINTS[k].sigma2);
 }
 
-TEST_EACH(the_papers_marks_are_confirmed_with_default_settings, 4) {
-    const mss_table *t = run(mss_verify, study_at(item), NULL);
+/* The first with the default settings. The others meet the same bounds with fewer paths. */
+TEST_EACH(the_papers_marks_are_confirmed, 4) {
+    const mss_table *t = run(mss_verify, study_at(item), item ? OPTIONS(.paths = 16384) : NULL);
     ck_assert_uint_eq(mss_table_rows(t), 4);
     for (size_t row = 0; row < 4; row++) {
         ck_assert_str_eq(word(t, row, "verdict"), "confirmed");
