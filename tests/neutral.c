@@ -107,7 +107,7 @@ TEST_EACH(a_boundary_lies_where_the_radius_leaves_one, 2) {
             OPTIONS(.schemes = LIST(item == 0 ? "em" : "em-dsl"), .resolution = 16));
     ck_assert_uint_gt(mss_table_rows(t), 16);
     ck_assert_double_eq(last_number(t, "curve"), 1);
-    for (size_t row = 0; row < mss_table_rows(t); row++)
+    for (size_t row = 0; row < rows_of(t); row++)
         ASSERT_CLOSE(number(t, row, "k") * number(t, row, "step"), 1, 1e-8);
 }
 
@@ -123,4 +123,19 @@ TEST(a_slow_leak_is_no_conserved_quantity) {
     const mss_table *t = run(mss_radius, "drift: [-1 1; 1 -1-2e-9]", SCHEMES("exact"));
     ASSERT_CLOSE(number(t, 0, "rate"), -2e-9, 1e-6);
     ck_assert_str_eq(word(t, 0, "verdict"), "stable");
+}
+
+/* The determinant is 0 and the trace -3 - 3i, so Euler needs |1 - 3h - 3ih| < 1. */
+TEST(a_complex_mode_is_set_aside) {
+    const mss_table *t = run(mss_steps, "drift: [-1-i -1+i; 2-2i -2-2i]", SCHEMES("em"));
+    assert_one_interval(t, 1. / 3, 1e-10);
+    ASSERT_CONTAINS(notes(t, MSS_FINDING), "1 neutral mode");
+}
+
+/* Equal states rest, though no sum is conserved. Their difference has (1 - 2h)^2 + h. */
+TEST(a_consensus_is_set_aside) {
+    const mss_table *t =
+        run(mss_steps, "drift: [-1 1; 1 -1]\nnoise: [[[-1, 1], [0, 0]]]", SCHEMES("em"));
+    assert_one_interval(t, 0.75, 1e-10);
+    ASSERT_CONTAINS(notes(t, MSS_FINDING), "1 neutral mode");
 }

@@ -16,8 +16,9 @@ static const char *study_at(size_t k) {
     return paper_study(POINTS[k].equation, POINTS[k].lambda, POINTS[k].coupling, POINTS[k].sigma2);
 }
 
-TEST_EACH(the_papers_marks_are_confirmed_with_default_settings, 4) {
-    const mss_table *t = run(mss_verify, study_at(item), NULL);
+/* The first with the default settings. The others meet the same bounds with fewer paths. */
+TEST_EACH(the_papers_marks_are_confirmed, 4) {
+    const mss_table *t = run(mss_verify, study_at(item), item ? OPTIONS(.paths = 16384) : NULL);
     ck_assert_uint_eq(mss_table_rows(t), 4);
     for (size_t row = 0; row < 4; row++) {
         ck_assert_str_eq(word(t, row, "verdict"), "confirmed");
@@ -72,7 +73,7 @@ TEST(a_sample_lies_on_both_sides_of_every_boundary) {
     ck_assert_uint_eq(mss_table_rows(t), (size_t)16 * 6);
     ck_assert(strcmp(mss_table_heading(t, 1), "b") == 0 &&
               strcmp(mss_table_heading(t, 3), "sigma2") == 0);
-    for (size_t row = 0; row < mss_table_rows(t); row++) {
+    for (size_t row = 0; row < rows_of(t); row++) {
         ck_assert((number(t, row, "radius") < 1) == (row % 2 == 0));
         ck_assert_str_ne(word(t, row, "verdict"), "contradicted");
     }
