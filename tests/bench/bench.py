@@ -1,57 +1,64 @@
-"""Times whole runs of msstab beside the peers, checks that the answers agree, prints ratios."""
+"""Times whole runs of msstab beside the peers, or beside another build, and prints the ratios.
 
+The answers must agree.
+"""
+
+import argparse
 import csv
 import math
 import os
-import resource
 import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Callable, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import scipy.io
 
 import peers
+from peers import Array
 
-T = TypeVar("T")
 REGIONS = Path(__file__).resolve().parents[2] / "regions"
-PROGRAM = str(Path(sys.argv[1]).resolve())
 GRID = ["grid", str(REGIONS / "nonnormal.yaml"), "--scheme=platen-dsl", "--set=b=1", "--format=npy"]
 MOMENTS = ["moments", str(REGIONS / "oscillator-moments.yaml"), "--scheme=platen-dsl",
            "--estimator=plain", "--time=10"]
+# Short jobs are repeated until they have had this long, as their times scatter most.
+LEAST_SECONDS, LEAST_ROUNDS = 3, 3
+TOLERANCE = 1e-9  # the digits that msstab promises, unless it warns
+STANDARD_ERRORS = 5
 
 
-@dataclass
-class Comparison:
-    job: str
-    ours: float
-    peer: float
-    target: float
-    mebibytes: float
+class Race(NamedTuple):
+    title: str
+    arguments: list[str]
+    peer: Callable[[], Array]
+    agrees: Callable[[Array], bool]  # the peer's answer, with msstab's in the file "out"
 
 
-def best_of(repeats: int, work: Callable[[], T]) -> tuple[float, T]:
-    best = math.inf
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        best = min(best, time.perf_counter() - start)
-    return best, result
+def run(program: str, arguments: list[str], output: str = os.devnull) -> None:
+    """Timed runs keep no file: the peers write none, and it would measure the disk."""
+    subprocess.run([program, *arguments, "--quiet", f"--output={output}"], check=True)
 
 
-def seconds(arguments: list[str], repeats: int = 5, output: str = "out") -> float:
-    """Of the whole process, writing its result included."""
-    command = [PROGRAM, *arguments, "--quiet", f"--output={output}"]
-    return best_of(repeats, lambda: subprocess.run(command, check=True))[0]
+def best_times(*rivals: Callable[[], object]) -> list[float]:
+    """The rivals take turns, so that a busy spell of the machine slows them all."""
+    best, rounds, end = [math.inf] * len(rivals), 0, time.perf_counter() + LEAST_SECONDS
+    while rounds < LEAST_ROUNDS or time.perf_counter() < end:
+        for k, rival in enumerate(rivals):
+            start = time.perf_counter()
+            rival()
+            best[k] = min(best[k], time.perf_counter() - start)
+        rounds += 1
+    return best
 
 
-def mebibytes(arguments: list[str]) -> float:
+def mebibytes(program: str, arguments: list[str]) -> float:
     """By GNU time: a child of this process would count this process's memory as its own."""
-    command = ["time", "-f", "%M", PROGRAM, *arguments, "--quiet", "--output=out"]
+    command = ["time", "-f", "%M", program, *arguments, "--quiet", f"--output={os.devnull}"]
     return int(subprocess.run(command, check=True, capture_output=True).stderr) / 1024
 
 
@@ -60,105 +67,141 @@ def rows() -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def require(agree: bool, job: str) -> None:
-    if not agree:
-        sys.exit(f"{job}: msstab and its peer disagree")
+def same_grid(radii: Array) -> bool:
+    return np.allclose(np.load("out")[0, 0], radii, rtol=TOLERANCE, atol=0)
 
 
-def grid() -> Comparison:
-    arguments = [*GRID, "--size=1000x1000"]
-    ours = seconds(arguments, 20)
-    lambdas, sigma2s = np.linspace(-3, 0, 1000), np.linspace(0, 4, 1000)
-    peer, radii = best_of(3, lambda: peers.platen_dsl_grid(lambdas, sigma2s, 1))
-    require(np.allclose(np.load("out")[0, 0], radii, rtol=1e-10, atol=0), "grid")
-    return Comparison("grid, 1000 x 1000", ours, peer, 25, mebibytes(arguments))
+def same_mean(row: dict[str, str], square: float, fourth: float, paths: int) -> bool:
+    error = math.hypot(float(row["stderr"]), math.sqrt((fourth - square**2) / paths))
+    return abs(float(row["estimate"]) - square) < STANDARD_ERRORS * error
 
 
-def require_same_mean(row: dict[str, str], mean: float, error: float, job: str) -> None:
-    require(abs(float(row["estimate"]) - mean) < 5 * math.hypot(float(row["stderr"]), error), job)
+def grid() -> Iterator[Race]:
+    lambdas, sigma2s = np.linspace(-3, 0, 2000), np.linspace(0, 4, 2000)
+    yield Race("2 states, 2000 x 2000", [*GRID, "--size=2000x2000"],
+               lambda: peers.two_state_grid(lambdas, sigma2s, 1), same_grid)
 
 
-def linear_paths() -> Comparison:
+def states() -> Iterator[Race]:
+    """Full random matrices, which have no structure to exploit."""
+    for d, size in ((3, 200), (5, 120), (10, 40)):
+        coupling, noise = np.random.default_rng(d).standard_normal((2, d, d)) / math.sqrt(d)
+        drift = coupling - 1.5 * np.eye(d)
+        np.savez("states.npz", A=drift, B=noise)
+        Path("states.yaml").write_text(
+            "matrices: {A: states.npz:A, B: states.npz:B}\n"
+            "parameters: {sigma: 1}\ndrift: A\nnoise: [sigma*B]\nregion:\n"
+            "  x: {parameter: step, range: [0.05, 1]}\n  y: {parameter: sigma, range: [0, 1.5]}\n")
+        yield Race(f"{d} states, {size} x {size}",
+                   ["grid", "states.yaml", "--scheme=platen-dsl", f"--size={size}x{size}",
+                    "--format=npy"],
+                   partial(peers.few_state_grid, drift, noise, np.linspace(0.05, 1, size),
+                           np.linspace(0, 1.5, size)), same_grid)
+
+
+def linear() -> Iterator[Race]:
     paths = 1_000_000
-    arguments = [*MOMENTS, f"--paths={paths}"]
-    ours = seconds(arguments)
-    peers.oscillator_moments(-1.0, 10 * math.pi, 2.0, 0.1, 64, 1)
-    peer, sums = best_of(3, lambda: peers.oscillator_moments(-1.0, 10 * math.pi, 2.0, 0.1,
-                                                             paths, 100))
-    # The plain estimate can be trusted over the first steps only.
-    mean, fourth = sums[9, 0] / paths, sums[9, 2] / paths
-    require_same_mean(rows()[20], mean, math.sqrt((fourth - mean**2) / paths), "moments")
-    return Comparison("moments, 1e6 paths x 100 steps", ours, peer, 5, mebibytes(arguments))
+    # The plain estimate can be trusted over the first steps only: this is Y1 after ten.
+    yield Race("1e6 paths x 100 steps", [*MOMENTS, f"--paths={paths}"],
+               lambda: peers.oscillator_moments(-1, 10 * math.pi, 2, 0.1, paths, 100),
+               lambda means: same_mean(rows()[20], means[9, 0], means[9, 2], paths))
 
 
-def heat() -> Comparison:
+def nonlinear() -> Iterator[Race]:
+    paths, steps = 100_000, 512
+    yield Race("1e5 paths x 512 steps",
+               ["moments", str(REGIONS / "nonlinear-1.yaml"), "--scheme=platen15-dsl",
+                f"--step=1/{steps}", f"--every={steps}", f"--paths={paths}"],
+               lambda: peers.nonlinear_moments(1.0, paths, steps),
+               lambda means: same_mean(rows()[2], means[0], means[1], paths))
+
+
+def heat() -> Iterator[Race]:
     for name, matrix in zip("AB", peers.heat_matrices(1000)):
         scipy.io.mmwrite(f"{name}.mtx", matrix, precision=17)
     Path("heat.yaml").write_text("matrices: {A: A.mtx, B: B.mtx}\ndrift: A\nnoise: [B]\n")
-    arguments = ["radius", "heat.yaml", "--scheme=platen-dsl", "--step=0.01"]
-    ours = seconds(arguments, 3)
-    peer, radius = best_of(2, lambda: peers.heat_radius(1000, 0.01))
-    require(abs(float(rows()[0]["radius"]) - radius) < 1e-9, "radius")
-    return Comparison("radius, heat(1000)", ours, peer, 2, mebibytes(arguments))
+    yield Race("radius of 1000 states",
+               ["radius", "heat.yaml", "--scheme=platen-dsl", "--step=0.01"],
+               lambda: np.array(peers.heat_radius(1000, 0.01)),
+               lambda radius: math.isclose(float(rows()[0]["radius"]), radius, rel_tol=TOLERANCE))
 
 
-def nonlinear_paths() -> Comparison:
-    paths, steps = 100_000, 512
-    arguments = ["moments", str(REGIONS / "nonlinear-1.yaml"), "--scheme=platen15-dsl",
-                 f"--step=1/{steps}", f"--every={steps}", f"--paths={paths}"]
-    ours = seconds(arguments)
-    peers.nonlinear_finals(1.0, 1.0, 2, 1)
-    peer, finals = best_of(3, lambda: peers.nonlinear_finals(1.0, 1 / steps, paths, steps))
-    squares = finals**2
-    require_same_mean(rows()[2], squares.mean(), squares.std() / math.sqrt(paths), "nonlinear")
-    return Comparison("nonlinear, 1e5 paths x 512 steps", ours, peer, 2, mebibytes(arguments))
+def boundary_heights(rotating: bool) -> Array:
+    """The peer is told where msstab put its vertices along x."""
+    return np.array([peers.boundary_height(row["scheme"], rotating,
+                                           float(row["omega2" if rotating else "b"]),
+                                           float(row["lambda"])) for row in rows()])
 
 
-def boundaries() -> Comparison:
-    total = Comparison("boundary, six panels", 0, 0, 100, 0)
-    vertices = 0
-    for study, coupling in (("nonnormal", "b"), ("oscillator", "omega2")):
-        arguments = ["boundary", str(REGIONS / f"{study}.yaml")]
-        total.ours += seconds(arguments, 20)
-        total.mebibytes = max(total.mebibytes, mebibytes(arguments))
-        found = rows()
-        peer, heights = best_of(2, lambda: [
-            peers.boundary_height(row["scheme"], study == "oscillator", float(row[coupling]),
-                                  float(row["lambda"])) for row in found])
-        total.peer += peer
-        vertices += len(found)
-        require(all(abs(height - float(row["sigma2"])) < 1e-8 or float(row["lambda"]) == 0
-                    for row, height in zip(found, heights)), "boundary")
-    total.job += f", {vertices} vertices"
-    return total
+def same_heights(heights: Array) -> bool:
+    """At lambda = 0 the root is the end of the peer's bracket."""
+    return all(abs(height - float(row["sigma2"])) < 1e-8 or float(row["lambda"]) == 0
+               for row, height in zip(rows(), heights))
 
 
-def scaling() -> None:
+def boundary() -> Iterator[Race]:
+    for study in ("nonnormal", "oscillator"):
+        yield Race(study, ["boundary", str(REGIONS / f"{study}.yaml")],
+                   partial(boundary_heights, study == "oscillator"), same_heights)
+
+
+JOBS = {job.__name__: job for job in (grid, states, linear, nonlinear, heat, boundary)}
+
+
+def print_races(names: list[str], program: str, other: str | None) -> None:
+    print(f"| row | job | msstab | {'other' if other else 'peer'} | ratio | memory |")
+    print("|---|---|---|---|---|---|")
+    for name in names:
+        for race in JOBS[name]():
+            run(program, race.arguments, "out")
+            if not race.agrees(race.peer()):  # this also compiles the peer
+                sys.exit(f"{name}, {race.title}: msstab and its peer disagree")
+            rival: Callable[[], object] = race.peer
+            if other:
+                rival = partial(run, other, race.arguments)
+            ours, theirs = best_times(partial(run, program, race.arguments), rival)
+            memory = " against ".join(f"{mebibytes(each, race.arguments):.0f} MiB"
+                                      for each in (program, other) if each)
+            print(f"| {name} | {race.title} | {ours:.3f} s | {theirs:.3f} s "
+                  f"| {theirs / ours:.2f} | {memory} |", flush=True)
+
+
+def print_scaling(program: str) -> None:
     print("\n| job | two threads against one | ten times the work: time | memory |")
     print("|---|---|---|---|")
     for job, small, large in (("grid, 4e6 and 4e7 points", [*GRID, "--size=2000x2000"],
                                [*GRID, "--size=20000x2000"]),
                               ("moments, 1e6 and 1e7 paths", [*MOMENTS, "--paths=1e6"],
                                [*MOMENTS, "--paths=1e7"])):
-        # Without the file, as writing 320 MB would measure the disk.
-        one, two = (seconds([*large, f"--threads={n}"], 3, os.devnull) for n in (1, 2))
-        growth = two / seconds([*small, "--threads=2"], 5, os.devnull)
-        print(f"| {job} | {one / two:.2f}x | {growth:.1f}x "
-              f"| {mebibytes(large) / mebibytes(small):.2f}x |")
+        one, two, tenth = best_times(*(
+            partial(run, program, [*size, f"--threads={threads}"])
+            for size, threads in ((large, 1), (large, 2), (small, 2))))
+        print(f"| {job} | {one / two:.2f} | {two / tenth:.1f} "
+              f"| {mebibytes(program, large) / mebibytes(program, small):.2f} |", flush=True)
+
+
+def absolute(path: str) -> str:
+    return os.path.abspath(path)
 
 
 def main() -> None:
-    print(f"{len(os.sched_getaffinity(0))} cores\n")
-    print("| job | msstab | peer | ratio | target | peak memory |\n|---|---|---|---|---|---|")
+    known = [*JOBS, "scaling"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=absolute)
+    parser.add_argument("rows", nargs="*", help=f"of {', '.join(known)}; by default all")
+    parser.add_argument("--against", type=absolute, metavar="OTHER",
+                        help="race this build of msstab instead of the peers")
+    options = parser.parse_intermixed_args()
+    names = options.rows or (list(JOBS) if options.against else known)
+    if unknown := set(names) - set(known):
+        parser.error(f"no row {min(unknown)}; choose from {', '.join(known)}")
+    print(f"{peers.CORES} cores. A ratio above 1 means that msstab is the faster.\n")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for job in (grid, linear_paths, heat, nonlinear_paths, boundaries):
-            c = job()
-            print(f"| {c.job} | {c.ours:.3f} s | {c.peer:.2f} s | {c.peer / c.ours:.1f}x "
-                  f"| {c.target}x | {c.mebibytes:.0f} MiB |", flush=True)
-        scaling()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"\nThe peers together peaked at {peak:.0f} MiB.")
+        if races := [name for name in names if name in JOBS]:
+            print_races(races, options.program, options.against)
+        if "scaling" in names:
+            print_scaling(options.program)
 
 
 if __name__ == "__main__":

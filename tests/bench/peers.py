@@ -1,9 +1,10 @@
-"""The benchmark's jobs as a skilled user would script them, on every core."""
+"""The benchmark's jobs as an expert would script them, with each scheme written out."""
 
 import math
 import os
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Callable, TypeVar
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
@@ -14,88 +15,152 @@ import scipy.sparse.linalg
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
 J = np.array([[0.0, 1.0], [-1.0, 0.0]])
 I2 = np.eye(2)
-Function = TypeVar("Function", bound=Callable[..., Any])
+CORES = len(os.sched_getaffinity(0))
+# Paths side by side: enough for vector instructions, and their normals still fit in the cache.
+BLOCK = 500
+# Random vectors that sample the range of the heat equation's exponential; its rank is about 20.
+PROBES = 48
 
 
-def parallel(function: Function) -> Function:
-    compiled: Function = numba.njit(parallel=True, fastmath=True)(function)
-    return compiled
+def compiled(function: Function) -> Function:
+    result: Function = numba.njit(fastmath=True, nogil=True, error_model="numpy")(function)
+    return result
 
 
-def inline(function: Function) -> Function:
-    compiled: Function = numba.njit(fastmath=True, inline="always")(function)
-    return compiled
+def on_every_core(work: Callable[[Any], Array], items: Iterable[Any]) -> list[Array]:
+    with ThreadPoolExecutor(CORES) as pool:
+        return list(pool.map(work, items))
 
 
-def symmetric_square(k: Array) -> Array:
-    """X -> K X K' on the entries (11, 12, 22), for a batch of K."""
-    a, b, c, d = k[:, 0, 0], k[:, 0, 1], k[:, 1, 0], k[:, 1, 1]
-    rows = [a * a, 2 * a * b, b * b, a * c, a * d + b * c, b * d, c * c, 2 * c * d, d * d]
-    entries: Array = np.stack(rows, axis=-1)
-    return entries.reshape(-1, 3, 3)
+def platen_dsl_factors(e: Array, b: Array) -> list[Array]:
+    """The K of S(X) = sum of K X K', from exp(hA) and sqrt(h) B, which may be a batch."""
+    first = e @ b
+    return [np.broadcast_to(e, first.shape), first, (b @ (e + first) - first) / math.sqrt(2)]
 
 
-def platen_dsl_grid(lambdas: Array, sigma2s: Array, b: float) -> Array:
-    """The radii of the non-normal equation, a few rows at a time."""
-
-    def rows(part: Array) -> Array:
-        lam, sigma2 = (x.ravel() for x in np.meshgrid(lambdas, part))
-        e = np.exp(lam)[:, None, None] * np.array([[1.0, b], [0.0, 1.0]])
-        noise = np.sqrt(sigma2)[:, None, None] * J
-        first = e @ noise
-        second = noise @ (e + first) - first
-        s = symmetric_square(e) + symmetric_square(first) + 0.5 * symmetric_square(second)
-        radii: Array = np.abs(np.linalg.eigvals(s)).max(axis=1)
-        return radii.reshape(len(part), -1)
-
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        return np.concatenate(list(pool.map(rows, np.array_split(sigma2s, 50))))
+def packed(factors: list[Array]) -> Array:
+    """A batch of S, acting on the upper triangle of a symmetric X."""
+    row, column = np.triu_indices(factors[0].shape[-1])
+    k = np.stack(factors, axis=-1)
+    # products[n, p, a, b] is the weight of X[a, b] in entry p of S(X).
+    products = k[:, row] @ k[:, column].swapaxes(-1, -2)
+    matrices: Array = products[..., row, column] + (row != column) * products[..., column, row]
+    return matrices
 
 
-@parallel
+@compiled
+def depressed_cubics(matrices: Array, scales: Array) -> Array:
+    """Each 3 x 3 matrix times each scale has the eigenvalues mean + t, with t^3 = 3 p t + 2 q."""
+    out = np.empty((3, len(matrices), len(scales)))
+    for n, s in enumerate(matrices):
+        for k, scale in enumerate(scales):
+            mean = scale * (s[0, 0] + s[1, 1] + s[2, 2]) / 3
+            u, v, w = scale * s[0, 0] - mean, scale * s[1, 1] - mean, scale * s[2, 2] - mean
+            uv, uw, vw = s[0, 1] * s[1, 0], s[0, 2] * s[2, 0], s[1, 2] * s[2, 1]
+            cycles = s[0, 1] * s[1, 2] * s[2, 0] + s[0, 2] * s[2, 1] * s[1, 0]
+            out[0, n, k] = mean
+            out[1, n, k] = (u * u + v * v + w * w) / 6 + scale**2 * (uv + uw + vw) / 3
+            out[2, n, k] = (u * v * w - scale**2 * (u * vw + v * uw + w * uv)
+                            + scale**3 * cycles) / 2
+    return out
+
+
+def two_state_grid(lambdas: Array, sigma2s: Array, b: float) -> Array:
+    """The non-normal equation's radii, as the largest root of a cubic at each point."""
+    matrices = packed(platen_dsl_factors(np.array([[1, b], [0, 1.0]]),
+                                         np.sqrt(sigma2s)[:, None, None] * J))
+    scales, radii = np.exp(2 * lambdas), np.empty((len(sigma2s), len(lambdas)))
+    height = max(1, 16384 // len(lambdas))  # of a band that stays in the cache
+
+    def band(top: int) -> Array:
+        mean, p, q = depressed_cubics(matrices[top:top + height], scales)
+        discriminant = q * q - p * p * p
+        with np.errstate(all="ignore"):
+            cube_root = np.cbrt(q + np.copysign(np.sqrt(discriminant), q))
+            t = np.where(cube_root == 0, 0, cube_root + p / cube_root)
+        three = discriminant < 0
+        modulus = np.sqrt(p[three])
+        t[three] = 2 * modulus * np.cos(np.arccos(q[three] / (modulus * p[three])) / 3)
+        radii[top:top + height] = mean + t
+        return radii
+
+    on_every_core(band, range(0, len(sigma2s), height))
+    return radii
+
+
+def few_state_grid(drift: Array, noise: Array, steps: Array, sigmas: Array) -> Array:
+    """One exponential and one batch of eigenproblems for each step."""
+
+    def at_step(h: float) -> Array:
+        factors = platen_dsl_factors(scipy.linalg.expm(h * drift),
+                                     math.sqrt(h) * sigmas[:, None, None] * noise)
+        radii: Array = np.linalg.eigvals(packed(factors)).real.max(axis=1)
+        return radii
+
+    return np.stack(on_every_core(at_step, steps), axis=1)
+
+
+def over_blocks(work: Callable[[Array], Array], paths: int, draws: int) -> Array:
+    """The sum of `work` over blocks of paths, each path with so many standard normals."""
+
+    def share(core: int) -> Array:
+        generator = np.random.Generator(np.random.SFC64(core))
+        normals = np.empty((draws, BLOCK))
+        return np.asarray(sum(work(generator.standard_normal(out=normals))
+                              for _ in range(core, paths // BLOCK, CORES)))
+
+    return np.asarray(sum(on_every_core(share, range(CORES))))
+
+
+@compiled
+def rotate_block(k0: complex, k1: complex, k2: complex, normals: Array) -> Array:
+    """All factors are scaled rotations, so a step multiplies Y1 + i Y2 by a complex number."""
+    sums = np.empty((len(normals), 4))
+    y1, y2 = np.ones(BLOCK), np.ones(BLOCK)
+    for step in range(len(normals)):
+        square1 = square2 = fourth1 = fourth2 = 0.0
+        for path in range(BLOCK):
+            xi = normals[step, path]
+            real = k0.real + xi * k1.real + (xi * xi - 1) * k2.real
+            imag = k0.imag + xi * k1.imag + (xi * xi - 1) * k2.imag
+            u, v = real * y1[path] - imag * y2[path], imag * y1[path] + real * y2[path]
+            y1[path], y2[path] = u, v
+            square1 += u * u
+            square2 += v * v
+            fourth1 += (u * u) * (u * u)
+            fourth2 += (v * v) * (v * v)
+        sums[step] = square1, square2, fourth1, fourth2
+    return sums
+
+
 def oscillator_moments(lam: float, omega: float, sigma: float, h: float, paths: int,
                        steps: int) -> Array:
-    """Sums of Y^2 and Y^4 for each step and component, by Platen DSL from (1, 1)."""
-    c, s = math.exp(lam * h) * math.cos(omega * h), math.exp(lam * h) * math.sin(omega * h)
-    root, chunks = math.sqrt(h), 64
-    sums = np.zeros((chunks, steps, 4))
-    for chunk in numba.prange(chunks):
-        for _ in range(paths // chunks):
-            x, y = 1.0, 1.0
-            for step in range(steps):
-                dw = root * np.random.standard_normal()
-                late = (dw * dw - h) / (2 * root)
-                gx, gy = sigma * y, -sigma * x
-                hx, hy = x + root * gx, y + root * gy
-                ux, uy = c * hx + s * hy, c * hy - s * hx
-                vx, vy = x + (dw - late) * gx, y + (dw - late) * gy
-                x, y = c * vx + s * vy + late * sigma * uy, c * vy - s * vx - late * sigma * ux
-                sums[chunk, step, 0] += x * x
-                sums[chunk, step, 1] += y * y
-                sums[chunk, step, 2] += x * x * x * x
-                sums[chunk, step, 3] += y * y * y * y
-    total: Array = sums.sum(axis=0)
-    return total
+    """Means of Y^2 and Y^4 for each step and component, by Platen DSL from (1, 1)."""
+    factors = platen_dsl_factors(scipy.linalg.expm(h * (lam * I2 + omega * J)),
+                                 math.sqrt(h) * sigma * J)
+    k0, k1, k2 = (complex(k[0, 0], k[1, 0]) for k in factors)
+    return over_blocks(lambda normals: rotate_block(k0, k1, k2 / math.sqrt(2), normals),
+                       paths, steps) / paths
 
 
-@inline
+@compiled
 def twist(x: float, y: float) -> tuple[float, float]:
     u = (x + y) ** 5 / 5
     return u * y, -u * x
 
 
-@parallel
-def nonlinear_finals(lam: float, h: float, paths: int, steps: int) -> Array:
-    """Y1 at the end, by Platen 1.5 DSL on the paper's nonlinear oscillator."""
+@compiled
+def twist_block(lam: float, h: float, normals: Array) -> Array:
     e, root = math.exp(-lam * h), math.sqrt(h)
-    finals = np.empty(paths)
-    for path in numba.prange(paths):
-        x, y = 1.0, 0.0
-        for _ in range(steps):
-            dw = root * np.random.standard_normal()
-            dz = h / 2 * dw + h * root / math.sqrt(12) * np.random.standard_normal()
+    y1, y2 = np.ones(BLOCK), np.zeros(BLOCK)
+    for step in range(len(normals) // 2):
+        xi, eta = normals[2 * step], normals[2 * step + 1]
+        for path in range(BLOCK):
+            x, y, dw = y1[path], y2[path], root * xi[path]
+            dz = h / 2 * dw + h * root / math.sqrt(12) * eta[path]
             fx, fy = twist(x, y)
             gx, gy = 0.2 * y, -0.2 * x
             px, py = e * (x + h * fx + root * gx), e * (y + h * fy + root * gy)
@@ -110,8 +175,14 @@ def nonlinear_finals(lam: float, h: float, paths: int, steps: int) -> Array:
                     + (h / 4 - area) * fmx + plus * gpx + minus * gmx + third * 0.4 * root * gpy,
                     e * (y + h / 2 * fy + dz / h * gy) + (h / 4 + area) * fpy
                     + (h / 4 - area) * fmy + plus * gpy + minus * gmy - third * 0.4 * root * gpx)
-        finals[path] = x
-    return finals
+            y1[path], y2[path] = x, y
+    return np.array([(y1**2).sum(), (y1**4).sum()])
+
+
+def nonlinear_moments(lam: float, paths: int, steps: int) -> Array:
+    """Means of Y1^2 and Y1^4 at t = 1, by Platen 1.5 DSL on the paper's nonlinear oscillator."""
+    return over_blocks(lambda normals: twist_block(lam, 1 / steps, normals),
+                       paths, 2 * steps) / paths
 
 
 def heat_matrices(d: int) -> tuple[Any, Any]:
@@ -123,18 +194,21 @@ def heat_matrices(d: int) -> tuple[Any, Any]:
 
 
 def heat_radius(d: int, h: float) -> float:
+    """Every factor maps into the span of E and B E, which is small, as E = exp(hA) is stiff."""
     drift, noise = heat_matrices(d)
-    e, b = scipy.linalg.expm(h * drift.toarray()), math.sqrt(h) * noise.diagonal()
-    first = e * b
-    factors = [e, first, (b[:, None] * (e + first) - first) / math.sqrt(2)]
+    e, b = scipy.linalg.expm(h * drift.toarray()), math.sqrt(h) * noise.diagonal()[:, None]
+    smooth = scipy.linalg.orth(e @ np.random.default_rng(1).standard_normal((d, PROBES)), 1e-15)
+    basis = scipy.linalg.qr(np.hstack([smooth, b * smooth]), mode="economic")[0]
+    mean, first = e @ basis, e @ (b * basis)
+    factors = basis.T @ np.array([mean, first, (b * (mean + first) - first) / math.sqrt(2)])
+    rank = basis.shape[1]
 
     def apply(vector: Array) -> Array:
-        x = vector.reshape(d, d)
-        image: Array = sum(k @ x @ k.T for k in factors)
+        image: Array = (factors @ vector.reshape(rank, rank) @ factors.swapaxes(1, 2)).sum(axis=0)
         return image.ravel()
 
-    operator = scipy.sparse.linalg.LinearOperator((d * d, d * d), matvec=apply, dtype=float)
-    values = scipy.sparse.linalg.eigs(operator, k=1, ncv=8, v0=np.eye(d).ravel(), tol=1e-11,
+    operator = scipy.sparse.linalg.LinearOperator((rank**2, rank**2), matvec=apply, dtype=float)
+    values = scipy.sparse.linalg.eigs(operator, k=1, v0=np.eye(rank).ravel(), tol=1e-11,
                                       return_eigenvectors=False)
     return float(abs(values[0]))
 
