@@ -35,19 +35,23 @@ def on_every_core(work: Callable[[Any], Array], items: Iterable[Any]) -> list[Ar
         return list(pool.map(work, items))
 
 
-def platen_dsl_factors(e: Array, b: Array) -> list[Array]:
+def platen_dsl_factors(e: Array, b: Array) -> Array:
     """The K of S(X) = sum of K X K', from exp(hA) and sqrt(h) B, which may be a batch."""
     first = e @ b
-    return [np.broadcast_to(e, first.shape), first, (b @ (e + first) - first) / math.sqrt(2)]
+    return np.array([np.broadcast_to(e, first.shape), first,
+                     (b @ (e + first) - first) / math.sqrt(2)])
 
 
-def packed(factors: list[Array]) -> Array:
-    """A batch of S, acting on the upper triangle of a symmetric X."""
-    row, column = np.triu_indices(factors[0].shape[-1])
-    k = np.stack(factors, axis=-1)
-    # products[n, p, a, b] is the weight of X[a, b] in entry p of S(X).
-    products = k[:, row] @ k[:, column].swapaxes(-1, -2)
-    matrices: Array = products[..., row, column] + (row != column) * products[..., column, row]
+@compiled
+def packed(factors: Array) -> Array:
+    """A batch of S, acting on the lower triangle of a symmetric X."""
+    pairs = [(i, j) for i in range(factors.shape[-1]) for j in range(i + 1)]
+    matrices = np.zeros((factors.shape[1], len(pairs), len(pairs)))
+    for batch in factors:
+        for n, k in enumerate(batch):
+            for p, (i, j) in enumerate(pairs):
+                for q, (a, b) in enumerate(pairs):
+                    matrices[n, p, q] += k[i, a] * k[j, b] + (a != b) * k[i, b] * k[j, a]
     return matrices
 
 
