@@ -1,7 +1,6 @@
 /* The catalogue, the Lawson forms and scheme files. */
 #include "support.h"
 
-#include "api/schemes.h"
 #include "scheme/catalogue.h"
 
 /* The linear parts commute, and the rests do not. The noise is small enough for all weights to be
@@ -248,11 +247,11 @@ TEST_EACH(a_printed_tableau_loads_again, scheme_form_count() / 3) {
                *options = starts_with(name, "theta")     ? ":theta=0.3"
                           : starts_with(name, "sk-rock") ? ":stages=7"
                                                          : "";
-    Text text = {0};
-    SUCCEEDS(print_scheme(FORMAT("%s%s", name, options), &MSS_OPTIONS, &text, &test_error));
-    const char *file =
-        temporary_text("printed.yaml", FORMAT("name: copy%s", strchr(text.bytes, '\n')));
-    text_free(&text);
+    mss_table *printed = NULL;
+    SUCCEEDS(mss_schemes(FORMAT("%s%s", name, options), NULL, &printed, &test_error));
+    const char *file = temporary_text(
+        "printed.yaml", FORMAT("name: copy%s", strchr(mss_table_text(printed, 0, 0), '\n')));
+    mss_table_free(printed);
     assert_same_scheme(file, "copy-dsl:clip=2", FORMAT("%s-dsl%s:clip=2", name, options));
 }
 

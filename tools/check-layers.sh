@@ -17,4 +17,8 @@ for layer in cli api report study verify search spectrum operator,simulate schem
         done
     done
 done
+if grep -nE '#include ("|<('"$(echo "$above" | sed 's/^ //; s/ /|/g')"')/)' src/cli/* | grep -v '#include "cli/[a-z_]*\.h"'; then
+    echo "src/cli may include only its own files and <msstab/msstab.h>" >&2
+    status=1
+fi
 exit $status

@@ -120,6 +120,9 @@ typedef struct mss_options {
     /* Where the table will be saved or plotted. The job does not write them, but fails before its
      * work if one cannot be written, or would replace another or a file that the job reads. */
     const char *const *outputs;
+
+    const char *folder;  /* run: where to write */
+    const char *figures; /* run: their endings, with commas; default "svg,png,pdf" */
 } mss_options;
 
 #ifdef __cplusplus
@@ -153,6 +156,15 @@ MSS_API mss_job mss_verify;
 MSS_API mss_job mss_simulate;
 MSS_API mss_job mss_converge;
 
+/* Writes all that the study asks for into the options' `folder`; the table names the files. Unlike
+ * the others it may hand over a table after a failure too, with the warnings so far. */
+MSS_API mss_job mss_run;
+
+/* The catalogue, with the options' `scheme_files`. Given a `name`, the table has instead one cell:
+ * the text of a scheme file for that scheme. */
+MSS_API mss_status mss_schemes(const char *name, const mss_options *options, mss_table **table,
+                               mss_error *error);
+
 /* Tables */
 
 typedef enum mss_format { MSS_CSV = 0, MSS_JSON = 1, MSS_TEXT = 2, MSS_NPY = 3 } mss_format;
@@ -175,6 +187,16 @@ MSS_API double mss_table_imaginary(const mss_table *table, size_t row, size_t co
 /* NULL for a cell that holds no text. */
 MSS_API const char *mss_table_text(const mss_table *table, size_t row, size_t column);
 
+/* A whole column, as the three above give its cells. Each array has room for all rows;
+ * `imaginary` may be NULL. */
+MSS_API mss_status mss_table_numbers(const mss_table *table, size_t column, double *real,
+                                     double *imaginary, mss_error *error);
+MSS_API mss_status mss_table_texts(const mss_table *table, size_t column, const char **texts,
+                                   mss_error *error);
+
+/* Nonzero if simulation contradicted a radius. */
+MSS_API int mss_table_contradicted(const mss_table *table);
+
 /* Warnings qualify the numbers and should be shown; findings sum them up. NULL past the last. */
 MSS_API const char *mss_table_note(const mss_table *table, mss_note kind, size_t index);
 
@@ -187,6 +209,29 @@ MSS_API mss_status mss_table_write(const mss_table *table, mss_format format, FI
 MSS_API mss_status mss_table_save(const mss_table *table, mss_format format, const char *path,
                                   mss_error *error);
 MSS_API mss_status mss_table_plot(const mss_table *table, const char *path, mss_error *error);
+
+/* For front ends */
+
+/* The value of a real expression without parameters, such as "2^-8". */
+MSS_API mss_status mss_evaluate(const char *expression, double *value, mss_error *error);
+
+/* The entry of `known`, which ends with NULL, that a mistyped word may mean; else NULL. */
+MSS_API const char *mss_suggest(const char *word, const char *const *known);
+
+/* Writes a file whole or not at all, and refuses to replace one that holds other text. */
+MSS_API mss_status mss_text_save(const char *text, const char *path, mss_error *error);
+
+/* For a signal handler that means to end the process: all writing of files gives up, for good.
+ * Nonzero while temporary files remain; ask again shortly. To cancel one job, use `progress`. */
+MSS_API int mss_interrupt(void);
+
+/* Gives every process the bitwise or of all processes' `count` words of 64 bits, in place. */
+typedef void mss_reduce(void *words, size_t count, void *context);
+
+/* Shares all later jobs among `size` processes, as under MPI. Each calls this once, before any job,
+ * and then runs the same jobs, one at a time. Rank 0 writes the files. `context` is kept. */
+MSS_API mss_status mss_cluster_join(size_t rank, size_t size, mss_reduce *reduce, void *context,
+                                    mss_error *error);
 
 #ifdef __cplusplus
 }

@@ -15,7 +15,7 @@ const char *mss_version(void) {
 }
 
 /* Callers built against another release pass fewer fields, or more. */
-static mss_status copy_options(const mss_options *given, mss_options *options, mss_error *error) {
+mss_status copy_options(const mss_options *given, mss_options *options, mss_error *error) {
     const size_t first_release = offsetof(mss_options, checkpoint) + sizeof given->checkpoint;
     if (!given)
         return MSS_OK;
@@ -123,7 +123,7 @@ static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
     threads_allow(job->options.threads > 0 ? job->options.threads : threads_available());
     TRY(table->failed ? NO_MEMORY(error) : body(job));
     table_distinguish_headings(table);
-    return table->failed ? NO_MEMORY(error) : MSS_OK;
+    return MSS_OK;
 }
 
 mss_status job_run(mss_status (*body)(Job *job), const mss_study *study, const mss_options *options,
@@ -140,6 +140,13 @@ mss_status job_run(mss_status (*body)(Job *job), const mss_study *study, const m
     const mss_status status = start(body, study, options, result, error);
     blas_leave();
     threads_allow(outer_threads);
+    return table_hand_over(status, result, table, error);
+}
+
+mss_status table_hand_over(mss_status status, mss_table *result, mss_table **table,
+                           mss_error *error) {
+    if (status == MSS_OK && result->failed)
+        status = NO_MEMORY(error);
     if (status == MSS_OK)
         *table = result;
     else

@@ -25,6 +25,13 @@ typedef struct Job {
 mss_status job_run(mss_status (*body)(Job *job), const mss_study *study, const mss_options *options,
                    mss_table **table, mss_error *error);
 
+/* `given` may be NULL, and `options` starts as zeros. */
+mss_status copy_options(const mss_options *given, mss_options *options, mss_error *error);
+
+/* Gives `result` to the caller, or frees it after a failure. */
+mss_status table_hand_over(mss_status status, mss_table *result, mss_table **table,
+                           mss_error *error);
+
 /* Opens the checkpoint, if the options name one. */
 mss_status job_resume(Job *job, const char *command);
 

@@ -1,5 +1,3 @@
-#include "api/run.h"
-
 #include "api/verify.h"
 #include "base/file.h"
 #include "report/gnuplot.h"
@@ -234,19 +232,27 @@ static mss_status run_all(Run *run, const char *media) {
     return cluster_is_first() ? visit_files(run, save_table, save_figure) : MSS_OK;
 }
 
-mss_status run_study(const mss_study *study, const mss_options *options, const char *folder,
-                     const char *media, mss_table **table, mss_error *error) {
+mss_status mss_run(const mss_study *study, const mss_options *given, mss_table **table,
+                   mss_error *error) {
+    mss_options options = MSS_OPTIONS;
+    if (table)
+        *table = NULL;
+    TRY(copy_options(given, &options, error));
+    if (!study || !table || !options.folder)
+        return BAD_INPUT(error,
+                         "the study, the place for the table or the options' folder is NULL");
+    options.size = sizeof options;
     *table = calloc(1, sizeof **table);
     if (!*table)
         return NO_MEMORY(error);
     Run run = {.study = study,
-               .options = options,
-               .folder = folder,
+               .options = &options,
+               .folder = options.folder,
                .claimed = {.arena = &(*table)->arena},
                .report = *table,
                .arena = &(*table)->arena,
                .error = error};
-    const mss_status status = run_all(&run, media);
+    const mss_status status = run_all(&run, options.figures ? options.figures : "svg,png,pdf");
     for (size_t k = 0; k < run.count; k++)
         mss_table_free(run.outputs[k].table);
     return status == MSS_OK && run.report->failed ? NO_MEMORY(error) : status;

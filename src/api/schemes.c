@@ -1,5 +1,4 @@
-#include "api/schemes.h"
-
+#include "api/job.h"
 #include "report/outputs.h"
 #include "report/table.h"
 #include "scheme/catalogue.h"
@@ -30,10 +29,7 @@ static void put_tableau(mss_table *table, const Tableau *tableau) {
     table_put_text(table, options);
 }
 
-mss_status list_schemes(const mss_options *options, mss_table **table, mss_error *error) {
-    mss_table *t = *table = calloc(1, sizeof **table);
-    if (!t)
-        return NO_MEMORY(error);
+static mss_status list_schemes(const mss_options *options, mss_table *t, mss_error *error) {
     UserTableaux user_tableaux;
     TRY(load_files(&t->arena, options, &user_tableaux, error));
     table_add_headings(t, "scheme title calculus noises strong weak options");
@@ -48,7 +44,7 @@ mss_status list_schemes(const mss_options *options, mss_table **table, mss_error
     table_note(t, MSS_FINDING,
                "Options follow colons, as in theta-maruyama-dsl:theta=0.5. All schemes take clip=C "
                "and newton=N.");
-    return t->failed ? NO_MEMORY(error) : MSS_OK;
+    return MSS_OK;
 }
 
 /* In YAML's double quotes, where controls and line separators survive only as escapes. */
@@ -90,10 +86,28 @@ static mss_status print_in(Arena *arena, const char *name, const mss_options *op
     return text->failed ? NO_MEMORY(error) : status;
 }
 
-mss_status print_scheme(const char *name, const mss_options *options, Text *text,
-                        mss_error *error) {
-    Arena arena = {0};
-    const mss_status status = print_in(&arena, name, options, text, error);
-    arena_free(&arena);
+static mss_status put_scheme_file(const char *name, const mss_options *options, mss_table *table,
+                                  mss_error *error) {
+    Text text = {0};
+    const mss_status status = print_in(&table->arena, name, options, &text, error);
+    table_add_headings(table, "text");
+    if (status == MSS_OK)
+        table_put_text(table, text.bytes);
+    text_free(&text);
     return status;
+}
+
+mss_status mss_schemes(const char *name, const mss_options *given, mss_table **table,
+                       mss_error *error) {
+    mss_options options = MSS_OPTIONS;
+    if (!table)
+        return BAD_INPUT(error, "the place for the table is NULL");
+    *table = NULL;
+    TRY(copy_options(given, &options, error));
+    mss_table *result = calloc(1, sizeof *result);
+    if (!result)
+        return NO_MEMORY(error);
+    const mss_status status = name ? put_scheme_file(name, &options, result, error)
+                                   : list_schemes(&options, result, error);
+    return table_hand_over(status, result, table, error);
 }

@@ -6,14 +6,17 @@
 
 typedef struct Cluster {
     size_t rank, size;
-    /* Gives every process the bitwise or of all processes' words, which have 64 bits. */
-    void (*unite)(void *words, size_t count);
+    mss_reduce *reduce;
+    void *context;
 } Cluster;
 
 /* The program calls this once, before any job. */
 void cluster_join(Cluster joined);
 Cluster cluster_joined(void);
 bool cluster_is_first(void);
+
+/* See mss_reduce. */
+void cluster_unite(void *words, size_t count);
 
 /* Of all processes' values, each 0 or more, to within a factor of 2. */
 double cluster_largest(double value);

@@ -85,7 +85,7 @@ static mss_status run_wave(BatchRun *batch_run, double *buffer, mss_error *error
     threads_run(smaller(batch_run->threads, count), work, batch_run);
     TRY(first_failure(batch_run, error));
     if (batch_run->cluster.size > 1)
-        batch_run->cluster.unite(batch_run->results, count * batch->result_size);
+        cluster_unite(batch_run->results, count * batch->result_size);
     for (size_t i = 0; batch->merge && i < count; i++)
         batch->merge(batch->context, buffer + i * batch->result_size, batch->state);
     return MSS_OK;

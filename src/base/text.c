@@ -278,6 +278,7 @@ void suggestion_offer(Suggestion *suggestion, const char *candidate) {
         return;
     if (!suggestion->hint[0] || distance < suggestion->distance) {
         suggestion->distance = distance;
+        suggestion->nearest = candidate;
         format_into(suggestion->hint, sizeof suggestion->hint, "; did you mean '%s'?", candidate);
     }
 }

@@ -57,6 +57,7 @@ bool same_ignoring_case(const char *a, const char *b);
 /* Finds the known word nearest to a mistyped one. Start with only `word` set. */
 typedef struct Suggestion {
     const char *word;
+    const char *nearest;
     size_t distance;
     char hint[128]; /* "; did you mean 'x'?", or empty */
 } Suggestion;

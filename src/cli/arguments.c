@@ -1,42 +1,38 @@
 #include "cli/arguments.h"
 
+#include "cli/failure.h"
 #include "cli/flags.h"
-#include "expr/parse.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct Parser {
-    Arena *arena;
-    Graph *graph;
+typedef struct ArgumentReader {
+    char *spare; /* what is free of the arguments' copies */
     Arguments *arguments;
     const char **lists[3]; /* schemes, scheme files, settings */
     size_t lengths[3];
     bool seen[FLAGS];
     mss_error *error;
-} Parser;
+} ArgumentReader;
 
-/* Any number may be an expression, such as 2^-8. */
-static mss_status read_number(const Parser *p, const char *text, double *number) {
-    Node node = ZERO;
-    TRY(parse_expression(p->graph, text, NULL, &node, p->error));
-    *number = creal(node_value(p->graph, node));
-    return isfinite(*number) && !node_uses(p->graph, node, USES_COMPLEX)
-               ? MSS_OK
-               : BAD_INPUT(p->error, "'%.80s' is not a finite real number", text);
+static const char *copy(ArgumentReader *p, const char *prefix, const char *text, size_t length) {
+    const char *start = p->spare;
+    p->spare += 1 + sprintf(p->spare, "%s%.*s", prefix, (int)length, text);
+    return start;
 }
 
-static mss_status read_positive(const Parser *p, const char *text, double *number) {
-    TRY(read_number(p, text, number));
+static mss_status read_positive(const ArgumentReader *p, const char *text, double *number) {
+    TRY(mss_evaluate(text, number, p->error));
     return *number > 0 ? MSS_OK
                        : BAD_INPUT(p->error, "the value must be positive, not %g", *number);
 }
 
-static mss_status read_whole(const Parser *p, const char *text, double least, uint64_t *whole) {
+static mss_status read_whole(const ArgumentReader *p, const char *text, double least,
+                             uint64_t *whole) {
     double number = 0;
-    TRY(read_number(p, text, &number));
+    TRY(mss_evaluate(text, &number, p->error));
     const bool plain = !text[strspn(text, "0123456789")];
     errno = 0;
     *whole = plain                            ? strtoull(text, NULL, 10)
@@ -50,7 +46,7 @@ static mss_status read_whole(const Parser *p, const char *text, double least, ui
                            least, number);
 }
 
-static mss_status read_size(const Parser *p, const char *text, size_t *size) {
+static mss_status read_size(const ArgumentReader *p, const char *text, size_t *size) {
     uint64_t whole = 0;
     TRY(read_whole(p, text, 1, &whole));
     *size = whole;
@@ -58,45 +54,41 @@ static mss_status read_size(const Parser *p, const char *text, size_t *size) {
 }
 
 /* Cuts at the first of the separators. Without one, `*second` is NULL. */
-static mss_status cut(const Parser *p, const char *text, const char *separators, const char **first,
-                      const char **second) {
+static const char *cut(ArgumentReader *p, const char *text, const char *separators,
+                       const char **second) {
     const size_t length = strcspn(text, separators);
-    *first = arena_substring(p->arena, text, length);
     *second = text[length] ? text + length + 1 : NULL;
-    return *first ? MSS_OK : NO_MEMORY(p->error);
+    return copy(p, "", text, length);
 }
 
-static mss_status read_grid_size(const Parser *p, const char *text, mss_options *options) {
-    const char *nx = NULL, *ny = NULL;
-    TRY(cut(p, text, "xX", &nx, &ny));
+static mss_status read_grid_size(ArgumentReader *p, const char *text, mss_options *options) {
+    const char *ny = NULL, *nx = cut(p, text, "xX", &ny);
     TRY(read_size(p, nx, &options->grid_x));
     return read_size(p, ny ? ny : nx, &options->grid_y);
 }
 
-static mss_status read_range(const Parser *p, const char *text, mss_options *options) {
-    const char *from = NULL, *to = NULL;
-    TRY(cut(p, text, ":", &from, &to));
+static mss_status read_range(ArgumentReader *p, const char *text, mss_options *options) {
+    const char *to = NULL, *from = cut(p, text, ":", &to);
     if (!to)
         return BAD_INPUT(p->error, "write the range as LO:HI");
-    TRY(read_number(p, from, &options->step_from));
+    TRY(mss_evaluate(from, &options->step_from, p->error));
     return read_positive(p, to, &options->step_to);
 }
 
 /* As 0.1 or 10%. */
-static mss_status read_fraction(const Parser *p, const char *text, double *fraction) {
-    const char *number = NULL, *after = NULL;
-    TRY(cut(p, text, "%", &number, &after));
+static mss_status read_fraction(ArgumentReader *p, const char *text, double *fraction) {
+    const char *after = NULL, *number = cut(p, text, "%", &after);
     TRY(read_positive(p, after && !*after ? number : text, fraction));
     *fraction /= after ? 100 : 1;
     return MSS_OK;
 }
 
 /* The choices are those that the help shows, counted from 1. */
-static mss_status read_choice(const Parser *p, FlagId id, const char *text, int *choice) {
+static mss_status read_choice(const ArgumentReader *p, FlagId id, const char *text, int *choice) {
     *choice = 1;
     for (const char *known = FLAG_LIST[id].value;; ++*choice) {
         const size_t length = strcspn(known, "|");
-        if (strlen(text) == length && starts_with(known, text))
+        if (strlen(text) == length && strncmp(known, text, length) == 0)
             return MSS_OK;
         if (!known[length])
             return BAD_INPUT(p->error, "'%.80s' is none of %s", text, FLAG_LIST[id].value);
@@ -104,7 +96,7 @@ static mss_status read_choice(const Parser *p, FlagId id, const char *text, int 
     }
 }
 
-static mss_status read_format(const Parser *p, const char *text) {
+static mss_status read_format(const ArgumentReader *p, const char *text) {
     static const mss_format formats[] = {MSS_TEXT, MSS_CSV, MSS_JSON, MSS_NPY};
     int choice = 0;
     TRY(read_choice(p, FLAG_FORMAT, text, &choice));
@@ -113,12 +105,12 @@ static mss_status read_format(const Parser *p, const char *text) {
     return MSS_OK;
 }
 
-static mss_status append(Parser *p, size_t list, const char *text) {
+static mss_status append(ArgumentReader *p, size_t list, const char *text) {
     p->lists[list][p->lengths[list]++] = text;
-    return text ? MSS_OK : NO_MEMORY(p->error);
+    return MSS_OK;
 }
 
-static mss_status apply(Parser *p, FlagId id, const char *text) {
+static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     Arguments *a = p->arguments;
     mss_options *o = &a->options;
     switch (id) {
@@ -133,15 +125,15 @@ static mss_status apply(Parser *p, FlagId id, const char *text) {
     case FLAG_SCHEME: return append(p, 0, text);
     case FLAG_SCHEME_FILE: return append(p, 1, text);
     case FLAG_SET: return append(p, 2, text);
-    case FLAG_STEP: return append(p, 2, arena_format(p->arena, "step=%s", text));
+    case FLAG_STEP: return append(p, 2, copy(p, "step=", text, strlen(text)));
     case FLAG_PATHS: return read_whole(p, text, 1, &o->paths);
     case FLAG_TIME: return read_positive(p, text, &o->time);
     case FLAG_SEED: o->seed = &a->seed; return read_whole(p, text, 0, &a->seed);
     case FLAG_THREADS: return read_size(p, text, &o->threads);
     case FLAG_FORMAT: return read_format(p, text);
     case FLAG_CHECKPOINT: o->checkpoint = text; break;
-    case FLAG_OUT: a->folder = text; break;
-    case FLAG_FIGURES: a->media = text; break;
+    case FLAG_OUT: a->options.folder = text; break;
+    case FLAG_FIGURES: o->figures = text; break;
     case FLAG_PLOT: a->plot = text; break;
     case FLAG_OUTPUT: a->output = strcmp(text, "-") == 0 ? NULL : text; break;
     case FLAG_QUIET: a->quiet = true; break;
@@ -151,23 +143,28 @@ static mss_status apply(Parser *p, FlagId id, const char *text) {
     return MSS_OK;
 }
 
-static mss_status find_flag(const Parser *p, const char *word, FlagId *id, const char **value) {
-    const char *name = NULL;
-    TRY(cut(p, strcmp(word, "-h") == 0 ? "help" : word + strspn(word, "-"), "=", &name, value));
-    Suggestion similar = {.word = arena_format(p->arena, "--%s", name)};
-    for (*id = 0; *id < FLAGS; ++*id) {
-        char known[32];
-        format_into(known, sizeof known, "--%s", FLAG_LIST[*id].name);
-        if (strcmp(name, FLAG_LIST[*id].name) == 0)
-            return MSS_OK;
-        if (similar.word)
-            suggestion_offer(&similar, known);
-    }
-    return BAD_INPUT(p->error, "unknown option '%.80s'%s", word,
-                     similar.hint[0] ? similar.hint : "; 'msstab --help' lists them");
+static mss_status unknown(const ArgumentReader *p, const char *kind, const char *word,
+                          const char *similar) {
+    return similar
+               ? BAD_INPUT(p->error, "unknown %s '%.80s'; did you mean '%s'?", kind, word, similar)
+               : BAD_INPUT(p->error, "unknown %s '%.80s'; 'msstab --help' lists them", kind, word);
 }
 
-static mss_status take_word(const Parser *p, const char *word) {
+static mss_status find_flag(ArgumentReader *p, const char *word, FlagId *id, const char **value) {
+    const char *name =
+        cut(p, strcmp(word, "-h") == 0 ? "help" : word + strspn(word, "-"), "=", value);
+    const char *known[FLAGS + 1] = {0};
+    char dashed[FLAGS][32];
+    for (*id = 0; *id < FLAGS; ++*id) {
+        if (strcmp(name, FLAG_LIST[*id].name) == 0)
+            return MSS_OK;
+        snprintf(dashed[*id], sizeof *dashed, "--%s", FLAG_LIST[*id].name);
+        known[*id] = dashed[*id];
+    }
+    return unknown(p, "option", word, mss_suggest(copy(p, "--", name, strlen(name)), known));
+}
+
+static mss_status take_word(const ArgumentReader *p, const char *word) {
     Arguments *a = p->arguments;
     if (a->command < COMMANDS) {
         if (a->operand)
@@ -176,19 +173,17 @@ static mss_status take_word(const Parser *p, const char *word) {
         a->operand = word;
         return MSS_OK;
     }
-    Suggestion similar = {.word = word};
+    const char *known[COMMANDS + 1] = {0};
     for (a->command = 0; a->command < COMMANDS; a->command++) {
         if (strcmp(word, COMMAND_LIST[a->command].name) == 0)
             return MSS_OK;
-        suggestion_offer(&similar, COMMAND_LIST[a->command].name);
+        known[a->command] = COMMAND_LIST[a->command].name;
     }
     a->help |= strcmp(word, "help") == 0;
-    return a->help ? MSS_OK
-                   : BAD_INPUT(p->error, "unknown command '%.80s'%s", word,
-                               similar.hint[0] ? similar.hint : "; 'msstab --help' lists them");
+    return a->help ? MSS_OK : unknown(p, "command", word, mss_suggest(word, known));
 }
 
-static mss_status check_complete(const Parser *p) {
+static mss_status check_complete(const ArgumentReader *p) {
     const Arguments *a = p->arguments;
     if (a->command == COMMANDS)
         return BAD_INPUT(p->error, "a command is missing; usage: msstab COMMAND STUDY [options], "
@@ -201,19 +196,23 @@ static mss_status check_complete(const Parser *p) {
     if (!a->operand && a->command < SCHEMES)
         return BAD_INPUT(p->error,
                          "'%s' needs a study file; 'msstab init' prints one to start from", name);
-    return a->command == RUN && !a->folder
+    return a->command == RUN && !a->options.folder
                ? BAD_INPUT(p->error, "'run' needs --out DIR, the folder to write to")
                : MSS_OK;
 }
 
-mss_status parse_arguments(Arena *arena, int count, char **words, Arguments *arguments,
-                           mss_error *error) {
-    *arguments = (Arguments){.command = COMMANDS, .options = MSS_OPTIONS, .media = "svg,png,pdf"};
-    Parser p = {.arena = arena, .arguments = arguments, .error = error};
-    TRY(graph_create(arena, &p.graph, error));
+mss_status parse_arguments(int count, char **words, Arguments *arguments, mss_error *error) {
+    *arguments = (Arguments){.command = COMMANDS, .options = MSS_OPTIONS};
+    ArgumentReader p = {.arguments = arguments, .error = error};
+    size_t room = 1; /* a word is copied at most twice, with a prefix */
+    for (int k = 1; k < count; k++)
+        room += 2 * (strlen(words[k]) + sizeof "step=");
+    p.spare = arguments->copies = malloc(room);
+    arguments->lists = calloc(COUNT(p.lists) * ((size_t)count + 1), sizeof *arguments->lists);
+    if (!arguments->copies || !arguments->lists)
+        return FAIL(error, MSS_NO_MEMORY, "out of memory");
     for (size_t list = 0; list < COUNT(p.lists); list++)
-        if (!(p.lists[list] = NEW(arena, const char *, (size_t)count + 1)))
-            return NO_MEMORY(error);
+        p.lists[list] = arguments->lists + list * ((size_t)count + 1);
     arguments->options.schemes = p.lists[0];
     arguments->options.scheme_files = p.lists[1];
     arguments->options.settings = p.lists[2];
@@ -235,7 +234,14 @@ mss_status parse_arguments(Arena *arena, int count, char **words, Arguments *arg
             return BAD_INPUT(error, "--%s takes %s", FLAG_LIST[id].name,
                              FLAG_LIST[id].value ? FLAG_LIST[id].value : "no value");
         p.seen[id] = true;
-        TRY_AT(apply(&p, id, value ? value : ""), error, "--%s", FLAG_LIST[id].name);
+        const mss_status status = apply(&p, id, value ? value : "");
+        if (status != MSS_OK)
+            return FAIL(error, status, "--%s: %s", FLAG_LIST[id].name, error->message);
     }
     return arguments->help || arguments->version ? MSS_OK : check_complete(&p);
+}
+
+void arguments_free(Arguments *arguments) {
+    free(arguments->lists);
+    free(arguments->copies);
 }

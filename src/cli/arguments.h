@@ -2,7 +2,8 @@
 #ifndef MSS_CLI_ARGUMENTS_H
 #define MSS_CLI_ARGUMENTS_H
 
-#include "base/arena.h"
+#include <msstab/msstab.h>
+#include <stdbool.h>
 
 typedef enum CommandId {
     RADIUS,
@@ -22,7 +23,7 @@ typedef enum CommandId {
 
 typedef struct Command {
     const char *name, *operand, *summary;
-    mss_job *job; /* NULL for those that are no single job */
+    mss_job *job; /* NULL for those that take no study */
 } Command;
 
 extern const Command COMMAND_LIST[COMMANDS];
@@ -32,14 +33,17 @@ typedef struct Arguments {
     const char *operand;
     mss_options options;
     uint64_t seed;
-    const char *output, *plot, *folder, *media;
+    const char *output, *plot;
     bool has_format, quiet, help, version;
     mss_format format;
+    const char **lists; /* holds those of the options */
+    char *copies;       /* of parts of words */
 } Arguments;
 
-/* The arguments must not move afterwards. */
-mss_status parse_arguments(Arena *arena, int count, char **words, Arguments *arguments,
-                           mss_error *error);
+/* The arguments must not move afterwards, and `arguments_free` follows in any case. */
+mss_status parse_arguments(int count, char **words, Arguments *arguments, mss_error *error);
+
+void arguments_free(Arguments *arguments);
 
 /* For one command, or for COMMANDS. */
 void print_help(CommandId command);

@@ -17,7 +17,7 @@ const Command COMMAND_LIST[COMMANDS] = {
     [CONVERGE] = {"converge", "STUDY", "strong and weak errors, cost and fitted orders",
                   mss_converge},
     [RUN] = {"run", "STUDY --out DIR",
-             "all that the study asks for: tables, figures and their scripts", NULL},
+             "all that the study asks for: tables, figures and their scripts", mss_run},
     [SCHEMES] = {"schemes", "[NAME]", "the catalogue, or one scheme's tableau", NULL},
     [INIT] = {"init", "[EXAMPLE]", "a commented study to start from", NULL},
 };

@@ -1,10 +1,16 @@
 #include "cli/ranks.h"
 
-#include "base/farm.h"
+#include "cli/failure.h"
 #include "cli/terminal.h"
 
 #include <stdlib.h>
 #include <unistd.h>
+
+static int rank;
+
+bool is_first_rank(void) {
+    return rank == 0;
+}
 
 /* Refuses to be one of several copies that know nothing of each other. The variables are those of
  * Open MPI, MPICH and srun; mpirun may itself use srun, and SLURM_NTASKS is set without it. */
@@ -28,11 +34,13 @@ static mss_status check_alone(const char *cause, const char *cure, mss_error *er
 
 static bool started;
 
-static void unite(void *words, size_t count) {
-    enum { PIECE = 1 << 24 };
+static void unite(void *words, size_t count, void *context) {
+    enum { PIECE = 1 << 24 }; /* MPI counts in an int */
+    (void)context;
     for (size_t first = 0; first < count; first += PIECE)
-        MPI_Allreduce(MPI_IN_PLACE, (uint64_t *)words + first, (int)smaller(PIECE, count - first),
-                      MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD);
+        MPI_Allreduce(MPI_IN_PLACE, (uint64_t *)words + first,
+                      count - first < PIECE ? (int)(count - first) : PIECE, MPI_UINT64_T, MPI_BOR,
+                      MPI_COMM_WORLD);
 }
 
 /* Starting MPI takes a third of a second, so it is done only under a launcher. */
@@ -41,13 +49,13 @@ mss_status ranks_start(mss_error *error) {
                       cure[] = "use this MPI's own mpirun or 'srun --mpi=pmix'";
     if (!under_launcher())
         return check_alone(cause, cure, error);
-    int provided = 0, rank = 0, size = 0;
+    int provided = 0, size = 0;
     if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
         return FAIL(error, MSS_WRITE_FAILED, "MPI did not start");
     started = true;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    cluster_join((Cluster){.rank = (size_t)rank, .size = (size_t)size, .unite = unite});
+    TRY(mss_cluster_join((size_t)rank, (size_t)size, unite, NULL, error));
     return size > 1 ? MSS_OK : check_alone(cause, cure, error);
 }
 
@@ -69,6 +77,7 @@ void ranks_finish(int exit_status, int failed) {
 #endif
 
 void ranks_yield_to_first(void) {
-    if (!cluster_is_first())
-        sleep(2);
+    enum { GRACE_SECONDS = 2 }; /* ranks reach the same failure well within this */
+    if (!is_first_rank())
+        sleep(GRACE_SECONDS);
 }

@@ -3,8 +3,12 @@
 #define MSS_CLI_RANKS_H
 
 #include <msstab/msstab.h>
+#include <stdbool.h>
 
 mss_status ranks_start(mss_error *error);
+
+/* Only the first prints and writes. */
+bool is_first_rank(void);
 
 /* Before a failure is reported. Most are the same on all ranks, so the others give the first a
  * moment to report it alone and end the job. */

@@ -1,10 +1,10 @@
 #include "cli/terminal.h"
 
-#include "base/file.h"
-#include "base/threads.h"
+#include "cli/failure.h"
 
 #include <signal.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 static const char ERASE_LINE[] = "\r\033[K";
@@ -18,15 +18,20 @@ bool is_terminal(int descriptor) {
     return isatty(descriptor) && !under_launcher();
 }
 
+/* A short job needs no bar, a faster one cannot be read, and only a new job falls back so far. */
+static const double QUIET_SECONDS = 1, REDRAW_SECONDS = 0.2, RESTART_DROP = 0.2;
+
 int show_progress(double fraction, void *context) {
     enum { WIDTH = 30 };
     static double started, drawn, last_fraction = 2;
     (void)context;
-    const double now = clock_seconds();
-    if (fraction < last_fraction - 0.2)
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+    if (fraction < last_fraction - RESTART_DROP)
         started = now; /* the next job */
     last_fraction = fraction;
-    if (now - started < 1 || now - drawn < 0.2 || fraction <= 0)
+    if (now - started < QUIET_SECONDS || now - drawn < REDRAW_SECONDS || fraction <= 0)
         return 0;
     drawn = now;
     const long left = (long)((now - started) * (1 - fraction) / fraction + 0.5);
@@ -53,7 +58,7 @@ void honour_signals(void) {
 
 static void on_signal(int number) {
     pending_signal = pending_signal ? pending_signal : number;
-    if (file_interrupt())
+    if (mss_interrupt())
         ualarm(1000, 0); /* look again shortly */
     else
         honour_signals();

@@ -2,7 +2,8 @@
 #ifndef MSS_CLI_TERMINAL_H
 #define MSS_CLI_TERMINAL_H
 
-#include "base/status.h"
+#include <msstab/msstab.h>
+#include <stdbool.h>
 
 /* Whether mpirun or srun started this process. */
 bool under_launcher(void);

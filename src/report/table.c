@@ -156,6 +156,39 @@ const char *mss_table_text(const mss_table *table, size_t row, size_t column) {
     return found && found->kind == TEXTS ? found->texts[column_index(found, row)] : NULL;
 }
 
+static mss_status check_column(const mss_table *table, size_t column, const void *array,
+                               mss_error *error) {
+    if (!table || !array)
+        return BAD_INPUT(error, "the table or the array is NULL");
+    return column < table->column_count
+               ? MSS_OK
+               : BAD_INPUT(error, "there is no column %zu: the table has %zu, counted from 0",
+                           column, table->column_count);
+}
+
+mss_status mss_table_numbers(const mss_table *table, size_t column, double *real, double *imaginary,
+                             mss_error *error) {
+    TRY(check_column(table, column, real, error));
+    for (size_t row = 0; row < table->rows; row++) {
+        real[row] = mss_table_number(table, row, column);
+        if (imaginary)
+            imaginary[row] = mss_table_imaginary(table, row, column);
+    }
+    return MSS_OK;
+}
+
+mss_status mss_table_texts(const mss_table *table, size_t column, const char **texts,
+                           mss_error *error) {
+    TRY(check_column(table, column, texts, error));
+    for (size_t row = 0; row < table->rows; row++)
+        texts[row] = mss_table_text(table, row, column);
+    return MSS_OK;
+}
+
+int mss_table_contradicted(const mss_table *table) {
+    return table && table->contradicted;
+}
+
 const char *mss_table_note(const mss_table *table, mss_note kind, size_t index) {
     for (size_t k = 0; table && k < table->note_count; k++)
         if (table->notes[k].kind == kind && index-- == 0)
