@@ -1,6 +1,7 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
 # make lint | format | sanitize | test-mpi | bench | coverage | fuzz     (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
+# V=1 prints whole commands.
 -include config.mk
 
 VERSION := $(shell sed -n 's/^.define MSS_VERSION "\(.*\)"/\1/p' include/msstab/msstab.h)
@@ -32,6 +33,9 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno -fno-trapping-m
 LANGUAGE += $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Wno-pass-failed)
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS) $(WERROR) -MMD -MP
 MPI_FLAGS = -DMSS_WITH_MPI $(call system,ompi-c)
+
+QUIET = $(if $(filter 1,$(V)),,@)
+brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 KERNEL_SOURCES := $(filter-out %/choose.c,$(wildcard src/kernels/*.c))
@@ -69,41 +73,42 @@ $(BUILD)/src/cli/ranks.o: $(BUILD)/mpi-setting
 
 $(BUILD)/src/%.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
-	$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
+	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
 
 $(BUILD)/src/%.avx2.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
-	$(COMPILE) -Wconversion $(EXTRA) -mavx2 -mfma -DKERNELS_FOR_AVX2 -c $< -o $@
+	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -mavx2 -mfma -DKERNELS_FOR_AVX2 -c $< -o $@
 
 $(BUILD)/tests/%.o: tests/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
-	$(COMPILE) -c $< -o $@
+	$(call brief,CC)$(COMPILE) -c $< -o $@
 
 $(BUILD)/style.c: tools/embed.sh plots/style.gp | $(BUILD)/settings
-	sh tools/embed.sh style plots/style.gp >$@
+	$(call brief,EMBED)sh tools/embed.sh style plots/style.gp >$@
 
 $(BUILD)/examples.c: tools/embed.sh $(EXAMPLES) | $(BUILD)/settings
-	sh tools/embed.sh examples $(EXAMPLES) >$@
+	$(call brief,EMBED)sh tools/embed.sh examples $(EXAMPLES) >$@
 
 $(BUILD)/style.o $(BUILD)/examples.o: %.o: %.c $(BUILD)/settings
-	$(COMPILE) -c $< -o $@
+	$(call brief,CC)$(COMPILE) -c $< -o $@
 
-$(BUILD)/msstab: $(BUILD)/src/cli/main.o $(CLI) $(LIBRARY)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c)) -o $@
+# Through the archive, so that the program can call only what is public.
+$(BUILD)/msstab: $(BUILD)/src/cli/main.o $(CLI) $(BUILD)/libmsstab.a
+	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c)) -o $@
 
 # One object with its internal names made local, so that they cannot clash with a program's.
 $(BUILD)/libmsstab.a: $(LIBRARY)
-	$(LD) -r $^ -o $(BUILD)/libmsstab.o
-	$(OBJCOPY) --localize-hidden $(BUILD)/libmsstab.o
-	$(AR) rcs $@ $(BUILD)/libmsstab.o
+	$(QUIET)$(LD) -r $^ -o $(BUILD)/libmsstab.o
+	$(QUIET)$(OBJCOPY) --localize-hidden $(BUILD)/libmsstab.o
+	$(call brief,AR)$(AR) rcs $@ $(BUILD)/libmsstab.o
 
 $(BUILD)/libmsstab.so: $(LIBRARY)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@.$(VERSION)
-	ln -sf libmsstab.so.$(VERSION) $(BUILD)/$(SONAME)
-	ln -sf $(SONAME) $@
+	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@.$(VERSION)
+	$(QUIET)ln -sf libmsstab.so.$(VERSION) $(BUILD)/$(SONAME)
+	$(QUIET)ln -sf $(SONAME) $@
 
 $(BUILD)/check: $(TESTS) $(filter-out %/ranks.o,$(CLI)) $(LIBRARY)
-	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell pkg-config --libs check) -o $@
+	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell pkg-config --libs check) -o $@
 
 test: all $(BUILD)/check
 	$(BUILD)/check
