@@ -154,3 +154,17 @@ TEST(threads_may_share_a_study) {
         ASSERT_CLOSE(callers[k].rate, log(0.8096753485) / 0.01, 1e-9);
     }
 }
+
+TEST(a_whole_column_reads_at_once) {
+    const mss_table *table = run(mss_radius, "drift: -3", SCHEMES("exact", "em"));
+    double real[2], imaginary[2];
+    const char *texts[2];
+    SUCCEEDS(mss_table_numbers(table, 2, real, imaginary, &test_error));
+    ASSERT_CLOSE(real[0], exp(-6), 1e-14);
+    ASSERT_CLOSE(real[1], 4, 1e-14);
+    SUCCEEDS(mss_table_texts(table, 4, texts, &test_error));
+    ck_assert(imaginary[1] == 0 && strcmp(texts[1], "unstable") == 0);
+    ck_assert_int_eq(mss_table_numbers(table, 5, real, NULL, NULL), MSS_BAD_INPUT);
+    mss_table *refused = NULL;
+    ck_assert_int_eq(mss_run(study_of("drift: -3"), NULL, &refused, NULL), MSS_BAD_INPUT);
+}

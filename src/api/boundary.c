@@ -1,6 +1,6 @@
 #include "api/region.h"
 
-static void put_curves(Job *job, size_t index, const Contour *contour) {
+static void put_curves(JobContext *job, size_t index, const Contour *contour) {
     const Region *region = &job->problem.region;
     const char *name = job->problem.schemes.schemes[index / region->panel_count].name;
     for (size_t k = 0; k < contour->count; k++) {
@@ -23,7 +23,7 @@ static void put_curves(Job *job, size_t index, const Contour *contour) {
                    region->has_panels ? region->panels[index % region->panel_count].text : "");
 }
 
-static mss_status run_boundary(Job *job) {
+static mss_status run_boundary(JobContext *job) {
     const Region *region = &job->problem.region;
     RegionResult result;
     TRY(region_find(job, &job->farm, &result));

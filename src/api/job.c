@@ -8,6 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Leaves room to multiply without overflow. */
+static const double LARGEST_OPTION = 1e300;
+
 const Place HERE = {0};
 
 const char *mss_version(void) {
@@ -37,10 +40,10 @@ static mss_status check_options(const mss_options *o, mss_error *error) {
                   {"number of paths", (double)o->paths, MAX_PATHS},
                   {"sample", (double)o->sample, MAX_SAMPLE},
                   {"thinning", (double)o->every, MAX_STEPS},
-                  {"time", o->time, 1e300},
-                  {"rate error", o->rate_error, 1e300},
-                  {"start of the range", o->step_from, 1e300},
-                  {"end of the range", o->step_to, 1e300},
+                  {"time", o->time, LARGEST_OPTION},
+                  {"rate error", o->rate_error, LARGEST_OPTION},
+                  {"start of the range", o->step_from, LARGEST_OPTION},
+                  {"end of the range", o->step_to, LARGEST_OPTION},
                   {"estimator", o->estimator, MSS_PLAIN},
                   {"kind of error", o->kind, MSS_WEAK}};
     for (size_t k = 0; k < COUNT(counts); k++) {
@@ -53,7 +56,7 @@ static mss_status check_options(const mss_options *o, mss_error *error) {
     return MSS_OK;
 }
 
-static void keep_labels(Job *job) {
+static void keep_labels(JobContext *job) {
     Region *region = &job->problem.region;
     const char **texts[] = {&job->problem.title,     &region->window.x.name,
                             &region->window.x.label, &region->window.y.name,
@@ -66,7 +69,8 @@ static void keep_labels(Job *job) {
 }
 
 /* Of all that a simulation's result depends on. Checkpoints hold it, so it must not change. */
-static mss_status fingerprint_of(const Job *job, const char *command, uint64_t *fingerprint) {
+static mss_status fingerprint_of(const JobContext *job, const char *command,
+                                 uint64_t *fingerprint) {
     const mss_options *o = &job->options;
     Text facts = {0};
     text_add(&facts,
@@ -87,7 +91,7 @@ static mss_status fingerprint_of(const Job *job, const char *command, uint64_t *
 }
 
 /* Each process reads its own files, and their shares of different jobs would add up to nonsense. */
-static mss_status check_cluster(const Job *job) {
+static mss_status check_cluster(const JobContext *job) {
     if (cluster_joined().size == 1)
         return MSS_OK;
     const mss_options *o = &job->options;
@@ -103,12 +107,12 @@ static mss_status check_cluster(const Job *job) {
                                                    job->problem.file);
 }
 
-static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
+static mss_status start(mss_status (*body)(JobContext *job), const mss_study *study,
                         const mss_options *options, mss_table *table, mss_error *error) {
-    Job *job = NEW(&table->arena, Job, 1);
+    JobContext *job = NEW(&table->arena, JobContext, 1);
     if (!job)
         return NO_MEMORY(error);
-    *job = (Job){.study = study, .table = table, .arena = &table->arena, .error = error};
+    *job = (JobContext){.study = study, .table = table, .arena = &table->arena, .error = error};
     TRY(copy_options(options, &job->options, error));
     TRY(check_options(&job->options, error));
     TRY(problem_read(job->arena, study, &job->options, &job->problem, error));
@@ -126,8 +130,8 @@ static mss_status start(mss_status (*body)(Job *job), const mss_study *study,
     return MSS_OK;
 }
 
-mss_status job_run(mss_status (*body)(Job *job), const mss_study *study, const mss_options *options,
-                   mss_table **table, mss_error *error) {
+mss_status job_run(mss_status (*body)(JobContext *job), const mss_study *study,
+                   const mss_options *options, mss_table **table, mss_error *error) {
     if (table)
         *table = NULL;
     if (!study || !table)
@@ -154,11 +158,11 @@ mss_status table_hand_over(mss_status status, mss_table *result, mss_table **tab
     return status;
 }
 
-uint64_t job_seed(const Job *job) {
+uint64_t job_seed(const JobContext *job) {
     return job->options.seed ? *job->options.seed : job->problem.simulation.seed;
 }
 
-mss_status job_resume(Job *job, const char *command) {
+mss_status job_resume(JobContext *job, const char *command) {
     const mss_options *o = &job->options;
     if (!o->checkpoint)
         return MSS_OK;
@@ -171,14 +175,7 @@ mss_status job_resume(Job *job, const char *command) {
     return checkpoint_open(&job->checkpoint, job->arena, o->checkpoint, fingerprint, job->error);
 }
 
-const char *job_loss_hint(const Job *job) {
-    return functions_have_domain(&job->problem.equation)
-               ? "; or they left the domain of a root, power or logarithm, which a guard such as "
-                 "sqrt(max(x1, 0)) prevents"
-               : "";
-}
-
-mss_status job_check_size(const Job *job, double rows, double columns, const char *cure) {
+mss_status job_check_size(const JobContext *job, double rows, double columns, const char *cure) {
     if (rows * columns <= MAX_TABLE_CELLS)
         return MSS_OK;
     return BAD_INPUT(job->error,
@@ -186,7 +183,7 @@ mss_status job_check_size(const Job *job, double rows, double columns, const cha
                      columns, MAX_TABLE_CELLS, cure);
 }
 
-mss_status job_set_figure(Job *job,
+mss_status job_set_figure(JobContext *job,
                           mss_status (*draw)(const void *subject, Figure *figure, mss_error *error),
                           const void *subject, size_t size) {
     job->table->draw = draw;
@@ -194,9 +191,19 @@ mss_status job_set_figure(Job *job,
     return job->table->subject ? MSS_OK : NO_MEMORY(job->error);
 }
 
-size_t scheme_style(const SchemeList *list, size_t index) {
-    size_t style = 0;
-    for (size_t k = 0; list->schemes[index].tableau && k <= index; k++)
-        style += list->schemes[k].tableau != NULL;
-    return style;
+mss_status job_check_linearisation(JobContext *job, const Place *place) {
+    const Value *root = job->study->root, *culprit = value_get(root, "equilibrium")
+                                                         ? value_get(root, "equilibrium")
+                                                         : value_get(root, "drift");
+    job->linearity = (Linearity){.affine = true};
+    if (equation_has_functions(&job->problem.equation)) {
+        const ArenaBlock *mark = job->arena->used;
+        Equation copy;
+        TRY(equation_at(job->arena, &job->problem.equation, place, &copy, job->error));
+        TRY_VALUE(check_equilibrium(&copy, &job->linearity, job->error), job->error,
+                  culprit ? culprit : root);
+        arena_release(job->arena, mark);
+    }
+    describe_linearity(job->table, &job->linearity, value_get(root, "equilibrium") != NULL);
+    return MSS_OK;
 }

@@ -1,81 +1,6 @@
-#include "verify/moments.h"
+#include "report/moments.h"
 #include "api/timeline.h"
 #include "equation/linearise.h"
-
-enum { MOST_DOTS = 26, MOST_VERTICES = 2000 };
-
-typedef struct MomentsResult {
-    const Problem *problem;
-    Timeline timeline;
-    Moments *moments; /* by scheme */
-} MomentsResult;
-
-static double decades(Wide number) {
-    return wide_log(number) / M_LN10;
-}
-
-static void draw_scheme(const MomentsResult *result, size_t index, size_t component, Figure *figure,
-                        Plot *plot) {
-    const SchemeList *list = &result->problem->schemes;
-    const Moments *moments = &result->moments[index];
-    const size_t d = result->problem->equation.dimension, count = result->timeline.count,
-                 style = scheme_style(list, index);
-    const char *name = list->schemes[index].name;
-    Series *line = plot_add_series(
-        figure, plot, LINE, style,
-        figure_text(figure, "%s, %s", name, moments->predicted ? "predicted" : "estimate"));
-    Series *dots =
-        plot_add_series(figure, plot, DOTS, style, figure_text(figure, "%s, estimate", name));
-    Series *band = plot_add_series(figure, plot, BAND, style,
-                                   figure_text(figure, "%s, two standard errors", name));
-    const bool lost = moments->estimate.lost_paths > 0 && !moments->predicted;
-    if (line)
-        line->runs_off = lost;
-    for (size_t time = 0, vertex = 0; time < count;
-         time += divide_up(count, MOST_VERTICES), vertex++) {
-        const double t = time_at(&result->timeline, time);
-        if (moments->predicted)
-            series_add(figure, line, t, decades(moments->predicted[time * d + component]), 0, 0);
-        if (!moments->estimate.tallies)
-            continue;
-        const Tally *tally = &moments->estimate.tallies[time * d + component];
-        const double mean = decades(tally_mean(tally)),
-                     spread = 2 * tally_error(tally).mantissa / tally_mean(tally).mantissa;
-        if (!moments->predicted)
-            series_add(figure, line, t, mean, 0, 0);
-        else if (vertex % divide_up(smaller(count, MOST_VERTICES), MOST_DOTS) == 0)
-            series_add(figure, dots, t, mean, 0, 0);
-        series_add(figure, band, t, mean + log10(fmax(0.01, 1 - spread)), mean + log10(1 + spread),
-                   0);
-    }
-    if (moments->predicted || moments->estimate.tallies)
-        figure_add_legend(
-            figure, LINE, style,
-            figure_text(figure, "%s%s", list->schemes[index].title, lost ? ", loses paths" : ""));
-}
-
-static mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
-    (void)error;
-    const MomentsResult *result = subject;
-    const SchemeList *list = &result->problem->schemes;
-    size_t components[4];
-    const size_t count = drawn_components(result->problem->equation.dimension, components);
-    figure->title = result->problem->title;
-    for (size_t i = 0; i < count; i++) {
-        Plot *plot = figure_add_plot(
-            figure, NULL,
-            (Scale){.label = "t", .to = time_at(&result->timeline, result->timeline.count - 1)},
-            (Scale){.label = figure_text(figure, "E |Y%s|²", subscript(figure, components[i] + 1)),
-                    .kind = EXPONENTS});
-        for (size_t k = 0; k < list->count; k++)
-            draw_scheme(result, k, components[i], figure, plot);
-    }
-    for (size_t k = 0; k < list->count; k++)
-        if (result->moments[k].predicted && result->moments[k].estimate.tallies)
-            figure_add_legend(figure, DOTS, 0, "simulated");
-    figure_add_legend(figure, BAND, 0, "± 2 s.e.");
-    return MSS_OK;
-}
 
 static void put_row(mss_table *table, const char *name, double t, size_t component, Wide predicted,
                     const Tally *tally) {
@@ -88,7 +13,7 @@ static void put_row(mss_table *table, const char *name, double t, size_t compone
     table_put_wide(table, tally ? tally_error(tally) : nothing);
 }
 
-static void put_moments(Job *job, const Timeline *timeline, const char *name,
+static void put_moments(JobContext *job, const Timeline *timeline, const char *name,
                         const Moments *moments) {
     const size_t d = job->problem.equation.dimension;
     for (size_t time = 0;
@@ -103,52 +28,7 @@ static void put_moments(Job *job, const Timeline *timeline, const char *name,
         put_row(job->table, name, INFINITY, i, (Wide){.mantissa = moments->stationary[i]}, NULL);
 }
 
-static void warn(Job *job, const Timeline *timeline, const Scheme *scheme, const Moments *moments,
-                 bool resampled, bool linear) {
-    const MomentEstimate *estimate = &moments->estimate;
-    mss_table *table = job->table;
-    if (moments->too_large)
-        table_note(
-            table, MSS_WARNING,
-            "exact was left out: the moment ODE is solved up to the limit of 64 real states");
-    else if (moments->confinement == LEAVES)
-        table_note(
-            table, MSS_WARNING,
-            "exact was left out: the start or the drift takes what is under a root below zero, and "
-            "there the moment equations do not close");
-    else if (moments->confinement == MAY_LEAVE)
-        table_note(table, MSS_WARNING,
-                   "the moments of exact hold as far as what is under the roots stays above zero; "
-                   "nothing shows that it must, so compare them with a scheme's at a small step");
-    else if (!scheme->tableau && !moments->predicted)
-        table_note(table, MSS_WARNING,
-                   "exact was left out: a moment ODE needs an affine drift and a covariance that "
-                   "is at most "
-                   "quadratic in the states, with constant coefficients");
-    if (!scheme->tableau)
-        return;
-    if (estimate->lost_paths > 0)
-        table_note(table, MSS_WARNING,
-                   "%s: %.0f of %llu paths blew up, and the estimate is infinite from the first of "
-                   "them on%s",
-                   scheme->name, estimate->lost_paths, (unsigned long long)moments->paths,
-                   job_loss_hint(job));
-    if (moments->predicted && isinf(moments->predicted[job->problem.equation.dimension].mantissa))
-        table_note(table, MSS_WARNING,
-                   "%s has an infinite second moment, which no estimate can show; clip its "
-                   "increments, as in '%s:clip=3'",
-                   scheme->name, scheme->name);
-    else if (estimate->trusted < timeline->count)
-        table_note(table, MSS_WARNING,
-                   "%s: from t = %g on, a few paths carry the mean, so the %s estimate and its "
-                   "standard error cannot be trusted; %s",
-                   scheme->name, time_at(timeline, estimate->trusted),
-                   resampled ? "resampled" : "plain",
-                   linear && !resampled ? "use the resampled estimator"
-                                        : "take more paths, a shorter time or a smaller step");
-}
-
-static mss_status run_moments(Job *job) {
+static mss_status run_moments(JobContext *job) {
     const Problem *problem = &job->problem;
     const SchemeList *list = &problem->schemes;
     MomentsResult result = {.problem = problem, .moments = NEW(job->arena, Moments, list->count)};
@@ -179,8 +59,8 @@ static mss_status run_moments(Job *job) {
                                job->error),
                job->error, "%s", list->schemes[k].name);
         put_moments(job, &result.timeline, list->schemes[k].name, &result.moments[k]);
-        warn(job, &result.timeline, &list->schemes[k], &result.moments[k], request.resampled,
-             linear);
+        warn_of_moments(job->table, &problem->equation, &result.timeline, &list->schemes[k],
+                        &result.moments[k], request.resampled, linear);
     }
     return job_set_figure(job, draw_moments, &result, sizeof result);
 }

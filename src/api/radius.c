@@ -1,8 +1,12 @@
 /* The jobs `radius` and `matrix`: the operator at the study's point. */
-#include "api/findings.h"
+#include "api/job.h"
+#include "report/findings.h"
+
+/* A rate with fewer than six good digits gets a warning. */
+static const double RATE_TOLERANCE = 1e-6;
 
 /* `*scale` is what an error in the logarithm of the radius is held against. */
-static mss_status stability_here(Job *job, const Scheme *scheme, Stability *stability,
+static mss_status stability_here(JobContext *job, const Scheme *scheme, Stability *stability,
                                  double *scale) {
     const ArenaBlock *mark = job->arena->used;
     Analysis analysis;
@@ -19,14 +23,14 @@ static mss_status stability_here(Job *job, const Scheme *scheme, Stability *stab
     return MSS_OK;
 }
 
-static void note_infinite(Job *job, const Scheme *scheme) {
+static void note_infinite(JobContext *job, const Scheme *scheme) {
     table_note(job->table, MSS_WARNING,
                "%s has an infinite second moment: its implicit equation is singular at this step "
                "or for some increments; for implicit noise, clip them, as in '%s:clip=3'",
                scheme->name, scheme->name);
 }
 
-static mss_status run_radius(Job *job) {
+static mss_status run_radius(JobContext *job) {
     /* The findings compare with the equation even if it was not asked for, where that is cheap. */
     enum { LARGEST_UNASKED = 50 };
     const SchemeList *list = &job->problem.schemes;
@@ -54,7 +58,7 @@ static mss_status run_radius(Job *job) {
                        "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "
                        "of itself; the verdict allows for that",
                        scheme->name, expm1(stability->uncertainty));
-        else if (stability->uncertainty > 1e-6 * scale)
+        else if (stability->uncertainty > RATE_TOLERANCE * scale)
             table_note(job->table, MSS_WARNING,
                        "the step is so small that rounding leaves the rate of %s uncertain by %.0e",
                        scheme->name, stability->uncertainty / h);
@@ -74,7 +78,7 @@ mss_status mss_radius(const mss_study *study, const mss_options *options, mss_ta
     return job_run(run_radius, study, options, table, error);
 }
 
-static mss_status kronecker_here(Job *job, const Scheme *scheme, DataMatrix *matrix) {
+static mss_status kronecker_here(JobContext *job, const Scheme *scheme, DataMatrix *matrix) {
     const size_t d = job->problem.equation.dimension;
     Analysis analysis;
     Operator op;
@@ -92,7 +96,7 @@ static mss_status kronecker_here(Job *job, const Scheme *scheme, DataMatrix *mat
     return MSS_OK;
 }
 
-static mss_status run_matrix(Job *job) {
+static mss_status run_matrix(JobContext *job) {
     const SchemeList *list = &job->problem.schemes;
     const size_t d = job->problem.equation.dimension, size = d * d;
     if (list->count != 1)

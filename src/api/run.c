@@ -9,13 +9,13 @@
 static const char MOMENTS_FIGURE[] = "moments";
 
 /* A table to write. Those of one figure follow each other, and share the pointer to its name. */
-typedef struct Output {
+typedef struct RunTable {
     const char *name, *figure, *caption;
     bool optional; /* left out, with a warning, if its job refuses the study */
     mss_job *job;
     mss_options options;
     mss_table *table;
-} Output;
+} RunTable;
 
 typedef struct Run {
     const mss_study *study;
@@ -23,7 +23,7 @@ typedef struct Run {
     const char *folder;
     bool media[MEDIA];
     Problem problem;
-    Output *outputs;
+    RunTable *outputs;
     size_t count;
     Outputs claimed;
     mss_table *report;
@@ -31,8 +31,8 @@ typedef struct Run {
     mss_error *error;
 } Run;
 
-static mss_status add_output(Run *run, mss_job *job, const mss_options *options, Output output) {
-    Output *outputs = arena_grow(run->arena, run->outputs, run->count, sizeof *outputs);
+static mss_status add_output(Run *run, mss_job *job, const mss_options *options, RunTable output) {
+    RunTable *outputs = arena_grow(run->arena, run->outputs, run->count, sizeof *outputs);
     if (!outputs || !output.name)
         return NO_MEMORY(run->error);
     run->outputs = outputs;
@@ -80,7 +80,7 @@ static mss_status add_moments(Run *run, size_t mark) {
     for (size_t k = 0; k <= both; k++) {
         const char *estimator = !both ? "" : estimators[k] == MSS_PLAIN ? "plain" : "resampled";
         options.estimator = both ? (int)estimators[k] : options.estimator;
-        const Output output = {
+        const RunTable output = {
             .name = arena_format(run->arena, "moments%s%s%s", number, both ? "-" : "", estimator),
             .figure = MOMENTS_FIGURE,
             .caption =
@@ -100,30 +100,31 @@ static mss_status plan(Run *run) {
     const bool optional =
         equation_has_functions(&problem->equation) && (converges || problem->simulation.given);
     if (!converges || has_step || problem->region.given)
-        TRY(add_output(run, mss_radius, options, (Output){.name = "radius", .optional = optional}));
+        TRY(add_output(run, mss_radius, options,
+                       (RunTable){.name = "radius", .optional = optional}));
     if (problem->region.given)
         TRY(add_output(run, mss_boundary, options,
-                       (Output){.name = "boundary", .figure = "boundary"}));
+                       (RunTable){.name = "boundary", .figure = "boundary"}));
     if (problem->steps.given)
-        TRY(add_output(run, mss_steps, options, (Output){.name = "steps", .figure = "steps"}));
+        TRY(add_output(run, mss_steps, options, (RunTable){.name = "steps", .figure = "steps"}));
     if (problem->region.mark_count > 0) {
         /* --paths and --time are for the moments. */
         mss_options defaults = *options;
         defaults.paths = 0;
         defaults.time = 0;
-        TRY(add_output(run, verify_marks, &defaults, (Output){.name = "verify"}));
+        TRY(add_output(run, verify_marks, &defaults, (RunTable){.name = "verify"}));
     }
     for (size_t mark = 1; mark <= problem->region.mark_count; mark++)
         TRY(add_moments(run, mark));
     if (problem->region.mark_count == 0 && problem->simulation.given && (has_step || !converges))
         TRY(add_moments(run, 0));
     return converges ? add_output(run, mss_converge, options,
-                                  (Output){.name = "converge", .figure = "converge"})
+                                  (RunTable){.name = "converge", .figure = "converge"})
                      : MSS_OK;
 }
 
 static mss_status compute(Run *run) {
-    for (Output *o = run->outputs; o < run->outputs + run->count; o++) {
+    for (RunTable *o = run->outputs; o < run->outputs + run->count; o++) {
         const mss_status status = o->job(run->study, &o->options, &o->table, run->error);
         if (status == MSS_BAD_INPUT && o->optional) {
             table_note(run->report, MSS_WARNING, "%s was left out: %s", o->name,
@@ -147,7 +148,7 @@ static mss_status path_for(Run *run, const char *name, const char *ending, const
 
 /* Draws the outputs of the figure that starts at `first`, each as a row under its caption. */
 static mss_status compose(Run *run, size_t first, Figure *figure) {
-    for (const Output *o = run->outputs + first;
+    for (const RunTable *o = run->outputs + first;
          o < run->outputs + run->count && o->figure == run->outputs[first].figure; o++) {
         const size_t before = figure->count;
         TRY(o->table->draw(o->table->subject, figure, run->error));

@@ -1,52 +1,12 @@
 #include "api/timeline.h"
+#include "report/paths.h"
 #include "verify/moments.h"
 
-enum { DEFAULT_PATHS = 10, MOST_UNASKED_ROWS = 1000000, DRAWN_PATHS = 10, MOST_VERTICES = 2000 };
-
-/* The table's columns are the scheme, the path, the time and then these. */
-enum { FIRST_STATE = 3 };
-
-typedef struct PathsResult {
-    const Problem *problem;
-    const mss_table *table;
-    size_t paths, times;
-} PathsResult;
-
-static mss_status draw_paths(const void *subject, Figure *figure, mss_error *error) {
-    (void)error;
-    const PathsResult *result = subject;
-    const SchemeList *list = &result->problem->schemes;
-    size_t components[4];
-    const size_t count = drawn_components(result->problem->equation.dimension, components);
-    figure->title = result->problem->title;
-    for (size_t i = 0; i < count; i++) {
-        const bool complex_state = result->table->columns[FIRST_STATE].kind == COMPLEX_NUMBERS;
-        Plot *plot = figure_add_plot(
-            figure, NULL, (Scale){.label = "t"},
-            (Scale){.label = figure_text(figure, "%sY%s", complex_state ? "Re " : "",
-                                         subscript(figure, components[i] + 1))});
-        for (size_t k = 0; k < list->count; k++) {
-            const size_t style = scheme_style(list, k);
-            if (style == 0)
-                continue;
-            Series *series = plot_add_series(figure, plot, THIN_LINE, style, list->schemes[k].name);
-            for (size_t path = 0; path < smaller(result->paths, DRAWN_PATHS); path++) {
-                const size_t first = ((style - 1) * result->paths + path) * result->times;
-                for (size_t row = first; row < first + result->times;
-                     row += divide_up(result->times, MOST_VERTICES))
-                    series_add(
-                        figure, series, mss_table_number(result->table, row, FIRST_STATE - 1),
-                        mss_table_number(result->table, row, FIRST_STATE + components[i]), 0, 0);
-                series_add_gap(figure, series);
-            }
-            figure_add_legend(figure, THIN_LINE, style, list->schemes[k].title);
-        }
-    }
-    return MSS_OK;
-}
+/* Enough to look at, and a file of some tens of megabytes. */
+enum { DEFAULT_PATHS = 10, MOST_UNASKED_ROWS = 1000000 };
 
 /* A study's million paths are meant for its moments. */
-static size_t count_paths(Job *job, size_t rows_per_path) {
+static size_t count_paths(JobContext *job, size_t rows_per_path) {
     const uint64_t given = job->problem.simulation.paths;
     if (job->options.paths > 0)
         return job->options.paths;
@@ -60,7 +20,7 @@ static size_t count_paths(Job *job, size_t rows_per_path) {
 }
 
 /* `*states` gets room for all schemes with the first. */
-static mss_status run_scheme(Job *job, const Timeline *timeline, size_t paths, size_t index,
+static mss_status run_scheme(JobContext *job, const Timeline *timeline, size_t paths, size_t index,
                              size_t runs, size_t *order, double **states) {
     const Problem *problem = &job->problem;
     const size_t run = scheme_style(&problem->schemes, index) - 1;
@@ -97,12 +57,12 @@ static mss_status run_scheme(Job *job, const Timeline *timeline, size_t paths, s
     if (lost > 0)
         table_note(job->table, MSS_WARNING,
                    "%s: %zu of %zu paths blew up; their cells are infinite or empty from then on%s",
-                   plan.name, lost, paths, job_loss_hint(job));
+                   plan.name, lost, paths, loss_hint(&job->problem.equation));
     return MSS_OK;
 }
 
-static mss_status add_columns(Job *job, const Timeline *timeline, size_t paths, const char **names,
-                              size_t runs, size_t order, double *states) {
+static mss_status add_columns(JobContext *job, const Timeline *timeline, size_t paths,
+                              const char **names, size_t runs, size_t order, double *states) {
     const size_t d = job->problem.equation.dimension;
     mss_table *table = job->table;
     double *numbers = NEW(job->arena, double, paths),
@@ -137,7 +97,7 @@ static mss_status add_columns(Job *job, const Timeline *timeline, size_t paths, 
     return MSS_OK;
 }
 
-static mss_status run_simulate(Job *job) {
+static mss_status run_simulate(JobContext *job) {
     const SchemeList *list = &job->problem.schemes;
     const double columns = (double)(FIRST_STATE + job->problem.equation.dimension);
     const char **names = NEW(job->arena, const char *, list->count);

@@ -1,12 +1,13 @@
 #include "api/verify.h"
 
 #include "api/region.h"
+#include "report/checks.h"
 #include "simulate/population.h"
 #include "verify/samples.h"
 
 /* The checks of a run, and the parameters that get a column. */
 typedef struct Verification {
-    Job *job;
+    JobContext *job;
     Check *checks;
     size_t count;
     size_t *varied;
@@ -38,7 +39,7 @@ static mss_status add_varied(Verification *v, size_t parameter, const char *head
 }
 
 static mss_status plan_sample(Verification *v) {
-    Job *job = v->job;
+    JobContext *job = v->job;
     const Region *region = &job->problem.region;
     const Window *window = &region->window;
     if (region->has_panels)
@@ -84,96 +85,8 @@ void put_verdict(mss_table *table, const CheckResult *result) {
     table->contradicted |= result->judgement.outcome == CONTRADICTED;
 }
 
-static void explain(mss_table *table, const char *name, size_t count, bool many,
-                    const CheckResult *hardest) {
-    char subject[256], cure[128];
-    format_into(subject, sizeof subject,
-                many ? "%s is inconclusive at %zu points" : "%s is inconclusive", name, count);
-    const Obstacle obstacle = hardest->judgement.obstacle;
-    const double effort = hardest->judgement.effort;
-    format_into(
-        cure, sizeof cure, obstacle == TOO_FEW_PATHS ? "about --paths %.0e" : "about --time %.2g",
-        1.5 * effort * (obstacle == TOO_FEW_PATHS ? hardest->estimate.paths : hardest->time));
-    switch (obstacle) {
-    case TOO_FEW_PATHS:
-    case TOO_FEW_STEPS:
-        table_note(table, MSS_WARNING,
-                   "%s: the interval is not wholly on the radius's side of 1; %s would settle %s",
-                   subject, cure, many ? "them all" : "it");
-        break;
-    case START_LINGERS:
-        table_note(table, MSS_WARNING,
-                   "%s: the interval misses the radius, as when the simulation has not forgotten "
-                   "its start by t = %g or has few paths; more --time or --paths bring it closer",
-                   name, hardest->time);
-        break;
-    case START_UNSEEN:
-        table_note(
-            table, MSS_WARNING,
-            "%s: at so small a step, the simulation ends at t = %g, before it can forget its "
-            "start, and the interval is widened to allow for that; %s or a larger step would "
-            "narrow it",
-            name, hardest->time, cure);
-        break;
-    case HEAVY_TAILS:
-        table_note(table, MSS_WARNING,
-                   "%s: rare increments carry the mean of a single step; a smaller step, clipped "
-                   "increments or far more paths would settle it",
-                   subject);
-        break;
-    case NO_FINITE_RADIUS:
-        table_note(table, MSS_WARNING,
-                   "%s: the second moment is infinite, which no simulation can show; clipped "
-                   "increments would settle it",
-                   subject);
-        break;
-    case RADIUS_OF_ONE:
-        table_note(table, MSS_WARNING,
-                   "%s: the radius is too near 1 for any simulation; a point off the boundary "
-                   "would settle it",
-                   subject);
-        break;
-    default:
-        table_note(table, MSS_WARNING,
-                   "%s: the moment ODE is solved up to the limit of 64 real states; a scheme with "
-                   "a small step can stand in for it",
-                   subject);
-    }
-}
-
-/* One note for each scheme and obstacle. */
-static void summarise(const Verification *v, const CheckResult *results) {
-    const SchemeList *list = &v->job->problem.schemes;
-    size_t outcomes[CONTRADICTED + 1] = {0};
-    for (size_t k = 0; k < v->count; k++)
-        outcomes[results[k].judgement.outcome]++;
-    for (const Scheme *scheme = list->schemes; scheme < list->schemes + list->count; scheme++) {
-        for (Obstacle obstacle = TOO_FEW_PATHS; obstacle < OBSTACLES; obstacle++) {
-            const CheckResult *hardest = NULL;
-            size_t count = 0;
-            for (size_t k = 0; k < v->count; k++) {
-                if (v->checks[k].scheme != scheme || results[k].judgement.obstacle != obstacle)
-                    continue;
-                count++;
-                hardest = !hardest || results[k].judgement.effort > hardest->judgement.effort
-                              ? &results[k]
-                              : hardest;
-            }
-            if (hardest)
-                explain(v->job->table, scheme->name, count, count > 1, hardest);
-        }
-    }
-    table_note(v->job->table, MSS_FINDING, "%zu confirmed, %zu inconclusive, %zu contradicted.",
-               outcomes[CONFIRMED], outcomes[INCONCLUSIVE], outcomes[CONTRADICTED]);
-    if (outcomes[CONTRADICTED] > 0)
-        table_note(
-            v->job->table, MSS_WARNING,
-            "simulation contradicts the radius in %zu of %zu checks; do not rely on those radii",
-            outcomes[CONTRADICTED], v->count);
-}
-
 static mss_status run_and_report(Verification *v, bool many) {
-    Job *job = v->job;
+    JobContext *job = v->job;
     Checklist list = {.equation = &job->problem.equation,
                       .checks = v->checks,
                       .count = v->count,
@@ -206,12 +119,12 @@ static mss_status run_and_report(Verification *v, bool many) {
         table_note(job->table, MSS_WARNING,
                    "'verify' simulates the linearised equation only; 'moments' simulates the "
                    "functions as they are, from the initial state");
-    summarise(v, results);
+    describe_checks(job->table, &job->problem.schemes, &list, results);
     return v->region.boundaries ? job_set_figure(job, region_draw, &v->region, sizeof v->region)
                                 : MSS_OK;
 }
 
-static mss_status run_verify(Job *job) {
+static mss_status run_verify(JobContext *job) {
     Verification v = {.job = job};
     if (job->options.sample > 0 || job->options.with_region)
         TRY(region_find(job, &(Farm){0}, &v.region));
@@ -219,7 +132,7 @@ static mss_status run_verify(Job *job) {
     return run_and_report(&v, job->options.sample > 0);
 }
 
-static mss_status run_at_marks(Job *job) {
+static mss_status run_at_marks(JobContext *job) {
     Verification v = {.job = job};
     TRY(plan_places(&v, job->problem.region.marks, job->problem.region.mark_count));
     return run_and_report(&v, false);

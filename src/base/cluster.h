@@ -2,6 +2,7 @@
 #ifndef MSS_BASE_CLUSTER_H
 #define MSS_BASE_CLUSTER_H
 
+#include "base/status.h"
 #include "base/text.h"
 
 typedef struct Cluster {

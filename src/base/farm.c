@@ -5,6 +5,9 @@
 #include <stdatomic.h>
 #include <string.h>
 
+/* Assumed, as all ranks must cut the same waves whatever their cores. */
+enum { THREADS_PER_RANK = 16 };
+
 /* A wave of tasks ends when all threads have; these keep that wait small and the memory bounded. */
 enum { TASKS_PER_THREAD = 256, WAVE_DOUBLES = 1 << 18 };
 static const double SECONDS_BETWEEN_SAVES = 1;
@@ -106,8 +109,8 @@ static mss_status save(const BatchRun *batch_run, SavedBatch *saved, mss_error *
 
 /* Processes may have different numbers of cores, but must agree on where each wave ends. */
 static size_t wave_length(const BatchRun *batch_run, bool saving) {
-    const size_t hands =
-        batch_run->cluster.size > 1 ? 16 * batch_run->cluster.size : batch_run->threads;
+    const size_t hands = batch_run->cluster.size > 1 ? THREADS_PER_RANK * batch_run->cluster.size
+                                                     : batch_run->threads;
     const size_t fitting = WAVE_DOUBLES / larger(1, hands * batch_run->batch->result_size);
     if (saving)
         return hands;

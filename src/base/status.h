@@ -2,11 +2,9 @@
 #ifndef MSS_BASE_STATUS_H
 #define MSS_BASE_STATUS_H
 
-#include <msstab/msstab.h>
-#include <stdbool.h>
+#include "base/common.h"
 
-#define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
-#define COUNT(array) (sizeof(array) / sizeof *(array))
+#include <msstab/msstab.h>
 
 PRINTF_LIKE(2) void error_set(mss_error *error, const char *format, ...);
 
@@ -34,15 +32,5 @@ PRINTF_LIKE(2) void error_prefix(mss_error *error, const char *format, ...);
             return tried;                                                                          \
         }                                                                                          \
     } while (0)
-
-static inline size_t smaller(size_t a, size_t b) {
-    return a < b ? a : b;
-}
-static inline size_t larger(size_t a, size_t b) {
-    return a > b ? a : b;
-}
-static inline size_t divide_up(size_t a, size_t b) {
-    return (a + b - 1) / b;
-}
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef MSS_BASE_TEXT_H
 #define MSS_BASE_TEXT_H
 
-#include "base/status.h"
+#include "base/common.h"
 
 #include <stdarg.h>
 

@@ -17,7 +17,8 @@ Plot *figure_add_plot(Figure *figure, const char *title, Scale x, Scale y) {
     return plot;
 }
 
-Series *plot_add_series(Figure *figure, Plot *plot, Look look, size_t style, const char *name) {
+Series *plot_add_series(Figure *figure, Plot *plot, SeriesKind look, size_t style,
+                        const char *name) {
     Series *series = arena_copy(
         &figure->arena, &(Series){.look = look, .style = style, .name = name}, 1, sizeof(Series));
     figure->failed = figure->failed || !series || !plot ||
@@ -42,7 +43,7 @@ void series_add_gap(Figure *figure, Series *series) {
     series_add(figure, series, NAN, NAN, 0, 0);
 }
 
-void figure_add_legend(Figure *figure, Look look, size_t style, const char *text) {
+void figure_add_legend(Figure *figure, SeriesKind look, size_t style, const char *text) {
     for (size_t k = 0; !figure->failed && k < figure->legend_count; k++)
         if (strcmp(figure->legend[k].text, text) == 0)
             return;

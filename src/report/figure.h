@@ -5,7 +5,7 @@
 #include "base/arena.h"
 
 /* In the order of drawing. A point is x, y and then what the comment says. */
-typedef enum Look {
+typedef enum SeriesKind {
     HEAT, /* the colour value; rows of equal length, each ended by a gap */
     FILL,
     BAND, /* the upper y */
@@ -16,11 +16,11 @@ typedef enum Look {
     VERDICT,
     MARK,
     LOOKS
-} Look;
+} SeriesKind;
 
 /* Style 0 is the equation's own; the others go by scheme. A verdict's style is its outcome. */
 typedef struct Series {
-    Look look;
+    SeriesKind look;
     size_t style;
     const char *name; /* for whoever reads the script */
     bool runs_off;    /* the axes are fitted to the other series, if there are any */
@@ -49,7 +49,7 @@ typedef struct Plot {
 } Plot;
 
 typedef struct LegendEntry {
-    Look look;
+    SeriesKind look;
     size_t style;
     const char *text;
 } LegendEntry;
@@ -69,14 +69,15 @@ typedef struct Figure {
 
 /* These return NULL on failure, and accept it. */
 Plot *figure_add_plot(Figure *figure, const char *title, Scale x, Scale y);
-Series *plot_add_series(Figure *figure, Plot *plot, Look look, size_t style, const char *name);
+Series *plot_add_series(Figure *figure, Plot *plot, SeriesKind look, size_t style,
+                        const char *name);
 
 /* A point that is not finite leaves a gap. */
 void series_add(Figure *figure, Series *series, double x, double y, double third, double fourth);
 void series_add_gap(Figure *figure, Series *series);
 
 /* The same entry is kept once. */
-void figure_add_legend(Figure *figure, Look look, size_t style, const char *text);
+void figure_add_legend(Figure *figure, SeriesKind look, size_t style, const char *text);
 
 PRINTF_LIKE(2) const char *figure_text(Figure *figure, const char *format, ...);
 

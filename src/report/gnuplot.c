@@ -144,15 +144,15 @@ static mss_status save_script(Text *script, const Figure *figure, const char *pa
 mss_status figure_save(const Figure *figure, const char *path, mss_error *error) {
     Medium medium = SVG;
     TRY_AT(medium_of(path_ending(path), &medium, error), error, "%s", path);
-    Workspace *workshop = figure->failed ? NULL : calloc(1, sizeof *workshop);
-    if (!workshop)
+    Workspace *workspace = figure->failed ? NULL : calloc(1, sizeof *workspace);
+    if (!workspace)
         return NO_MEMORY(error);
     const mss_status status =
-        medium == SCRIPT ? save_script(&workshop->contents[SCRIPT_FILE], figure, path, error)
-                         : draw(workshop, figure, medium, path, error);
+        medium == SCRIPT ? save_script(&workspace->contents[SCRIPT_FILE], figure, path, error)
+                         : draw(workspace, figure, medium, path, error);
     for (size_t file = 0; file < FILES; file++)
-        text_free(&workshop->contents[file]);
-    free(workshop);
+        text_free(&workspace->contents[file]);
+    free(workspace);
     return status;
 }
 

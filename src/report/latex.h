@@ -2,6 +2,7 @@
 #ifndef MSS_REPORT_LATEX_H
 #define MSS_REPORT_LATEX_H
 
+#include "base/status.h"
 #include "base/text.h"
 
 /* Adds what prints as `text` in a figure that latex_finish has completed. */

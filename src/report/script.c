@@ -86,7 +86,7 @@ static void write_terminal(Text *s, Medium medium, const Page *page) {
                  96 * w, 96 * h);
 }
 
-static size_t look_columns(Look look) {
+static size_t look_columns(SeriesKind look) {
     return look == ERROR_BARS ? 4 : look == BAND || look == HEAT ? 3 : 2;
 }
 
@@ -104,7 +104,7 @@ static bool has_points(const Series *series) {
     return false;
 }
 
-static void write_look(Text *s, Look look, size_t style) {
+static void write_look(Text *s, SeriesKind look, size_t style) {
     const size_t line = style == 0 ? 1 : 2 + (style - 1) % SCHEME_STYLES;
     switch (look) {
     case HEAT: text_add(s, "with image"); break;
@@ -266,7 +266,7 @@ static void write_plot(Text *s, const Plot *plot, size_t index, bool latex) {
     write_scale(s, "x", &x, latex);
     write_scale(s, "y", &y, latex);
     text_add(s, "plot NaN");
-    for (Look look = HEAT; look < LOOKS; look++) {
+    for (SeriesKind look = HEAT; look < LOOKS; look++) {
         for (size_t k = 0; k < plot->count; k++) {
             if (plot->series[k]->look != look || !has_points(plot->series[k]))
                 continue;

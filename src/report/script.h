@@ -1,6 +1,7 @@
 #ifndef MSS_REPORT_SCRIPT_H
 #define MSS_REPORT_SCRIPT_H
 
+#include "base/status.h"
 #include "base/text.h"
 #include "report/figure.h"
 

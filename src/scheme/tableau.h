@@ -8,6 +8,7 @@
 #define MSS_SCHEME_TABLEAU_H
 
 #include "base/limits.h"
+#include "base/status.h"
 #include "base/text.h"
 #include "equation/equation.h"
 

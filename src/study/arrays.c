@@ -5,25 +5,26 @@
 
 #include <string.h>
 
-typedef enum Maker { EYE, ZEROS, ONES, DIAGONAL, STATE, NO_MAKER } Maker;
+typedef enum ArrayFunction { EYE, ZEROS, ONES, DIAGONAL, STATE, NO_FUNCTION } ArrayFunction;
 
-typedef struct Call {
-    Maker maker;
+typedef struct ArrayCall {
+    ArrayFunction function;
     Value whole, inside; /* of the parentheses */
     bool has_module;
-} Call;
+} ArrayCall;
 
-static Maker maker_named(const char *name) {
+static ArrayFunction function_named(const char *name) {
     static const struct {
         const char *name;
-        Maker maker;
-    } makers[] = {{"eye", EYE},           {"speye", EYE}, {"identity", EYE},  {"I", EYE},
-                  {"zeros", ZEROS},       {"ones", ONES}, {"diag", DIAGONAL}, {"diagm", DIAGONAL},
-                  {"Diagonal", DIAGONAL}, {"x", STATE}};
-    for (size_t k = 0; k < COUNT(makers); k++)
-        if (strcmp(name, makers[k].name) == 0)
-            return makers[k].maker;
-    return NO_MAKER;
+        ArrayFunction function;
+    } functions[] = {{"eye", EYE},       {"speye", EYE},      {"identity", EYE},
+                     {"I", EYE},         {"zeros", ZEROS},    {"ones", ONES},
+                     {"diag", DIAGONAL}, {"diagm", DIAGONAL}, {"Diagonal", DIAGONAL},
+                     {"x", STATE}};
+    for (size_t k = 0; k < COUNT(functions); k++)
+        if (strcmp(name, functions[k].name) == 0)
+            return functions[k].function;
+    return NO_FUNCTION;
 }
 
 static mss_status cut_out(const Reader *r, const Value *origin, const char *text, size_t length,
@@ -78,7 +79,7 @@ mss_status check_may_vary(const Reader *r, const Value *name, size_t parameter) 
 }
 
 /* n, or m, n, or (m, n). Without a second size, shape[1] is 0. */
-static mss_status read_shape(Reader *r, const Call *call, size_t shape[2]) {
+static mss_status read_shape(Reader *r, const ArrayCall *call, size_t shape[2]) {
     const char *at = call->inside.text + strspn(call->inside.text, " "), *end = at + strlen(at);
     if (*at == '(' && at + group_length(at) == end)
         at++, end--;
@@ -96,7 +97,7 @@ static mss_status read_shape(Reader *r, const Call *call, size_t shape[2]) {
 }
 
 /* All ones, or zeros round the given diagonal. */
-static mss_status fill_matrix(Reader *r, const Call *call, const Cells *diagonal, Node *node) {
+static mss_status fill_matrix(Reader *r, const ArrayCall *call, const Cells *diagonal, Node *node) {
     const size_t n = r->order;
     if ((r->array_entries += n * n) > MAX_DOCUMENT_VALUES)
         return BAD_VALUE(r->error, &call->whole,
@@ -114,7 +115,7 @@ static mss_status fill_matrix(Reader *r, const Call *call, const Cells *diagonal
     return MSS_OK;
 }
 
-static mss_status make_diagonal(Reader *r, const Call *call, Node *node) {
+static mss_status make_diagonal(Reader *r, const ArrayCall *call, Node *node) {
     const char *list = call->inside.text + strspn(call->inside.text, " ");
     const char *rest = list + array_length(list);
     if (rest == list || rest[strspn(rest, " ")])
@@ -132,34 +133,34 @@ static mss_status make_diagonal(Reader *r, const Call *call, Node *node) {
     return fill_matrix(r, call, &diagonal, node);
 }
 
-static mss_status make_matrix(Reader *r, const Call *call, Node *node) {
-    if (call->maker == DIAGONAL)
+static mss_status make_matrix(Reader *r, const ArrayCall *call, Node *node) {
+    if (call->function == DIAGONAL)
         return make_diagonal(r, call, node);
     size_t shape[2];
     TRY(read_shape(r, call, shape));
     /* With one size, NumPy's zeros and ones are vectors. */
-    if (shape[1] ? shape[1] != shape[0] : call->has_module && call->maker != EYE)
+    if (shape[1] ? shape[1] != shape[0] : call->has_module && call->function != EYE)
         return BAD_VALUE(r->error, &call->whole,
                          "'%.80s' is not a square matrix; give the same size twice",
                          call->whole.text);
     TRY(note_order(r, &call->whole, shape[0]));
-    *node = call->maker == EYE ? IDENTITY : ZERO_MATRIX;
-    return call->maker == ONES ? fill_matrix(r, call, NULL, node) : MSS_OK;
+    *node = call->function == EYE ? IDENTITY : ZERO_MATRIX;
+    return call->function == ONES ? fill_matrix(r, call, NULL, node) : MSS_OK;
 }
 
 /* As its entries are equal, it can stand as one of them. */
-static mss_status make_vector(Reader *r, const Call *call, Node *node) {
+static mss_status make_vector(Reader *r, const ArrayCall *call, Node *node) {
     const size_t states = r->problem->equation.dimension;
     size_t shape[2];
     TRY(read_shape(r, call, shape));
-    *node = call->maker == ONES ? ONE : ZERO;
+    *node = call->function == ONES ? ONE : ZERO;
     if (smaller(shape[0], shape[1]) <= 1 && larger(shape[0], shape[1]) == states)
         return MSS_OK;
     return BAD_VALUE(r->error, &call->whole, "'%.80s' is not a vector of the equation's %zu states",
                      call->whole.text, states);
 }
 
-static mss_status make_state(Reader *r, const Call *call, Names names, Node *node) {
+static mss_status make_state(Reader *r, const ArrayCall *call, Names names, Node *node) {
     if (names != WITH_STATES)
         return BAD_VALUE(
             r->error, &call->whole,
@@ -179,17 +180,17 @@ static mss_status misplaced(const Reader *r, const Value *array) {
                      array->text);
 }
 
-static mss_status read_call(Reader *r, const Call *call, Names names, Node *node) {
-    if (call->maker == STATE)
+static mss_status read_call(Reader *r, const ArrayCall *call, Names names, Node *node) {
+    if (call->function == STATE)
         return make_state(r, call, names, node);
-    if (names == WITH_VECTORS && (call->maker == ZEROS || call->maker == ONES))
+    if (names == WITH_VECTORS && (call->function == ZEROS || call->function == ONES))
         return make_vector(r, call, node);
     return names == WITH_MATRICES ? make_matrix(r, call, node) : misplaced(r, &call->whole);
 }
 
 mss_status read_array(Reader *r, const Value *value, Names names, const char *text, size_t *length,
                       Node *node) {
-    Call call = {.has_module = module_length(text) > 0};
+    ArrayCall call = {.has_module = module_length(text) > 0};
     if ((*length = array_length(text)) > 0) {
         TRY(cut_out(r, value, text, *length, &call.whole));
         /* The first array is found again in the unfolded text. */
@@ -206,8 +207,9 @@ mss_status read_array(Reader *r, const Value *value, Names names, const char *te
         return MSS_OK;
     format_into(name, sizeof name, "%.*s", (int)smaller((size_t)(open - start), sizeof name),
                 start);
-    call.maker = maker_named(name);
-    if (call.maker == NO_MAKER || (!call.has_module && is_defined(r, name)) || !group_length(open))
+    call.function = function_named(name);
+    if (call.function == NO_FUNCTION || (!call.has_module && is_defined(r, name)) ||
+        !group_length(open))
         return MSS_OK;
     *length = (size_t)(open - text) + group_length(open);
     TRY(cut_out(r, value, text, *length, &call.whole));

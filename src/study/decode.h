@@ -2,6 +2,7 @@
 #ifndef MSS_STUDY_DECODE_H
 #define MSS_STUDY_DECODE_H
 
+#include "base/status.h"
 #include "base/text.h"
 
 /* Replaces the contents by UTF-8 with plain line ends and spaces, and without invisible characters.

@@ -3,14 +3,14 @@
  * if it cannot be data. */
 #include "expr/parse.h"
 #include "study/matrix_formats.h"
-#include "study/sheet.h"
+#include "study/text_table.h"
 
 #include <string.h>
 
 /* The first cell from `first` on that is no number; the width if all are. */
-static size_t first_text(const Sheet *sheet, size_t first) {
+static size_t first_text(const TextTable *table, size_t first) {
     Complex value = 0;
-    while (first < sheet->width && cell_number(sheet, sheet->cells[first], &value))
+    while (first < table->width && cell_number(table, table->cells[first], &value))
         first++;
     return first;
 }
@@ -23,16 +23,16 @@ static bool is_among(const char *cell, const char *const *words, size_t count) {
 }
 
 /* Whether it is a number, or what a program puts in the place of one. Na is sodium. */
-static bool is_value(const Sheet *sheet, const char *cell) {
+static bool is_value(const TextTable *table, const char *cell) {
     static const char *const gaps[] = {"nan",  "inf",  "infinity", "na",      "n/a",
                                        "<na>", "null", "none",     "missing", "∞"};
-    return cell_number(sheet, cell, &(Complex){0}) || (*cell == '#' && strpbrk(cell, "!?/")) ||
+    return cell_number(table, cell, &(Complex){0}) || (*cell == '#' && strpbrk(cell, "!?/")) ||
            (is_among(cell, gaps, COUNT(gaps)) && strcmp(cell, "Na") != 0);
 }
 
 /* Whether it is a value, or a formula such as -k or 2*pi. */
-static bool could_be_data(const Sheet *sheet, const char *cell) {
-    if (is_value(sheet, cell))
+static bool could_be_data(const TextTable *table, const char *cell) {
+    if (is_value(table, cell))
         return true;
     /* The letters e and i, ranges, sizes and dates (0-4, 2×2, 1/2/2024) and rules are labels. */
     if (!cell[0] || !cell[1] || !cell[strspn(cell, "0123456789-/×")])
@@ -47,18 +47,18 @@ static bool could_be_data(const Sheet *sheet, const char *cell) {
     return formula;
 }
 
-static size_t count_data(const Sheet *sheet) {
+static size_t count_data(const TextTable *table) {
     size_t count = 0;
-    for (size_t k = 0; k < sheet->width; k++)
-        count += could_be_data(sheet, sheet->cells[k]);
+    for (size_t k = 0; k < table->width; k++)
+        count += could_be_data(table, table->cells[k]);
     return count;
 }
 
-static bool counts_up(const Sheet *sheet, size_t start) {
-    for (size_t k = 0; k < sheet->width; k++) {
+static bool counts_up(const TextTable *table, size_t start) {
+    for (size_t k = 0; k < table->width; k++) {
         char expected[24];
         format_into(expected, sizeof expected, "%zu", start + k);
-        if (strcmp(sheet->cells[k], expected) != 0)
+        if (strcmp(table->cells[k], expected) != 0)
             return false;
     }
     return true;
@@ -90,41 +90,41 @@ static bool hints_at_factor(const char *row) {
 }
 
 /* The names of a table that lists entries by their row and column. */
-static bool heads_triplets(const Sheet *sheet) {
+static bool heads_triplets(const TextTable *table) {
     static const char *const rows[] = {"i", "row", "rows"}, *const columns[] = {"j", "col", "cols",
                                                                                 "column"};
-    return sheet->width == 3 && is_among(sheet->cells[0], rows, COUNT(rows)) &&
-           is_among(sheet->cells[1], columns, COUNT(columns)) &&
-           !same_ignoring_case(sheet->cells[2], "k");
+    return table->width == 3 && is_among(table->cells[0], rows, COUNT(rows)) &&
+           is_among(table->cells[1], columns, COUNT(columns)) &&
+           !same_ignoring_case(table->cells[2], "k");
 }
 
 /* Some headings change what the numbers under them mean. */
-static mss_status read_headings(Sheet *sheet, size_t order, double *factor) {
-    for (size_t i = 0; i + order < sheet->row_count; i++) {
-        const char *text = sheet->rows[i].text;
+static mss_status read_headings(TextTable *table, size_t order, double *factor) {
+    for (size_t i = 0; i + order < table->row_count; i++) {
+        const char *text = table->rows[i].text;
         double number = 1;
-        sheet_split(sheet, i);
+        text_table_split(table, i);
         if (is_factor(text, &number))
             *factor *= number;
         else if (hints_at_factor(text))
-            return BAD_LINE(sheet->source,
+            return BAD_LINE(table->source,
                             "this line may be a factor for the matrix; remove it, and put the "
                             "factor into the study, as in 1e3*A");
-        else if (heads_triplets(sheet))
-            return BAD_LINE(sheet->source, "the table lists entries by row and column; save it as "
+        else if (heads_triplets(table))
+            return BAD_LINE(table->source, "the table lists entries by row and column; save it as "
                                            "Matrix Market, or as a full matrix");
     }
     return MSS_OK;
 }
 
 /* Whether the first `count` rows are titles or headings above rows of the given width. */
-static bool are_headings(Sheet *sheet, size_t count, size_t width) {
+static bool are_headings(TextTable *table, size_t count, size_t width) {
     for (size_t i = 0; i < count; i++) {
-        if (is_factor(sheet->rows[i].text, &(double){0}) || hints_at_factor(sheet->rows[i].text))
+        if (is_factor(table->rows[i].text, &(double){0}) || hints_at_factor(table->rows[i].text))
             continue;
-        sheet_split(sheet, i);
-        if (2 * count_data(sheet) > sheet->width ||
-            (sheet->width == width && is_value(sheet, sheet->cells[0])))
+        text_table_split(table, i);
+        if (2 * count_data(table) > table->width ||
+            (table->width == width && is_value(table, table->cells[0])))
             return false;
     }
     return true;
@@ -138,28 +138,28 @@ typedef struct RowNames {
     bool repeat_heading;  /* they are the last cells of the row above them */
 } RowNames;
 
-static mss_status read_row_names(Sheet *sheet, size_t order, RowNames *names) {
-    const size_t top = sheet->row_count - order;
+static mss_status read_row_names(TextTable *table, size_t order, RowNames *names) {
+    const size_t top = table->row_count - order;
     char(*heading)[LONGEST_CELL] = NULL;
     if (top > 0)
-        sheet_split(sheet, top - 1);
-    if (top > 0 && sheet->width >= order &&
-        !(heading = arena_copy(sheet->source->scratch, sheet->cells + sheet->width - order, order,
+        text_table_split(table, top - 1);
+    if (top > 0 && table->width >= order &&
+        !(heading = arena_copy(table->source->scratch, table->cells + table->width - order, order,
                                LONGEST_CELL)))
-        return NO_MEMORY(sheet->source->error);
+        return NO_MEMORY(table->source->error);
     *names = (RowNames){.counted = true, .repeat_heading = heading != NULL};
     Complex value = 0, start = 0;
     size_t in_heading = 0;
     for (size_t i = 0; i < order; i++) {
-        sheet_split(sheet, top + i);
-        const bool number = cell_number(sheet, sheet->cells[0], &value);
+        text_table_split(table, top + i);
+        const bool number = cell_number(table, table->cells[0], &value);
         start = i == 0 ? value : start;
         names->numbers += number;
-        names->data += could_be_data(sheet, sheet->cells[0]);
+        names->data += could_be_data(table, table->cells[0]);
         names->counted &= number && (start == 0 || start == 1) && value == start + (double)i;
-        names->repeat_heading &= heading && strcmp(heading[i], sheet->cells[0]) == 0;
+        names->repeat_heading &= heading && strcmp(heading[i], table->cells[0]) == 0;
         size_t k = 0;
-        while (heading && k < order && strcmp(heading[k], sheet->cells[0]) != 0)
+        while (heading && k < order && strcmp(heading[k], table->cells[0]) != 0)
             k++;
         in_heading += heading && k < order;
     }
@@ -169,150 +169,150 @@ static mss_status read_row_names(Sheet *sheet, size_t order, RowNames *names) {
 
 /* Whether the last `order` rows are the matrix with a label before each. With the row above them
  * they may as well be a larger matrix that has a fault in its first row and column. */
-static bool is_labelled(Sheet *sheet, size_t order, const RowNames *names) {
-    const size_t top = sheet->row_count - order;
+static bool is_labelled(TextTable *table, size_t order, const RowNames *names) {
+    const size_t top = table->row_count - order;
     if (top == 0)
         return names->data == 0;
-    const size_t margin = sheet_split(sheet, top), indent = sheet_split(sheet, top - 1);
-    const size_t data = count_data(sheet);
+    const size_t margin = text_table_split(table, top), indent = text_table_split(table, top - 1);
+    const size_t data = count_data(table);
     /* Labels may look like data, as pi and Inf do, if most do not and the heading repeats them. */
     if (names->repeat_heading && names->numbers == 0 && 2 * data <= order &&
-        sheet->width <= order + 1)
-        return are_headings(sheet, top - 1, order + 1);
-    if (sheet->width == order + 1) /* with a word in the corner; a,b over c,1 may be symbols */
+        table->width <= order + 1)
+        return are_headings(table, top - 1, order + 1);
+    if (table->width == order + 1) /* with a word in the corner; a,b over c,1 may be symbols */
         return data == 0 && (names->counted || (names->data == 0 && order > 1)) &&
-               are_headings(sheet, top - 1, order + 1);
-    if (sheet->width != order)
-        return (names->data == 0 || (names->counted && sheet->width < order)) &&
-               are_headings(sheet, top, order + 1);
+               are_headings(table, top - 1, order + 1);
+    if (table->width != order)
+        return (names->data == 0 || (names->counted && table->width < order)) &&
+               are_headings(table, top, order + 1);
     /* pandas and R leave the corner empty, or out. */
-    const bool counted = order > 1 && (counts_up(sheet, 0) || counts_up(sheet, 1));
+    const bool counted = order > 1 && (counts_up(table, 0) || counts_up(table, 1));
     const bool fits = counted
                           ? names->counted || names->data == 0
                           : data == 0 && (names->data == 0 || names->counted || indent > margin);
-    return fits ? are_headings(sheet, top - 1, order + 1)
-                : names->data == 0 && are_headings(sheet, top, order + 1);
+    return fits ? are_headings(table, top - 1, order + 1)
+                : names->data == 0 && are_headings(table, top, order + 1);
 }
 
 /* Whether the last `order` rows are the matrix. Above it, pandas numbers the columns from 0. */
-static bool is_bare(Sheet *sheet, size_t order) {
-    size_t top = sheet->row_count - order;
-    sheet_split(sheet, top);
-    if (count_data(sheet) == 0)
+static bool is_bare(TextTable *table, size_t order) {
+    size_t top = table->row_count - order;
+    text_table_split(table, top);
+    if (count_data(table) == 0)
         return false;
     if (top > 0)
-        sheet_split(sheet, top - 1);
-    top -= top > 0 && order > 1 && sheet->width == order && counts_up(sheet, 0);
-    return are_headings(sheet, top, order);
+        text_table_split(table, top - 1);
+    top -= top > 0 && order > 1 && table->width == order && counts_up(table, 0);
+    return are_headings(table, top, order);
 }
 
-static mss_status read_rows(Sheet *sheet, size_t order, size_t names) {
+static mss_status read_rows(TextTable *table, size_t order, size_t names) {
     double factor = 1;
-    TRY(read_headings(sheet, order, &factor));
-    TRY(start_matrix(sheet->source, (double)order, (double)order));
-    const size_t margin = sheet_split(sheet, sheet->row_count - 1);
+    TRY(read_headings(table, order, &factor));
+    TRY(start_matrix(table->source, (double)order, (double)order));
+    const size_t margin = text_table_split(table, table->row_count - 1);
     for (size_t i = 0; i < order; i++) {
-        if (sheet_split(sheet, sheet->row_count - order + i) != margin ||
-            sheet->width != order + names)
+        if (text_table_split(table, table->row_count - order + i) != margin ||
+            table->width != order + names)
             return BAD_LINE(
-                sheet->source,
+                table->source,
                 "this row has %zu entries, and the last has %zu; fill empty cells with 0",
-                sheet->width, order + names);
+                table->width, order + names);
         for (size_t j = 0; j < order; j++) {
             Complex value = 0;
-            const char *cell = sheet->cells[j + names];
-            if (!cell_number(sheet, cell, &value))
-                return BAD_LINE(sheet->source, "'%s' in column %zu is not a finite number%s", cell,
+            const char *cell = table->cells[j + names];
+            if (!cell_number(table, cell, &value))
+                return BAD_LINE(table->source, "'%s' in column %zu is not a finite number%s", cell,
                                 j + names + 1, *cell ? "" : "; fill empty cells with 0");
-            TRY(add_entry(sheet->source, i, j, factor * value));
+            TRY(add_entry(table->source, i, j, factor * value));
         }
     }
     return MSS_OK;
 }
 
 /* Names the first row that breaks the pattern, or else the shape. */
-static mss_status explain_shape(Sheet *sheet) {
+static mss_status explain_shape(TextTable *table) {
     size_t width = 0, rows = 0, line = 0;
     bool was_named = false;
-    for (const Row *row = sheet->rows; row < sheet->rows + sheet->row_count; row++) {
-        sheet_split(sheet, (size_t)(row - sheet->rows));
-        const bool data = could_be_data(sheet, sheet->cells[0]);
-        const size_t text = first_text(sheet, sheet->width > 1 && !data);
-        if (rows == 0 && text < sheet->width && !data)
+    for (const Row *row = table->rows; row < table->rows + table->row_count; row++) {
+        text_table_split(table, (size_t)(row - table->rows));
+        const bool data = could_be_data(table, table->cells[0]);
+        const size_t text = first_text(table, table->width > 1 && !data);
+        if (rows == 0 && text < table->width && !data)
             continue;
-        const bool named = first_text(sheet, 0) == 0;
-        if (text < sheet->width || (rows > 0 && named && !was_named))
-            return BAD_LINE(sheet->source,
+        const bool named = first_text(table, 0) == 0;
+        if (text < table->width || (rows > 0 && named && !was_named))
+            return BAD_LINE(table->source,
                             "'%s' is not a finite number; start the line with # if it is a note",
-                            sheet->cells[text < sheet->width ? text : 0]);
-        if (rows++ > 0 && sheet->width != width)
+                            table->cells[text < table->width ? text : 0]);
+        if (rows++ > 0 && table->width != width)
             return BAD_LINE(
-                sheet->source,
+                table->source,
                 "this row has %zu entries, and the one before has %zu; fill empty cells with 0",
-                sheet->width, width);
+                table->width, width);
         line = rows == 1 ? row->line : line;
         was_named = named;
-        width = sheet->width;
+        width = table->width;
     }
     if (rows == 0)
-        return BAD_LINE(sheet->source,
+        return BAD_LINE(table->source,
                         "no row holds only numbers; separate them by commas, semicolons or blanks");
-    sheet->source->line = line;
+    table->source->line = line;
     if (rows == width)
-        return BAD_LINE(sheet->source,
+        return BAD_LINE(table->source,
                         "a line above this one may be data; start it with # if it is a note");
     return BAD_LINE(
-        sheet->source,
+        table->source,
         "the numbers that start here form %zu rows of %zu, but the matrix must be square", rows,
         width);
 }
 
 /* MATLAB prints a wide matrix in blocks of columns, and a sparse one as (i,j) and a value. */
-static mss_status refuse_pieces(Sheet *sheet) {
-    const char *last = sheet->rows[sheet->row_count - 1].text;
+static mss_status refuse_pieces(TextTable *table) {
+    const char *last = table->rows[table->row_count - 1].text;
     last += strspn(last, " \t");
     const size_t place = *last == '(' ? 1 + strspn(last + 1, "0123456789, ") : 0;
     size_t blocks = 0;
-    for (size_t i = 0; i < sheet->row_count; i++) {
-        const char *text = sheet->rows[i].text + strspn(sheet->rows[i].text, " \t");
+    for (size_t i = 0; i < table->row_count; i++) {
+        const char *text = table->rows[i].text + strspn(table->rows[i].text, " \t");
         blocks += starts_with(text, "Column") && is_digit(text[strspn(text, "Columns ")]);
     }
     if (blocks < 2 && !(place > 0 && last[place] == ')' && memchr(last, ',', place)))
         return MSS_OK;
-    return BAD_FILE(sheet->source, "this is a matrix as MATLAB prints it, in pieces; save it as "
+    return BAD_FILE(table->source, "this is a matrix as MATLAB prints it, in pieces; save it as "
                                    ".mat, or by writematrix(full(A))");
 }
 
 mss_status read_delimited(MatrixSource *source) {
-    Sheet sheet;
-    TRY(sheet_open(source, &sheet));
-    sheet_split(&sheet, sheet.row_count - 1);
-    const size_t width = sheet.width;
+    TextTable table;
+    TRY(text_table_open(source, &table));
+    text_table_split(&table, table.row_count - 1);
+    const size_t width = table.width;
     if (width > MAX_DIMENSION + 1)
         return BAD_LINE(source, "the row has more entries than the limit of %d on the dimension",
                         MAX_DIMENSION);
-    TRY(refuse_pieces(&sheet));
+    TRY(refuse_pieces(&table));
     RowNames names = {0};
-    if (width > 1 && width - 1 <= sheet.row_count) {
-        TRY(read_row_names(&sheet, width - 1, &names));
-        const bool labelled = is_labelled(&sheet, width - 1, &names);
+    if (width > 1 && width - 1 <= table.row_count) {
+        TRY(read_row_names(&table, width - 1, &names));
+        const bool labelled = is_labelled(&table, width - 1, &names);
         if (labelled && names.shuffle_heading)
             return BAD_FILE(source, "the rows and the columns have the same names, in different "
                                     "orders; sort them alike");
         if (labelled)
-            return read_rows(&sheet, width - 1, 1);
+            return read_rows(&table, width - 1, 1);
     }
-    if (width > 1 && width <= sheet.row_count) {
-        const size_t margin = sheet_split(&sheet, sheet.row_count - 1);
-        const size_t indent = sheet_split(&sheet, sheet.row_count - width);
-        const bool open_corner = sheet.width + 1 == width && indent > margin;
-        if (open_corner || (sheet.width == width && !could_be_data(&sheet, sheet.cells[0]) &&
+    if (width > 1 && width <= table.row_count) {
+        const size_t margin = text_table_split(&table, table.row_count - 1);
+        const size_t indent = text_table_split(&table, table.row_count - width);
+        const bool open_corner = table.width + 1 == width && indent > margin;
+        if (open_corner || (table.width == width && !could_be_data(&table, table.cells[0]) &&
                             (names.repeat_heading || names.numbers == 0)))
             return BAD_LINE(
                 source, "this row and the first column may be labels or entries; remove labels, "
                         "and write each entry as a number, 0 too");
     }
-    if (width > 0 && width <= sheet.row_count && is_bare(&sheet, width))
-        return read_rows(&sheet, width, 0);
-    return explain_shape(&sheet);
+    if (width > 0 && width <= table.row_count && is_bare(&table, width))
+        return read_rows(&table, width, 0);
+    return explain_shape(&table);
 }

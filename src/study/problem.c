@@ -101,7 +101,7 @@ static mss_status read_step_range(Reader *r, const Value *value) {
     return read_positive(r, value_get(value, "rate-error"), "'rate-error'", &steps->rate_error);
 }
 
-static mss_status read_reference(Reader *r, const Value *reference, Trial *trial) {
+static mss_status read_reference(Reader *r, const Value *reference, ConvergenceSpec *trial) {
     const Value *name = reference, *step = NULL;
     if (reference->kind != SCALAR) {
         TRY(check_keys(reference, "'reference'", KEYS("scheme", "step"), r->error));
@@ -114,7 +114,7 @@ static mss_status read_reference(Reader *r, const Value *reference, Trial *trial
     return read_positive(r, step, "the reference step", &trial->reference_step);
 }
 
-static mss_status read_trial(Reader *r, const Value *value, Trial *trial) {
+static mss_status read_trial(Reader *r, const Value *value, ConvergenceSpec *trial) {
     enum { MOST_STEP_SIZES = 64 };
     if (!value)
         return MSS_OK;
@@ -127,7 +127,7 @@ static mss_status read_trial(Reader *r, const Value *value, Trial *trial) {
     if (cells.count > MOST_STEP_SIZES)
         return BAD_VALUE(r->error, steps, "there are more steps than the limit of %d",
                          MOST_STEP_SIZES);
-    *trial = (Trial){
+    *trial = (ConvergenceSpec){
         .source = value, .steps = NEW(r->arena, double, cells.count), .step_count = cells.count};
     if (!trial->steps)
         return NO_MEMORY(r->error);
@@ -242,4 +242,11 @@ mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place
     *value = creal(node_value(copy.graph, copy.map[problem->parameters[parameter].node]));
     arena_release(arena, mark);
     return MSS_OK;
+}
+
+size_t scheme_style(const SchemeList *list, size_t index) {
+    size_t style = 0;
+    for (size_t k = 0; list->schemes[index].tableau && k <= index; k++)
+        style += list->schemes[k].tableau != NULL;
+    return style;
 }

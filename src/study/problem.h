@@ -48,7 +48,7 @@ typedef struct SchemeList {
 } SchemeList;
 
 /* A strong or weak convergence experiment. */
-typedef struct Trial {
+typedef struct ConvergenceSpec {
     const Value *source; /* NULL if there is none */
     double *steps;
     size_t step_count;
@@ -58,7 +58,7 @@ typedef struct Trial {
     double reference_step;
     Node functional;
     uint64_t paths;
-} Trial;
+} ConvergenceSpec;
 
 typedef struct Problem {
     const char *file, *title;
@@ -71,7 +71,7 @@ typedef struct Problem {
     Region region;
     StepRange steps;
     Simulation simulation;
-    Trial strong, weak;
+    ConvergenceSpec strong, weak;
     uint64_t scheme_hash; /* of the options' scheme files */
 } Problem;
 
@@ -86,6 +86,9 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
 /* Only the parameters and the equation. */
 mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
                                  mss_error *error);
+
+/* 0 for `exact`; the others count from 1. It is the scheme's style in figures. */
+size_t scheme_style(const SchemeList *list, size_t index);
 
 /* A panel, with the region's axes. */
 Place panel_place(const Region *region, size_t panel);

@@ -38,14 +38,14 @@ static mss_status check_unpacked_size(const MatrixSource *source, double size) {
 }
 
 /* Where the unpacked bytes go: into a text that grows, into room of a known size, or nowhere. */
-typedef struct Output {
+typedef struct Inflated {
     Text *text;
     char *room;
     size_t room_size, length;
-} Output;
+} Inflated;
 
 static mss_status pump(const MatrixSource *source, z_stream *stream, Wrapping wrapping,
-                       Output *out) {
+                       Inflated *out) {
     for (;;) {
         unsigned char chunk[1 << 14];
         stream->next_out = chunk;
@@ -76,7 +76,7 @@ static mss_status pump(const MatrixSource *source, z_stream *stream, Wrapping wr
 }
 
 static mss_status inflate_all(const MatrixSource *source, const void *bytes, size_t length,
-                              Wrapping wrapping, Output *out) {
+                              Wrapping wrapping, Inflated *out) {
     TRY(library_load(source, &library));
     z_stream stream = {.next_in = bytes, .avail_in = (uInt)length};
     if (zlib.inflateInit2_(&stream, wrapping, ZLIB_VERSION, sizeof stream) != Z_OK)
@@ -87,12 +87,12 @@ static mss_status inflate_all(const MatrixSource *source, const void *bytes, siz
 }
 
 mss_status unpack_gzip(const MatrixSource *source, Text *plain) {
-    return inflate_all(source, source->next, source->length, GZIP, &(Output){.text = plain});
+    return inflate_all(source, source->next, source->length, GZIP, &(Inflated){.text = plain});
 }
 
 mss_status check_zlib(const MatrixSource *source, const unsigned char *bytes, size_t length,
                       size_t *total) {
-    Output out = {.length = *total};
+    Inflated out = {.length = *total};
     TRY(inflate_all(source, bytes, length, ZLIB, &out));
     *total = out.length;
     return MSS_OK;
@@ -155,7 +155,7 @@ mss_status zip_extract(const MatrixSource *source, const ZipMember *member, size
         return DAMAGED(source, "the archive's listing is broken");
     if (member->method != STORED && member->method != DEFLATED)
         return BAD_FILE(source, "the archive is packed in an unknown way; save it by numpy.savez");
-    Output out = {.room_size = member->size};
+    Inflated out = {.room_size = member->size};
     *bytes = source->next + start;
     if (member->method == STORED) {
         out.length = member->packed_size;

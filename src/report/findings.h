@@ -1,8 +1,8 @@
 /* Results in plain words. */
-#ifndef MSS_API_FINDINGS_H
-#define MSS_API_FINDINGS_H
+#ifndef MSS_REPORT_FINDINGS_H
+#define MSS_REPORT_FINDINGS_H
 
-#include "api/caveats.h"
+#include "report/caveats.h"
 #include "search/steps.h"
 
 /* What the schemes are compared with. */

@@ -1,56 +1,39 @@
-#include "api/caveats.h"
+#include "report/caveats.h"
 
-static void describe_linearity(Job *job, const Linearity *linearity) {
+#include "base/cluster.h"
+
+void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium) {
     if (linearity->closed)
         table_note(
-            job->table, MSS_FINDING,
+            table, MSS_FINDING,
             "The equations of the first two moments close while what is under the roots stays "
             "above zero. Only the quadratic part of the noise's covariance can then make moments "
             "grow, "
             "and all rates and radii are those of that part.");
     else if (linearity->noise_left_out && linearity->affine)
-        table_note(job->table, MSS_WARNING,
+        table_note(table, MSS_WARNING,
                    "the noise does not vanish at the equilibrium; that additive part was left out, "
                    "so stable means that second moments stay bounded");
     else if (linearity->noise_left_out)
         table_note(
-            job->table, MSS_WARNING,
+            table, MSS_WARNING,
             "the noise does not vanish at the equilibrium; that additive part was left out, so the "
             "result shows how two close paths part while they are near that point, and not whether "
             "the equation's moments stay bounded; 'msstab moments' shows that");
     if (!linearity->affine)
-        table_note(job->table, MSS_FINDING,
+        table_note(table, MSS_FINDING,
                    "The equation is nonlinear: all this holds for its linearisation at %s, and so "
                    "near that point only. "
                    "'msstab moments' shows what paths from further out do.",
-                   value_get(job->study->root, "equilibrium")
-                       ? "the equilibrium"
-                       : "0 (the key 'equilibrium' names another)");
+                   has_equilibrium ? "the equilibrium" : "0 (the key 'equilibrium' names another)");
 }
 
-mss_status job_check_linearisation(Job *job, const Place *place) {
-    const Value *root = job->study->root, *culprit = value_get(root, "equilibrium")
-                                                         ? value_get(root, "equilibrium")
-                                                         : value_get(root, "drift");
-    job->linearity = (Linearity){.affine = true};
-    if (equation_has_functions(&job->problem.equation)) {
-        const ArenaBlock *mark = job->arena->used;
-        Equation copy;
-        TRY(equation_at(job->arena, &job->problem.equation, place, &copy, job->error));
-        TRY_VALUE(check_equilibrium(&copy, &job->linearity, job->error), job->error,
-                  culprit ? culprit : root);
-        arena_release(job->arena, mark);
-    }
-    describe_linearity(job, &job->linearity);
-    return MSS_OK;
-}
-
-mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size_t total,
-                            const char *consequence, const char *where) {
+mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, size_t total,
+                        const char *consequence, const char *where, mss_error *error) {
     const char *name = sweep->analysis.scheme->name;
     const double uncertainty = cluster_largest(*sweep->uncertainty);
     if (uncertainty > 0)
-        table_note(job->table, MSS_WARNING,
+        table_note(table, MSS_WARNING,
                    "the radius of %s is ill-conditioned at some points: rounding may have changed "
                    "it by %.0e of itself; 'radius' gives a verdict that allows for that",
                    name, expm1(uncertainty));
@@ -59,23 +42,29 @@ mss_status job_report_sweep(Job *job, const Sweep *sweep, const Gaps *gaps, size
     mss_error cause = {"the radius is not defined"};
     const mss_status status = sweep_explain(sweep, gaps->x, gaps->y, &cause);
     if (gaps->count == total && status != MSS_OK)
-        return FAIL(job->error, status, "%s: %s", name, cause.message);
-    table_note(job->table, MSS_WARNING,
-               "%s has no radius at %zu of %zu points, which %s; at %s: %s", name, gaps->count,
-               total, consequence, where, cause.message);
+        return FAIL(error, status, "%s: %s", name, cause.message);
+    table_note(table, MSS_WARNING, "%s has no radius at %zu of %zu points, which %s; at %s: %s",
+               name, gaps->count, total, consequence, where, cause.message);
     return MSS_OK;
 }
 
-void job_report_neutrality(Job *job, Neutrality neutrality) {
+void report_neutrality(mss_table *table, Neutrality neutrality) {
     if (neutrality.modes > 0)
         table_note(
-            job->table, MSS_FINDING,
+            table, MSS_FINDING,
             "The equation has %zu neutral mode%s, such as a conserved quantity, which every scheme "
             "keeps. The radius is never below 1, and stable means that the other modes do not "
             "grow.",
             neutrality.modes, neutrality.modes > 1 ? "s" : "");
     if (neutrality.marginal)
-        table_note(job->table, MSS_FINDING,
+        table_note(table, MSS_FINDING,
                    "As the equation neither grows nor decays, a radius that stays at 1, to nine "
                    "digits, counts as stable.");
+}
+
+const char *loss_hint(const Equation *equation) {
+    return functions_have_domain(equation)
+               ? "; or they left the domain of a root, power or logarithm, which a guard such as "
+                 "sqrt(max(x1, 0)) prevents"
+               : "";
 }

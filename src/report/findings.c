@@ -1,6 +1,12 @@
-#include "api/findings.h"
+#include "report/findings.h"
 
 #include <string.h>
+
+/* Ends of intervals that agree this well differ only by the search's tolerance. */
+static const double TIE = 1e-9;
+
+/* Rates closer than this are not worth a remark on damping. */
+static const double NOTABLE_RATIO = 1.5;
 
 static const char *subject_of(const Baseline *baseline) {
     return baseline->linearity.affine ? "equation" : "linearisation";
@@ -48,11 +54,13 @@ static void describe_radius(mss_table *table, const char *name, const Stability 
                    "%s %s at this step%s%s%s; 'msstab steps' finds the steps that are stable.",
                    name, baseline->linearity.affine ? "blows up" : "is unstable",
                    decays ? ", though the " : "", decays ? subject : "", decays ? " decays" : "");
-    else if (stability->verdict == STABLE && decays && stability->rate < 1.5 * exact->rate)
+    else if (stability->verdict == STABLE && decays &&
+             stability->rate < NOTABLE_RATIO * exact->rate)
         table_note(table, MSS_FINDING,
                    "%s is stable, but over-damps: it decays %.3g times as fast as the %s.", name,
                    stability->rate / exact->rate, subject);
-    else if (stability->verdict == STABLE && decays && 1.5 * stability->rate > exact->rate)
+    else if (stability->verdict == STABLE && decays &&
+             NOTABLE_RATIO * stability->rate > exact->rate)
         table_note(table, MSS_FINDING,
                    "%s is stable, but under-damps: the %s decays %.3g times as fast.", name,
                    subject, exact->rate / stability->rate);
@@ -135,9 +143,9 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
                                     : NULL;
         if (first && first->limit == BY_RANGE)
             first_open_end = fmin(first_open_end, first->to);
-        if (!first || (best && first->to < best->to * (1 - 1e-9)))
+        if (!first || (best && first->to < best->to * (1 - TIE)))
             continue;
-        const bool tied = best && first->to <= best->to * (1 + 1e-9);
+        const bool tied = best && first->to <= best->to * (1 + TIE);
         winners = tied ? winners + 1 : 1;
         const size_t length = tied ? strlen(names) : 0;
         format_into(names + length, sizeof names - length, "%s%s", tied ? ", " : "",

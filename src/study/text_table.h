@@ -1,6 +1,6 @@
 /* A table in text, as rows and cells. The last row shows the delimiter. */
-#ifndef MSS_STUDY_SHEET_H
-#define MSS_STUDY_SHEET_H
+#ifndef MSS_STUDY_TEXT_TABLE_H
+#define MSS_STUDY_TEXT_TABLE_H
 
 #include "base/limits.h"
 #include "study/matrix_source.h"
@@ -12,7 +12,7 @@ typedef struct Row {
     size_t line;
 } Row;
 
-typedef struct Sheet {
+typedef struct TextTable {
     MatrixSource *source;
     Row *rows;
     size_t row_count;
@@ -20,15 +20,15 @@ typedef struct Sheet {
     char decimal, grouping;
     char (*cells)[LONGEST_CELL]; /* of the row last split, without empty ones at either end */
     size_t width;
-} Sheet;
+} TextTable;
 
 /* Finds the rows that are not blank or comments, the delimiter and the decimal mark. */
-mss_status sheet_open(MatrixSource *source, Sheet *sheet);
+mss_status text_table_open(MatrixSource *source, TextTable *table);
 
 /* Fills `cells`, and moves the source to the row's line. Returns how many empty cells came first.
  */
-size_t sheet_split(Sheet *sheet, size_t row);
+size_t text_table_split(TextTable *table, size_t row);
 
-bool cell_number(const Sheet *sheet, const char *cell, Complex *value);
+bool cell_number(const TextTable *table, const char *cell, Complex *value);
 
 #endif

@@ -1,4 +1,4 @@
-#include "study/sheet.h"
+#include "study/text_table.h"
 
 #include <string.h>
 
@@ -42,9 +42,9 @@ static void mend_r_labels(char *line) {
     }
 }
 
-static mss_status collect_rows(Sheet *sheet) {
-    const bool from_r = strstr(sheet->source->next, "[,1]");
-    for (char *line = NULL; (line = next_line(sheet->source));) {
+static mss_status collect_rows(TextTable *table) {
+    const bool from_r = strstr(table->source->next, "[,1]");
+    for (char *line = NULL; (line = next_line(table->source));) {
         if (!is_content(line))
             continue;
         if (from_r)
@@ -53,15 +53,15 @@ static mss_status collect_rows(Sheet *sheet) {
             close_up_complex(line);
         for (char *bracket = line; (bracket = strpbrk(bracket, "[]"));)
             *bracket = ' ';
-        if (sheet->row_count == WIDEST)
-            return BAD_LINE(sheet->source,
+        if (table->row_count == WIDEST)
+            return BAD_LINE(table->source,
                             "the table has more rows than the limit of %d on the dimension",
                             MAX_DIMENSION);
-        sheet->rows[sheet->row_count++] = (Row){.text = line, .line = sheet->source->line};
+        table->rows[table->row_count++] = (Row){.text = line, .line = table->source->line};
     }
-    return sheet->row_count > 0 ? MSS_OK
-                                : BAD_INPUT(sheet->source->error, "%s: the file holds no numbers",
-                                            sheet->source->name);
+    return table->row_count > 0 ? MSS_OK
+                                : BAD_INPUT(table->source->error, "%s: the file holds no numbers",
+                                            table->source->name);
 }
 
 static char find_delimiter(const char *row) {
@@ -84,20 +84,20 @@ static char find_delimiter(const char *row) {
     return comma && !blank ? ',' : ' ';
 }
 
-static bool ends_cell(const Sheet *sheet, char c) {
-    return sheet->delimiter == ' ' ? is_space(c) || c == ';'
-                                   : c == sheet->delimiter || (c == ';' && sheet->delimiter == ',');
+static bool ends_cell(const TextTable *table, char c) {
+    return table->delimiter == ' ' ? is_space(c) || c == ';'
+                                   : c == table->delimiter || (c == ';' && table->delimiter == ',');
 }
 
-size_t sheet_split(Sheet *sheet, size_t index) {
-    const Row *row = &sheet->rows[index];
+size_t text_table_split(TextTable *table, size_t index) {
+    const Row *row = &table->rows[index];
     size_t count = 0, skipped = 0;
-    sheet->width = 0;
-    sheet->source->line = row->line;
+    table->width = 0;
+    table->source->line = row->line;
     for (const char *at = row->text; *at && count < WIDEST; at += *at != '\0') {
-        char *cell = sheet->cells[count];
+        char *cell = table->cells[count];
         size_t length = 0;
-        for (bool quoted = false; *at && (quoted || !ends_cell(sheet, *at)); at++) {
+        for (bool quoted = false; *at && (quoted || !ends_cell(table, *at)); at++) {
             quoted ^= *at == '"';
             if (*at != '"' && (length > 0 || (!is_space(*at) && *at != '\'')) &&
                 length + 1 < LONGEST_CELL)
@@ -108,9 +108,9 @@ size_t sheet_split(Sheet *sheet, size_t index) {
         while (length > 0 && (is_space(cell[length - 1]) || cell[length - 1] == '\''))
             length--;
         cell[length] = '\0';
-        skipped += length == 0 && count == 0 && sheet->delimiter != ' ';
-        count += length > 0 || (count > 0 && sheet->delimiter != ' ');
-        sheet->width = length > 0 ? count : sheet->width;
+        skipped += length == 0 && count == 0 && table->delimiter != ' ';
+        count += length > 0 || (count > 0 && table->delimiter != ' ');
+        table->width = length > 0 ? count : table->width;
     }
     return skipped;
 }
@@ -127,30 +127,30 @@ static bool groups_thousands(const char *cell, char mark) {
     return !strchr(at, mark) && !strpbrk(at, "eEdD");
 }
 
-bool cell_number(const Sheet *sheet, const char *cell, Complex *value) {
+bool cell_number(const TextTable *table, const char *cell, Complex *value) {
     char plain[LONGEST_CELL];
     size_t length = 0;
-    const char grouping = (char)(groups_thousands(cell, ' ') ? ' ' : sheet->grouping);
+    const char grouping = (char)(groups_thousands(cell, ' ') ? ' ' : table->grouping);
     if (strchr(cell, grouping) && !groups_thousands(cell, grouping))
         return false;
     for (; *cell; cell++)
         if (*cell != grouping)
-            plain[length++] = (char)(*cell == sheet->decimal ? '.' : *cell);
+            plain[length++] = (char)(*cell == table->decimal ? '.' : *cell);
     plain[length] = '\0';
     return parse_number(plain, value);
 }
 
 /* A mark that cannot be one of thousands is the decimal mark. */
-static mss_status find_decimal_mark(Sheet *sheet) {
+static mss_status find_decimal_mark(TextTable *table) {
     bool decimal_point = false, decimal_comma = false, any_point = false;
     const Row *doubtful = NULL;
-    for (const Row *row = sheet->rows; row < sheet->rows + sheet->row_count; row++) {
-        if (!strchr(row->text, sheet->delimiter == ',' ? '"' : ',') &&
+    for (const Row *row = table->rows; row < table->rows + table->row_count; row++) {
+        if (!strchr(row->text, table->delimiter == ',' ? '"' : ',') &&
             (decimal_point || !strchr(row->text, '.')))
             continue;
-        sheet_split(sheet, (size_t)(row - sheet->rows));
-        for (size_t k = 0; k < sheet->width; k++) {
-            const char *cell = sheet->cells[k];
+        text_table_split(table, (size_t)(row - table->rows));
+        for (size_t k = 0; k < table->width; k++) {
+            const char *cell = table->cells[k];
             if (strpbrk(cell, "abcfghklmnopqrstuvwxyzABCFGHKLMNOPQRSTUVWXYZ"))
                 continue;
             any_point |= strchr(cell, '.') != NULL;
@@ -159,27 +159,27 @@ static mss_status find_decimal_mark(Sheet *sheet) {
             doubtful = !doubtful && strchr(cell, ',') ? row : doubtful;
         }
     }
-    const bool comma = decimal_comma || (doubtful && !any_point && sheet->delimiter == ';');
-    sheet->decimal = comma ? ',' : '.';
-    sheet->grouping = comma ? '.' : ',';
+    const bool comma = decimal_comma || (doubtful && !any_point && table->delimiter == ';');
+    table->decimal = comma ? ',' : '.';
+    table->grouping = comma ? '.' : ',';
     if (!doubtful || comma || decimal_point)
         return MSS_OK;
-    sheet->source->line = doubtful->line;
-    return BAD_LINE(sheet->source,
+    table->source->line = doubtful->line;
+    return BAD_LINE(table->source,
                     "the comma in a number such as 1,234 may mark decimals or thousands; save the "
                     "table with decimal points and without separators");
 }
 
-mss_status sheet_open(MatrixSource *source, Sheet *sheet) {
-    *sheet = (Sheet){.source = source,
-                     .rows = NEW(source->scratch, Row, WIDEST),
-                     .cells = arena_array(source->scratch, WIDEST, LONGEST_CELL)};
-    if (!sheet->rows || !sheet->cells)
+mss_status text_table_open(MatrixSource *source, TextTable *table) {
+    *table = (TextTable){.source = source,
+                         .rows = NEW(source->scratch, Row, WIDEST),
+                         .cells = arena_array(source->scratch, WIDEST, LONGEST_CELL)};
+    if (!table->rows || !table->cells)
         return NO_MEMORY(source->error);
-    TRY(collect_rows(sheet));
-    const size_t last = sheet->row_count - 1;
-    sheet->delimiter = find_delimiter(sheet->rows[last].text);
-    if (sheet_split(sheet, last) == 0 && sheet->width == 1 && last > 0)
-        sheet->delimiter = find_delimiter(sheet->rows[last - 1].text); /* a row cut short */
-    return find_decimal_mark(sheet);
+    TRY(collect_rows(table));
+    const size_t last = table->row_count - 1;
+    table->delimiter = find_delimiter(table->rows[last].text);
+    if (text_table_split(table, last) == 0 && table->width == 1 && last > 0)
+        table->delimiter = find_delimiter(table->rows[last - 1].text); /* a row cut short */
+    return find_decimal_mark(table);
 }

@@ -1,0 +1,21 @@
+/* What limits the meaning of a job's results, as warnings and findings. */
+#ifndef MSS_REPORT_CAVEATS_H
+#define MSS_REPORT_CAVEATS_H
+
+#include "equation/rest_point.h"
+#include "report/table.h"
+#include "spectrum/sweep.h"
+#include "study/problem.h"
+
+void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium);
+
+/* Warns of ill-conditioned points and those without a radius, or fails if that is all `total`. */
+mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, size_t total,
+                        const char *consequence, const char *where, mss_error *error);
+
+void report_neutrality(mss_table *table, Neutrality neutrality);
+
+/* What to add to a warning that paths blew up; often empty. */
+const char *loss_hint(const Equation *equation);
+
+#endif
