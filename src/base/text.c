@@ -3,6 +3,7 @@
 #include <locale.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -278,6 +279,7 @@ void suggestion_offer(Suggestion *suggestion, const char *candidate) {
         return;
     if (!suggestion->hint[0] || distance < suggestion->distance) {
         suggestion->distance = distance;
+        suggestion->nearest = candidate;
         format_into(suggestion->hint, sizeof suggestion->hint, "; did you mean '%s'?", candidate);
     }
 }
