@@ -1,5 +1,6 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
-# make lint | format | sanitize | test-mpi | bench | coverage | fuzz     (see docs/architecture.md)
+# make lint | format | sanitize | test-mpi | bench | coverage | line-coverage | fuzz
+#      (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
 -include config.mk
@@ -33,6 +34,7 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -fopenmp-simd -fno-math-errno -fno-trapping-m
 LANGUAGE += $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Wno-pass-failed)
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS) $(WERROR) -MMD -MP
 MPI_FLAGS = -DMSS_WITH_MPI $(call system,ompi-c)
+MPI_LIBS = $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c))
 
 QUIET = $(if $(filter 1,$(V)),,@)
 brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
@@ -94,7 +96,7 @@ $(BUILD)/style.o $(BUILD)/examples.o: %.o: %.c $(BUILD)/settings
 
 # Through the archive, so that the program can call only what is public.
 $(BUILD)/msstab: $(BUILD)/src/cli/main.o $(CLI) $(BUILD)/libmsstab.a
-	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c)) -o $@
+	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(MPI_LIBS) -o $@
 
 # One object with its internal names made local, so that they cannot clash with a program's.
 $(BUILD)/libmsstab.a: $(LIBRARY)
@@ -107,12 +109,10 @@ $(BUILD)/libmsstab.so: $(LIBRARY)
 	$(QUIET)ln -sf libmsstab.so.$(VERSION) $(BUILD)/$(SONAME)
 	$(QUIET)ln -sf $(SONAME) $@
 
-$(BUILD)/check: $(TESTS) $(filter-out %/ranks.o,$(CLI)) $(LIBRARY)
-	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(shell pkg-config --libs check) -o $@
+$(BUILD)/check: $(TESTS) $(CLI) $(LIBRARY)
+	$(call brief,LINK)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) $(MPI_LIBS) $(shell pkg-config --libs check) -o $@
 
-test: all $(BUILD)/check
-	$(BUILD)/check
-	MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system
+test: check-suites system-suites
 
 # The studies at the paper's full size take hours, and are run by hand.
 figures: $(patsubst regions/%.yaml,figures/%/.done,$(filter-out %-full.yaml,$(STUDIES)))
