@@ -75,6 +75,17 @@ static mss_status feed_back(StepPlan *plan, size_t m, const double *feedback, co
     return MSS_OK;
 }
 
+static mss_status find_support(const StepPlan *plan, PlanTerm *term, mss_error *error) {
+    Support support = {.place = NEW(plan->method.graph->arena, size_t, plan->order)};
+    if (!support.place)
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < plan->order; i++)
+        support.place[i] = term->function[i] == ZERO ? SIZE_MAX : support.count++;
+    if (2 * support.count < plan->order)
+        term->support = support;
+    return MSS_OK;
+}
+
 mss_status plan_functions(const Equation *equation, double *const *feedbacks, double *const *wholes,
                           StepPlan *plan, mss_error *error) {
     const size_t n = plan->order, parts = n / plan->dimension;
@@ -91,8 +102,10 @@ mss_status plan_functions(const Equation *equation, double *const *feedbacks, do
         for (size_t i = 0; i < n; i++)
             function[i] = flat[i / parts].part[i % parts];
         plan->terms[m].function = function;
-        if (m > 0)
-            TRY(feed_back(plan, m, feedbacks[m], wholes[m], drift, error));
+        if (m == 0)
+            continue;
+        TRY(find_support(plan, &plan->terms[m], error));
+        TRY(feed_back(plan, m, feedbacks[m], wholes[m], drift, error));
     }
     for (size_t i = 0; drift && i < n; i++)
         if (drift[i] != ZERO)

@@ -17,10 +17,17 @@ typedef struct Transport {
     bool random;
 } Transport;
 
+/* The components of a vector that can be other than zero. Only they have rows. */
+typedef struct Support {
+    size_t count;
+    size_t *place; /* by component: among those, or SIZE_MAX */
+} Support;
+
 /* Matrices are NULL where they are zero. */
 typedef struct PlanTerm {
     double *remainder, *exponent;
-    Node *function; /* with what the change of calculus and the Lawson transform add */
+    Node *function;  /* with what the change of calculus and the Lawson transform add */
+    Support support; /* of the function, if that is few of the components; else empty */
     Jacobian jacobian;
     Callback callback;
 } PlanTerm;

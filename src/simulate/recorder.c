@@ -62,9 +62,10 @@ static void record_component(Recorder *r, const Sum *sum, const bool *dense, siz
     size_t count = 0;
     for (size_t k = 0; k < sum->count; k++) {
         const Addend *a = &sum->addends[k];
-        if (!a->matrix)
+        const size_t place = a->support ? a->support->place[i] : i;
+        if (!a->matrix && place != SIZE_MAX)
             products[count++] =
-                (Product){.scale = a->scale, .first = a->vector + i * LANES, .second = a->row};
+                (Product){.scale = a->scale, .first = a->vector + place * LANES, .second = a->row};
         for (size_t j = 0; a->matrix && !dense[k] && j < n; j++)
             if (a->matrix[i * n + j] != 0)
                 products[count++] = (Product){.scale = a->scale * a->matrix[i * n + j],

@@ -24,6 +24,7 @@ typedef struct Recorder {
 typedef struct Addend {
     double scale;
     const double *vector, *row, *matrix;
+    const Support *support; /* of a vector that is mostly zero, and has no matrix; else NULL */
 } Addend;
 
 typedef struct Sum {

@@ -5,7 +5,8 @@
 void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, Sum *sum) {
     if (r->failed || inner->count == 0)
         return;
-    const bool lone = inner->count == 1 && !inner->addends[0].row && !inner->addends[0].matrix;
+    const bool lone = inner->count == 1 && !inner->addends[0].row && !inner->addends[0].matrix &&
+                      !inner->addends[0].support;
     if (!transport->random && (!transport->matrix || lone)) {
         for (size_t k = 0; k < inner->count; k++) {
             Addend addend = inner->addends[k];
@@ -115,14 +116,40 @@ static const double *stored_term(Recorder *r, size_t stage, size_t m) {
     return r->terms[index];
 }
 
-/* A matrix with one entry to a row costs no more to apply than its image does to read. */
-static Addend stage_term(Recorder *r, Node coefficient, size_t stage, size_t m) {
+/* So noises that each drive one state cost as much as one that drives all. */
+static Addend sparse_function(Recorder *r, Node coefficient, size_t stage, size_t m) {
     const PlanTerm *term = &r->plan->terms[m];
-    if (term->function || !has_at_most_entries(r->plan->order, term->remainder, r->plan->order))
-        return coefficient_times(r, coefficient, stored_term(r, stage, m));
-    Addend addend = coefficient_times(r, coefficient, r->stages[stage]);
-    addend.matrix = term->remainder;
+    const size_t index = stage * r->plan->method.term_count + m, n = r->plan->order;
+    if (!r->terms[index])
+        r->terms[index] = record_rows(r, term->support.count);
+    Node *nodes = NEW(r->arena, Node, term->support.count);
+    r->failed |= !nodes;
+    for (size_t i = 0; nodes && i < n; i++)
+        if (term->support.place[i] != SIZE_MAX)
+            nodes[term->support.place[i]] = term->function[i];
+    if (nodes && !r->evaluated[index])
+        record_nodes(r, stage, nodes, term->support.count, r->terms[index]);
+    r->evaluated[index] = true;
+    Addend addend = coefficient_times(r, coefficient, r->terms[index]);
+    addend.support = &term->support;
     return addend;
+}
+
+/* A matrix with one entry to a row costs no more to apply than its image does to read. */
+static void add_term(Recorder *r, Sum *sum, Node coefficient, size_t stage, size_t m) {
+    const PlanTerm *term = &r->plan->terms[m];
+    const size_t n = r->plan->order;
+    const bool thin = !term->remainder || has_at_most_entries(n, term->remainder, n);
+    if (!thin || (term->function && !term->support.place)) {
+        sum_add(r, sum, coefficient_times(r, coefficient, stored_term(r, stage, m)));
+        return;
+    }
+    Addend linear = coefficient_times(r, coefficient, r->stages[stage]);
+    linear.matrix = term->remainder;
+    if (term->remainder)
+        sum_add(r, sum, linear);
+    if (term->function)
+        sum_add(r, sum, sparse_function(r, coefficient, stage, m));
 }
 
 /* Sources with the same transport are summed before it is applied. */
@@ -139,9 +166,9 @@ void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_sta
     for (size_t j = first; j < end; j++) {
         for (size_t m = 0; m < method->term_count; m++) {
             const Node coefficient = method_coefficient(method, m, row, j);
-            if (coefficient != ZERO && (plan->terms[m].function || plan->terms[m].remainder))
-                sum_add(r, &groups[plan_transport(plan, row, j) - plan->transports],
-                        stage_term(r, coefficient, j, m));
+            if (coefficient != ZERO)
+                add_term(r, &groups[plan_transport(plan, row, j) - plan->transports], coefficient,
+                         j, m);
         }
     }
     for (size_t k = 0; k < plan->transport_count; k++)
