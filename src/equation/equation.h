@@ -25,6 +25,7 @@ typedef struct Equation {
     size_t cross_count;
     Term *terms;
     Calculus calculus;
+    bool homogenised; /* its last state stays 1 */
     Node step;
     const Node *equilibrium; /* d of them */
     const Node *map;         /* in a copy: the nodes of the study's graph as they are here */

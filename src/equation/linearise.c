@@ -6,6 +6,7 @@
 /* A state, with the values there of the terms' C functions. */
 typedef struct StatePoint {
     const Node *state;
+    double time;
     double *calls, *slopes;
 } StatePoint;
 
@@ -15,7 +16,7 @@ static bool replace_state(const void *context, Graph *target, const Cell *cell, 
     case VAR_STATE: *replacement = point->state[cell->index]; return true;
     case VAR_CALL: *replacement = graph_constant(target, point->calls[cell->index]); return true;
     case VAR_SLOPE: *replacement = graph_constant(target, point->slopes[cell->index]); return true;
-    case VAR_TIME: *replacement = ZERO; return true;
+    case VAR_TIME: *replacement = graph_constant(target, point->time); return true;
     default: return false;
     }
 }
@@ -39,9 +40,9 @@ static mss_status call_functions(const Equation *equation, StatePoint *point, ms
         const Callback *callback = &equation->terms[m].callback;
         if (!callback->function)
             continue;
-        callback->function(0, x, point->calls + m * d, callback->context);
+        callback->function(point->time, x, point->calls + m * d, callback->context);
         if (callback->jacobian)
-            callback->jacobian(0, x, point->slopes + m * d * d, callback->context);
+            callback->jacobian(point->time, x, point->slopes + m * d * d, callback->context);
     }
     return MSS_OK;
 }
@@ -67,9 +68,9 @@ static mss_status resolve_zero_factors(Graph *graph, size_t count, const Node **
     return graph_status(graph, error);
 }
 
-mss_status equation_substitute(const Equation *equation, const Node *state, const Node **map,
-                               mss_error *error) {
-    StatePoint point = {.state = state};
+mss_status equation_substitute_at(const Equation *equation, double time, const Node *state,
+                                  const Node **map, mss_error *error) {
+    StatePoint point = {.state = state, .time = time};
     if (functions_use(equation, USES_CALL))
         TRY(call_functions(equation, &point, error));
     const size_t count = equation->graph->count;
@@ -222,5 +223,6 @@ mss_status equation_homogenise(Equation *equation, size_t *order, mss_error *err
     }
     equation->dimension = *order + 1;
     equation->equilibrium = NULL;
+    equation->homogenised = true;
     return graph_status(graph, error);
 }

@@ -13,10 +13,15 @@ typedef struct Derivatives {
 mss_status equation_differentiate(const Equation *equation, Derivatives *derivatives,
                                   mss_error *error);
 
-/* `*map` gives every node as it is at the state, at time 0. A C function without a Jacobian has
- * the derivative 0. */
-mss_status equation_substitute(const Equation *equation, const Node *state, const Node **map,
-                               mss_error *error);
+/* `*map` gives every node as it is at that time and state. A C function without a Jacobian has the
+ * derivative 0. */
+mss_status equation_substitute_at(const Equation *equation, double time, const Node *state,
+                                  const Node **map, mss_error *error);
+
+static inline mss_status equation_substitute(const Equation *equation, const Node *state,
+                                             const Node **map, mss_error *error) {
+    return equation_substitute_at(equation, 0, state, map, error);
+}
 
 mss_status require_jacobians(const Equation *equation, mss_error *error);
 

@@ -186,7 +186,8 @@ static mss_status exponentiate(Evaluator *e, const Cell *cell, ScaledMatrix *out
     if (cimag(factor) != 0)
         return BAD_INPUT(error, "the nodes of a Lawson scheme must be real");
     const double time = times_power_of_two(creal(factor), a.exponent);
-    TRY(matrix_exponential(e->scratch, e->order, a.entries, time, out, error));
+    const size_t phi = cell->op == OP_PHI ? (size_t)creal(e->scalars[cell->operand[2]]) : 0;
+    TRY(matrix_phi(e->scratch, e->order, a.entries, time, phi, out, error));
     e->largest_argument = fmax(e->largest_argument, fabs(time) * matrix_norm(e->order, a.entries));
     if (time > 0 || node_uses(e->graph, cell->operand[1], USES_INCREMENTS))
         return MSS_OK;
@@ -247,6 +248,7 @@ static mss_status run_matrix(Evaluator *e, Node node, mss_error *error) {
     case OP_IDENTITY: matrix_identity(n, out->entries); break;
     case OP_SCALE: scale(e, a, e->scalars[cell->operand[1]], out); break;
     case OP_SUM: add(n * n, a, b, out); break;
+    case OP_PHI:
     case OP_EXPONENTIAL: TRY(exponentiate(e, cell, out, error)); break;
     case OP_INVERSE: TRY(invert(e, a, out, error)); break;
     case OP_PRODUCT:
@@ -316,8 +318,9 @@ static mss_status copy_all(Evaluator *e, Arena *arena, const Node *nodes, size_t
     return MSS_OK;
 }
 
-mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension, const Node *nodes,
-                             size_t count, size_t *order, double **matrices, mss_error *error) {
+static mss_status evaluate_all(Arena *arena, const Graph *graph, size_t dimension,
+                               const Node *nodes, size_t count, size_t *order, double **matrices,
+                               bool *singular, mss_error *error) {
     Arena own = {0}, scratch = {0};
     Evaluator evaluator = {0};
     mss_status status =
@@ -326,9 +329,26 @@ mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension,
     if (status == MSS_OK)
         status = copy_all(&evaluator, arena, nodes, count, matrices, error);
     *order = evaluator.order;
+    *singular = evaluator.singular;
     arena_free(&own);
     arena_free(&scratch);
     return status;
+}
+
+mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension, const Node *nodes,
+                             size_t count, size_t *order, double **matrices, mss_error *error) {
+    return evaluate_all(arena, graph, dimension, nodes, count, order, matrices, &(bool){0}, error);
+}
+
+mss_status evaluate_regular(Arena *arena, const Graph *graph, size_t dimension, Node node,
+                            size_t *order, double **matrix, mss_error *error) {
+    bool singular = false;
+    TRY(evaluate_all(arena, graph, dimension, &node, 1, order, matrix, &singular, error));
+    return singular
+               ? FAIL(
+                     error, MSS_OVERFLOW,
+                     "a matrix that the scheme inverts is singular at this step; take another step")
+               : MSS_OK;
 }
 
 static mss_status copy_data(const Evaluator *e, Arena *arena, Node node, DataMatrix *matrix,

@@ -62,4 +62,8 @@ mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension,
 mss_status evaluate_data(Arena *arena, const Graph *graph, size_t dimension, const double *axes,
                          const Node *nodes, size_t count, DataMatrix *matrices, mss_error *error);
 
+/* One of them, which fails if an inverse in it does not exist. */
+mss_status evaluate_regular(Arena *arena, const Graph *graph, size_t dimension, Node node,
+                            size_t *order, double **matrix, mss_error *error);
+
 #endif

@@ -152,6 +152,7 @@ static Flat flatten_matrix(Graph *g, Node node, const Flat *done, size_t dimensi
                                    pair(MUL(b.part[0], a.part[0]), MUL(b.part[0], a.part[2])), b,
                                    possible));
         return exponential(g, scaled(g, a, b.part[0]));
+    case OP_PHI: *possible = false; return a;
     case OP_INVERSE:
         return scaled(g, (Flat){{a.part[3], NEG(a.part[1]), NEG(a.part[2]), a.part[0]}},
                       DIV(ONE, SUB(MUL(a.part[0], a.part[3]), MUL(a.part[1], a.part[2]))));

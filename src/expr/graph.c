@@ -153,6 +153,28 @@ Node graph_parameter(Graph *graph, size_t index, Node definition) {
                                 .value = node_value(graph, definition)});
 }
 
+Node graph_symbol(Graph *graph, size_t index) {
+    return intern(graph, (Cell){.op = OP_SYMBOL, .index = index});
+}
+
+/* By its series near 0, where the closed form (exp(z) - its first terms)/z^order cancels. */
+Node graph_phi(Graph *graph, Node z, unsigned order) {
+    enum { TERMS = 30, SERIES_UP_TO = 3 };
+    Node closed = graph_function(graph, OP_EXP, z), series = ZERO;
+    if (order == 0)
+        return closed;
+    for (unsigned k = 0; k < order; k++)
+        closed = graph_divide(
+            graph, graph_subtract(graph, closed, graph_constant(graph, 1 / tgamma(k + 1))), z);
+    for (unsigned k = TERMS; k-- > 0;)
+        series = graph_add(graph, graph_constant(graph, 1 / tgamma(k + order + 1)),
+                           graph_multiply(graph, z, series));
+    return graph_apply(graph, OP_SELECT,
+                       graph_subtract(graph, graph_function(graph, OP_ABS, z),
+                                      graph_constant(graph, SERIES_UP_TO)),
+                       closed, series);
+}
+
 Node graph_data(Graph *graph, const DataMatrix *data) {
     if (!data->imaginary && vector_largest(data->rows * data->columns, data->real) == 0)
         return ZERO_MATRIX;
@@ -232,6 +254,7 @@ static Node simplify_matrix(Graph *graph, Op op, Node a, Node b) {
                : b == IDENTITY          ? a
                                         : NO_NODE;
     case OP_EXPONENTIAL: return is_zero(a) || is_zero(b) ? IDENTITY : NO_NODE;
+    case OP_PHI: return NO_NODE;
     default: return a == IDENTITY ? IDENTITY : NO_NODE;
     }
 }
@@ -321,6 +344,7 @@ mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, 
         case OP_PARAMETER: copy[node] = copy[cell.operand[0]]; break;
         case OP_ZERO_MATRIX:
         case OP_IDENTITY: copy[node] = node; break;
+        case OP_SYMBOL: copy[node] = graph_symbol(target, cell.index); break;
         case OP_DATA: copy[node] = graph_data(target, cell.data); break;
         case OP_ENTRIES: copy[node] = import_entries(target, &cell, copy); break;
         default:

@@ -41,10 +41,12 @@ typedef enum Op {
     OP_IDENTITY,
     OP_DATA,
     OP_ENTRIES,
-    OP_SCALE, /* matrix a times scalar b */
+    OP_SYMBOL, /* stands for something of its maker's, and is never evaluated */
+    OP_SCALE,  /* matrix a times scalar b */
     OP_SUM,
     OP_PRODUCT,
     OP_EXPONENTIAL, /* exp(matrix a times scalar b) */
+    OP_PHI,         /* phi_c(matrix a times scalar b), where phi_c(z) is the sum of z^k/(k + c)! */
     OP_INVERSE
 } Op;
 
@@ -52,8 +54,11 @@ typedef enum VariableKind {
     VAR_AXIS,
     VAR_TIME,
     VAR_STATE,
-    VAR_DW,
+    VAR_NORM, /* of a term's matrix */
+    VAR_DW,   /* the random variables; see noise/variables.h */
     VAR_DZ,
+    VAR_AREA,
+    VAR_OWN,
     VAR_CALL,  /* component term * d + i of the terms' C functions */
     VAR_SLOPE, /* its derivative by state j: (term * d + i) * d + j */
     VARIABLE_KINDS
@@ -64,7 +69,7 @@ enum {
     USES_AXIS = 1 << VAR_AXIS,
     USES_TIME = 1 << VAR_TIME,
     USES_STATE = 1 << VAR_STATE,
-    USES_INCREMENTS = 1 << VAR_DW | 1 << VAR_DZ,
+    USES_INCREMENTS = 1 << VAR_DW | 1 << VAR_DZ | 1 << VAR_AREA | 1 << VAR_OWN,
     USES_CALL = 1 << VAR_CALL,
     USES_SLOPE = 1 << VAR_SLOPE,
     USES_COMPLEX = 1 << VARIABLE_KINDS
@@ -97,6 +102,11 @@ mss_status graph_status(const Graph *graph, mss_error *error);
 Node graph_constant(Graph *graph, Complex value);
 Node graph_variable(Graph *graph, VariableKind kind, size_t index);
 Node graph_parameter(Graph *graph, size_t index, Node definition);
+
+Node graph_symbol(Graph *graph, size_t index);
+
+/* phi_order of a scalar; phi_0 is exp. */
+Node graph_phi(Graph *graph, Node z, unsigned order);
 
 /* The graph keeps these pointers. */
 Node graph_data(Graph *graph, const DataMatrix *data);

@@ -134,6 +134,12 @@ static mss_status unexpected(const Parser *p, const char *wanted) {
 static mss_status require_scalar(const Parser *p, Node node) {
     if (!is_matrix(p->graph, node))
         return MSS_OK;
+    if (p->scope && p->scope->has_vectors)
+        return BAD_INPUT(
+            p->error,
+            "in '%.80s', a vector or a matrix stands where only a number can; a scheme is "
+            "linear in its vectors, and inv(M)*v solves with a matrix",
+            p->text);
     return BAD_INPUT(
         p->error,
         "in '%.80s', a matrix stands where only a number can; matrices can be added and multiplied",
@@ -416,7 +422,14 @@ static mss_status parse_sum(Parser *p, Node *node) {
             return MSS_OK;
         Node term = ZERO;
         TRY(parse_product(p, &term));
-        if (is_matrix(p->graph, *node) != is_matrix(p->graph, term))
+        const bool mixed = is_matrix(p->graph, *node) != is_matrix(p->graph, term),
+                   vectors = p->scope && p->scope->has_vectors;
+        if (mixed && vectors && *node != ZERO && term != ZERO) /* an empty sum is 0 */
+            return BAD_INPUT(p->error,
+                             "'%.80s' adds a number to a vector or a matrix; a factor such as Y, "
+                             "f(Y) or I is missing",
+                             p->text);
+        if (mixed && !vectors)
             return BAD_INPUT(
                 p->error, "'%.80s' adds a number to a matrix; multiply the number by I", p->text);
         *node = subtract ? graph_subtract(p->graph, *node, term) : graph_add(p->graph, *node, term);

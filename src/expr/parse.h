@@ -12,6 +12,7 @@ typedef struct Scope {
     /* May be NULL. Sees each operand first, and sets `*length` if it reads one, such as eye(2). */
     mss_status (*operand)(void *context, const char *text, size_t *length, Node *node);
     void *context;
+    bool has_vectors; /* which are matrix nodes, as in a scheme's formulas */
 } Scope;
 
 /* The result is a scalar or, if the scope has matrices, may be a matrix. */

@@ -17,6 +17,29 @@ static Coupling coupling_at(const DataMatrix *matrices, size_t count, size_t dri
     return sum;
 }
 
+mss_status couplings_create(Arena *arena, size_t n, Couplings *c, mss_error *error) {
+    const size_t stride = n + 1;
+    size_t *lists = NEW(arena, size_t, 4 * stride);
+    double *own_rates = NEW(arena, double, n);
+    if (!lists || !own_rates)
+        return NO_MEMORY(error);
+    *c = (Couplings){.n = n,
+                     .own_rates = own_rates,
+                     .row_start = lists,
+                     .block_of = lists + stride,
+                     .states = lists + 2 * stride,
+                     .block_start = lists + 3 * stride};
+    return MSS_OK;
+}
+
+mss_status couplings_add(Arena *arena, Couplings *c, Coupling coupling, mss_error *error) {
+    if (!GROW(arena, Coupling, c->list, c->count))
+        return NO_MEMORY(error);
+    c->list[c->count++] = coupling;
+    c->row_start[coupling.to + 1] = c->count;
+    return MSS_OK;
+}
+
 static mss_status list_couplings(Arena *arena, const DataMatrix *matrices, size_t count,
                                  size_t drifts, Couplings *c, mss_error *error) {
     for (size_t to = 0; to < c->n; to++) {
@@ -24,13 +47,9 @@ static mss_status list_couplings(Arena *arena, const DataMatrix *matrices, size_
             const Coupling coupling = coupling_at(matrices, count, drifts, c->n, to, from);
             if (to == from)
                 c->own_rates[to] = coupling.drift + coupling.noise * coupling.noise;
-            if (to == from || (coupling.drift == 0 && coupling.noise == 0))
-                continue;
-            if (!GROW(arena, Coupling, c->list, c->count))
-                return NO_MEMORY(error);
-            c->list[c->count++] = coupling;
+            else if (coupling.drift != 0 || coupling.noise != 0)
+                TRY(couplings_add(arena, c, coupling, error));
         }
-        c->row_start[to + 1] = c->count;
     }
     return MSS_OK;
 }
@@ -89,26 +108,26 @@ static void sort_states(Couplings *c) {
         c->states[--c->block_start[c->block_of[i]]] = i;
 }
 
+mss_status couplings_find_blocks(Arena *arena, Couplings *c, mss_error *error) {
+    const size_t n = c->n;
+    size_t *lists = NEW(arena, size_t, 5 * n);
+    if (!lists)
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < n; i++)
+        c->row_start[i + 1] = larger(c->row_start[i], c->row_start[i + 1]);
+    find_blocks(&(BlockSearch){.visit = lists,
+                               .low = lists + n,
+                               .next_coupling = lists + 2 * n,
+                               .path = lists + 3 * n,
+                               .open = lists + 4 * n},
+                c);
+    sort_states(c);
+    return MSS_OK;
+}
+
 mss_status couplings_find(Arena *arena, size_t n, const DataMatrix *matrices, size_t count,
                           size_t drifts, Couplings *couplings, mss_error *error) {
-    const size_t stride = n + 1;
-    size_t *lists = NEW(arena, size_t, 9 * stride);
-    double *own_rates = NEW(arena, double, n);
-    if (!lists || !own_rates)
-        return NO_MEMORY(error);
-    *couplings = (Couplings){.n = n,
-                             .own_rates = own_rates,
-                             .row_start = lists,
-                             .block_of = lists + stride,
-                             .states = lists + 2 * stride,
-                             .block_start = lists + 3 * stride};
+    TRY(couplings_create(arena, n, couplings, error));
     TRY(list_couplings(arena, matrices, count, drifts, couplings, error));
-    find_blocks(&(BlockSearch){.visit = lists + 4 * stride,
-                               .low = lists + 5 * stride,
-                               .next_coupling = lists + 6 * stride,
-                               .path = lists + 7 * stride,
-                               .open = lists + 8 * stride},
-                couplings);
-    sort_states(couplings);
-    return MSS_OK;
+    return couplings_find_blocks(arena, couplings, error);
 }

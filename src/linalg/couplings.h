@@ -27,4 +27,9 @@ typedef struct Couplings {
 mss_status couplings_find(Arena *arena, size_t n, const DataMatrix *matrices, size_t count,
                           size_t drifts, Couplings *couplings, mss_error *error);
 
+/* The same by hand: add the couplings by rising `to`, and then find the blocks. */
+mss_status couplings_create(Arena *arena, size_t n, Couplings *couplings, mss_error *error);
+mss_status couplings_add(Arena *arena, Couplings *couplings, Coupling coupling, mss_error *error);
+mss_status couplings_find_blocks(Arena *arena, Couplings *couplings, mss_error *error);
+
 #endif

@@ -94,3 +94,26 @@ mss_status matrix_exponential(Arena *arena, size_t n, const double *a, double ti
     arena_release(arena, mark);
     return status;
 }
+
+/* It is the top right block of the exponential of [time a, I, 0; 0, 0, I; 0, 0, 0], for order 2. */
+mss_status matrix_phi(Arena *arena, size_t n, const double *a, double time, size_t order,
+                      ScaledMatrix *out, mss_error *error) {
+    if (order == 0)
+        return matrix_exponential(arena, n, a, time, out, error);
+    const ArenaBlock *mark = arena->used;
+    const size_t whole = (order + 1) * n;
+    double *bordered = NEW(arena, double, 2 * whole * whole);
+    if (!bordered)
+        return NO_MEMORY(error);
+    ScaledMatrix exponential = {.entries = bordered + whole * whole};
+    for (size_t i = 0; i < n; i++)
+        vector_add(n, time, a + i * n, bordered + i * whole);
+    for (size_t i = 0; i + n < whole; i++)
+        bordered[i * whole + i + n] = 1;
+    const mss_status status = matrix_exponential(arena, whole, bordered, 1, &exponential, error);
+    for (size_t i = 0; i < n; i++)
+        vector_copy(n, exponential.entries + i * whole + order * n, out->entries + i * n);
+    out->exponent = exponential.exponent + vector_normalise(n * n, out->entries);
+    arena_release(arena, mark);
+    return status;
+}

@@ -197,3 +197,15 @@ mss_status gauss_rule(Arena *arena, size_t n, double *beta, double *nodes, doubl
     }
     return MSS_OK;
 }
+
+mss_status spectral_norm(Arena *arena, size_t n, double *a, double *norm, mss_error *error) {
+    double *values = NEW(arena, double, 2 * n);
+    if (!values)
+        return NO_MEMORY(error);
+    TRY(require_finite(n * n, a, error));
+    TRY(outcome(LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'N', 'N', (int)n, (int)n, a, (int)n, values, NULL,
+                               1, NULL, 1, values + n),
+                "dgesvd", error));
+    *norm = values[0];
+    return MSS_OK;
+}

@@ -65,4 +65,7 @@ mss_status compress_vectors(Arena *arena, size_t n, size_t count, double *vector
 mss_status gauss_rule(Arena *arena, size_t n, double *beta, double *nodes, double *weights,
                       mss_error *error);
 
+/* The largest singular value. Destroys `a`. */
+mss_status spectral_norm(Arena *arena, size_t n, double *a, double *norm, mss_error *error);
+
 #endif

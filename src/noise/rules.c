@@ -66,9 +66,9 @@ static double log2_density(double x) {
 
 /* Gauss-Legendre panels between the bounds, and the clipped mass on them. */
 static mss_status clipped_rule(RuleCache *cache, Arena *scratch, size_t level, double bound,
-                               Rule *rule, mss_error *error) {
+                               bool folded, Rule *rule, mss_error *error) {
     const size_t panel_level = smaller(level, HERMITE_LEVELS - 1),
-                 panels = (size_t)1 << (level - panel_level);
+                 panels = (size_t)(folded ? 2 : 1) << (level - panel_level);
     Rule panel;
     TRY(cached_gauss(cache, true, panel_level, &panel, error));
     TRY(allocate(scratch, panels * panel.count + 2, rule, error));
@@ -89,10 +89,35 @@ static mss_status clipped_rule(RuleCache *cache, Arena *scratch, size_t level, d
     return MSS_OK;
 }
 
-mss_status rule_at(RuleCache *cache, Arena *scratch, size_t level, double reach, double clip,
-                   Rule *rule, mss_error *error) {
-    if (isfinite(clip))
-        return clipped_rule(cache, scratch, level, fmin(clip, reach), rule, error);
+/* A distribution on a few points is its own rule. */
+static mss_status bounded_rule(RuleCache *cache, Arena *scratch, size_t level,
+                               Distribution distribution, Rule *rule, mss_error *error) {
+    Rule gauss;
+    TRY(cached_gauss(cache, distribution == UNIFORM,
+                     distribution == UNIFORM ? smaller(level, HERMITE_LEVELS + 2) : 0, &gauss,
+                     error));
+    TRY(allocate(scratch, distribution == TWO_POINT ? 2 : gauss.count, rule, error));
+    for (size_t k = 0; k < rule->count; k++) {
+        rule->nodes[k] = distribution == TWO_POINT
+                             ? (k ? 1 : -1)
+                             : gauss.nodes[k] * (distribution == UNIFORM ? sqrt(3) : 1);
+        rule->log2_weights[k] = distribution == TWO_POINT ? -1 : gauss.log2_weights[k];
+    }
+    return distribution == UNIFORM && level > HERMITE_LEVELS + 2
+               ? FAIL(error, MSS_NO_CONVERGENCE,
+                      "the quadrature over a uniform variable does not converge; the step may have "
+                      "a kink or a pole in it")
+               : MSS_OK;
+}
+
+mss_status rule_at(RuleCache *cache, Arena *scratch, size_t level, const Weight *weight, Rule *rule,
+                   mss_error *error) {
+    const double reach = weight->reach;
+    if (weight->distribution != NORMAL)
+        return bounded_rule(cache, scratch, level, weight->distribution, rule, error);
+    if (isfinite(weight->clip) || weight->folded)
+        return clipped_rule(cache, scratch, level, fmin(weight->clip, reach), weight->folded, rule,
+                            error);
     if (level < HERMITE_LEVELS)
         return cached_gauss(cache, false, level, rule, error);
     TRY(allocate(scratch, SIZES[level], rule, error));

@@ -1,10 +1,11 @@
-/* Ever finer rules for the mean over one standard normal variable. */
+/* Ever finer rules for the mean over one basic variable. */
 #ifndef MSS_NOISE_RULES_H
 #define MSS_NOISE_RULES_H
 
-#include "base/arena.h"
+#include "noise/variables.h"
 
-enum { RULE_LEVELS = 19 };
+/* Four nodes are exact up to degree 7. Half a normal density needs about 25 for twelve digits. */
+enum { RULE_LEVELS = 19, ROUGH_LEVEL = 1, FOLDED_LEVEL = 6 };
 
 typedef struct Rule {
     size_t count;
@@ -20,9 +21,13 @@ typedef struct RuleCache {
 size_t rule_level_reaching(double reach);
 size_t rule_level_for_exponential(double rate, double reach);
 
-/* The integrand is negligible beyond `reach`. If `clip` is finite, the variable is clipped to it.
- */
-mss_status rule_at(RuleCache *cache, Arena *scratch, size_t level, double reach, double clip,
-                   Rule *rule, mss_error *error);
+typedef struct Weight {
+    Distribution distribution;
+    double reach, clip; /* of a normal one: the integrand is negligible beyond the first */
+    bool folded;        /* the integrand has a kink at 0 */
+} Weight;
+
+mss_status rule_at(RuleCache *cache, Arena *scratch, size_t level, const Weight *weight, Rule *rule,
+                   mss_error *error);
 
 #endif

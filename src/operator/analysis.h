@@ -2,12 +2,12 @@
  *
  * On a linear equation a step is Y' = R Y with a random matrix R, and second moments follow
  * X' = S(X) = E[R X R'] = sum over j of K_j X K_j'. If R is a polynomial in the increments, the K_j
- * are its coefficients in orthonormal Hermite polynomials. Otherwise quadrature finds them. */
+ * are its coefficients in their orthonormal polynomials. Otherwise quadrature finds them. */
 #ifndef MSS_OPERATOR_ANALYSIS_H
 #define MSS_OPERATOR_ANALYSIS_H
 
 #include "equation/blocks.h"
-#include "scheme/lawson.h"
+#include "scheme/method.h"
 
 typedef enum AnalysisKind {
     BY_GENERATOR, /* `exact`: the factors are the Ito drift, the noises and the cross terms */
@@ -28,16 +28,25 @@ typedef struct Analysis {
     Method method;
     AnalysisKind kind;
     size_t drift_degree; /* of an explicit scheme's step in the drift, at most; else 0 */
+    size_t width;        /* each factor is width x width blocks, for what is carried and for Y */
     Node *factors;
     size_t factor_count;
     RandomSystem *systems;
     size_t system_count;
+    Node *normed; /* by term: the matrices whose norms are the variables VAR_NORM, or NULL */
+    bool rough;   /* for the caller to set: a few nodes will do for a quadrature, and poles do not
+                     count */
 } Analysis;
+
+/* The block of a step's input or result. Y comes last, as must the state that stays 1. */
+static inline size_t block_place(size_t width, size_t which) {
+    return (which + width - 1) % width;
+}
 
 /* The equation is a linear copy, which the analysis takes over; memory is from its graph's arena.
  */
-mss_status analysis_build(const Equation *linear, const Scheme *scheme, Analysis *analysis,
-                          mss_error *error);
+mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichStep which,
+                          Analysis *analysis, mss_error *error);
 
 /* The same from the study's equation, which is linearised at the place. */
 mss_status analysis_at(Arena *arena, const Equation *source, const Place *place,

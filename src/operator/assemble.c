@@ -1,6 +1,7 @@
 #include "operator/assemble.h"
 
 #include "base/wide.h"
+#include "equation/norms.h"
 
 #include <float.h>
 #include <math.h>
@@ -18,10 +19,14 @@ static const double LARGEST_ENTRY = 1e150;
 /* An exponential's error grows with its argument, but this far out all that oscillates has died. */
 static const double LARGEST_COUNTED_ARGUMENT = 1e4;
 
+static size_t block_count(const Analysis *analysis) {
+    return analysis->factor_count * analysis->width * analysis->width;
+}
+
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                             const Analysis *analysis, mss_error *error) {
     const Method *method = &analysis->method;
-    size_t count = 2 + analysis->factor_count + 2 * method->term_count;
+    size_t count = 2 + block_count(analysis) + 2 * method->term_count;
     for (size_t k = 0; k < analysis->system_count; k++)
         count += analysis->systems[k].size * analysis->systems[k].size;
     Node *outputs = NEW(arena, Node, count), *next = outputs;
@@ -29,7 +34,7 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
         return NO_MEMORY(error);
     *next++ = analysis->equation.step;
     *next++ = method->clip;
-    for (size_t j = 0; j < analysis->factor_count; j++)
+    for (size_t j = 0; j < block_count(analysis); j++)
         *next++ = analysis->factors[j];
     for (size_t m = 0; analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
         *next++ = method->terms[m].given;
@@ -40,15 +45,17 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
     *assembler = (Assembler){.analysis = analysis,
                              .scratch = scratch,
                              .rules = {.arena = arena},
+                             .norms = NEW(arena, double, analysis->equation.term_count),
                              .summands = NEW(arena, DataMatrix, summands->count)};
     const Graph *graph =
         graph_with_data(arena, analysis->equation.graph, summands->nodes + summands->first,
                         summands->count, assembler->summands);
-    if (!assembler->summands || !graph)
+    if (!assembler->summands || !assembler->norms || !graph)
         return NO_MEMORY(error);
     TRY(evaluator_create(&assembler->evaluator, arena, scratch, graph, analysis->equation.dimension,
                          outputs, (size_t)(next - outputs), error));
     assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
+    assembler->evaluator.variables[VAR_NORM] = assembler->norms;
     return analysis->kind == BY_QUADRATURE
                ? integrand_create(&assembler->integrand, arena, analysis, &assembler->evaluator,
                                   error)
@@ -58,7 +65,7 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
 static double common_exponent(const Assembler *assembler) {
     const size_t n = assembler->evaluator.order;
     double exponent = -INFINITY;
-    for (size_t j = 0; j < assembler->analysis->factor_count; j++) {
+    for (size_t j = 0; j < block_count(assembler->analysis); j++) {
         const ScaledMatrix factor =
             evaluator_matrix(&assembler->evaluator, assembler->analysis->factors[j]);
         if (factor.exponent > exponent && vector_largest(n * n, factor.entries) > 0)
@@ -73,11 +80,16 @@ static mss_status copy_factors(const Assembler *assembler, const FactorList *lis
     *copy = NEW(assembler->scratch, double, list->count *size);
     if (!*copy)
         return NO_MEMORY(error);
-    for (size_t j = 0; j < list->count; j++) {
-        const ScaledMatrix factor =
-            evaluator_matrix(&assembler->evaluator, assembler->analysis->factors[j]);
-        vector_copy(size, factor.entries, *copy + j * size);
-        vector_shift(size, factor.exponent - list->exponent, *copy + j * size);
+    const size_t n = assembler->evaluator.order, width = assembler->analysis->width,
+                 run = width > 1 ? n : size;
+    for (size_t k = 0; k < list->count * width * width; k++) {
+        const ScaledMatrix block =
+            evaluator_matrix(&assembler->evaluator, assembler->analysis->factors[k]);
+        double *to = *copy + (k / width * n * width + k % width) * n;
+        for (size_t done = 0; done < n * n; done += run, to += width * n) {
+            vector_copy(run, block.entries + done, to);
+            vector_shift(run, block.exponent - list->exponent, to);
+        }
     }
     if (!(vector_largest(list->count * size, *copy) < LARGEST_ENTRY))
         return FAIL(error, MSS_OVERFLOW, "the matrices overflow; rescale the equation");
@@ -116,12 +128,16 @@ static mss_status measure_step_error(Assembler *assembler, FactorList *list, mss
 }
 
 mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    assembler->refused = false;
+    for (size_t m = 0; analysis->normed && m < analysis->equation.term_count; m++)
+        TRY(term_norm(assembler->scratch, &analysis->equation, analysis->normed[m], assembler->axes,
+                      &assembler->norms[m], error));
     if (assembler->analysis->kind == BY_QUADRATURE)
         integrand_set(&assembler->integrand, 1, 0);
     evaluator_run_scalars(&assembler->evaluator);
     const Complex value = assembler->evaluator.scalars[assembler->analysis->equation.step];
     *step = creal(value);
-    assembler->refused = false;
     return *step >= 0 && cimag(value) == 0 && !isinf(*step)
                ? MSS_OK
                : BAD_INPUT(error, "the step is not positive here");
@@ -183,7 +199,7 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
     Evaluator *evaluator = &assembler->evaluator;
     TRY(evaluate_block(assembler, block, error));
     *list = (FactorList){.op = {.kind = analysis->kind == BY_GENERATOR ? &GENERATOR : &STEP_MAP,
-                                .n = evaluator->order,
+                                .n = analysis->width * evaluator->order,
                                 .step = creal(evaluator->scalars[analysis->equation.step]),
                                 .infinite = evaluator->singular},
                          .dimension = block->dimension,
@@ -216,7 +232,18 @@ static mss_status assemble_all_states(Assembler *assembler, FactorList *list, ms
     TRY(assembler_check_exponents(assembler, step, error));
     TRY(take_whole(assembler, step, &whole, error));
     TRY(assemble(assembler, whole.list, false, list, error));
-    list->units = whole.units;
+    const size_t d = whole.list->dimension, n = list->op.n;
+    double *units = NEW(assembler->scratch, double, list->dimension);
+    if (!units)
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < list->dimension; i++)
+        units[i] = whole.units[i % d];
+    list->units = units;
+    /* What is carried would make up the 1 only together with the state that stays 1. */
+    for (size_t j = 0; assembler->analysis->width > 1 &&
+                       assembler->analysis->equation.homogenised && !list->op.infinite && j < n;
+         j++)
+        list->factors[(n - 1) * n + j] = j + 1 == n ? times_power_of_two(1, -list->exponent) : 0;
     return MSS_OK;
 }
 

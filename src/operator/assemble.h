@@ -12,7 +12,7 @@ typedef struct Assembler {
     Integrand integrand;
     RuleCache rules;
     Arena *scratch;
-    double axes[2];
+    double axes[2], *norms;
     bool refused; /* the last failure is the scheme's, not just the point's */
 } Assembler;
 

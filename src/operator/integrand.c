@@ -1,39 +1,71 @@
 #include "operator/integrand.h"
 
+#include <math.h>
+
+/* The terms of the evaluator's scalar k, if that is a random variable. */
+static size_t terms_at(const Integrand *f, size_t k, const Cell **cell, BasicTerm *terms) {
+    *cell = &f->evaluator->graph->cells[f->evaluator->scalar_nodes[k]];
+    return (*cell)->op == OP_VARIABLE && ((*cell)->uses & USES_INCREMENTS)
+               ? variable_terms(&f->analysis->method.step.variables, *cell, terms)
+               : 0;
+}
+
 mss_status integrand_create(Integrand *f, Arena *arena, const Analysis *analysis,
                             Evaluator *evaluator, mss_error *error) {
-    const size_t noises = analysis->equation.term_count - 1;
+    const RandomVariables *variables = &analysis->method.step.variables;
+    const size_t count = basic_count(variables);
+    bool *used = NEW(arena, bool, count);
     *f = (Integrand){.analysis = analysis,
                      .evaluator = evaluator,
-                     .noises = noises,
-                     .variables =
-                         noises * increments_needed(analysis->equation.graph, analysis->factors[0]),
-                     .normals = NEW(arena, double, INCREMENTS *noises),
-                     .increments = NEW(arena, double, INCREMENTS *noises)};
-    if (!f->normals || !f->increments)
+                     .basic = NEW(arena, size_t, count),
+                     .point = NEW(arena, double, count),
+                     .all_basic = NEW(arena, double, count)};
+    if (!used || !f->basic || !f->point || !f->all_basic)
         return NO_MEMORY(error);
-    for (Increment which = 0; which < INCREMENTS; which++)
-        evaluator->variables[increment_kind(which)] = f->increments + which * noises;
+    for (VariableKind kind = VAR_DW; kind <= VAR_OWN; kind++)
+        if (!(evaluator->variables[kind] = f->values[kind] =
+                  NEW(arena, double, variable_count(variables, kind))))
+            return NO_MEMORY(error);
+    for (size_t k = 0; k < evaluator->scalar_count; k++) {
+        const Cell *cell = NULL;
+        BasicTerm terms[MOST_BASIC_TERMS];
+        for (size_t t = terms_at(f, k, &cell, terms); t-- > 0;)
+            for (size_t i = 0; i < terms[t].degree; i++)
+                used[terms[t].basic[i]] = true;
+    }
+    for (size_t basic = 0; basic < count; basic++) {
+        f->basic[f->variables] = basic;
+        f->variables += used[basic];
+        f->wieners += used[basic] && basic < variables->noises;
+    }
     return MSS_OK;
 }
 
-static void set_increments(const Integrand *f, double h) {
-    for (size_t m = 0; m < f->noises; m++) {
-        double normals[INCREMENTS];
-        for (size_t k = 0; k < INCREMENTS; k++)
-            normals[k] = f->normals[k * f->noises + m];
-        for (Increment which = 0; which < INCREMENTS; which++)
-            f->increments[which * f->noises + m] = increment_value(which, h, normals);
+static void set_values(const Integrand *f, double h) {
+    const double root = sqrt(h), powers[] = {1, root, h, h * root};
+    for (size_t v = 0; v < f->variables; v++)
+        f->all_basic[f->basic[v]] = f->point[v];
+    for (size_t k = 0; k < f->evaluator->scalar_count; k++) {
+        const Cell *cell = NULL;
+        BasicTerm terms[MOST_BASIC_TERMS];
+        const size_t count = terms_at(f, k, &cell, terms);
+        double sum = 0;
+        for (const BasicTerm *t = terms; t < terms + count; t++)
+            sum += t->weight * powers[t->half_powers] *
+                   (t->degree > 0 ? f->all_basic[t->basic[0]] : 1) *
+                   (t->degree > 1 ? f->all_basic[t->basic[1]] : 1);
+        if (count > 0)
+            f->values[cell->kind][cell->index] = sum;
     }
 }
 
-void integrand_set(Integrand *f, double h, double normal) {
+void integrand_set(Integrand *f, double h, double value) {
     for (size_t v = 0; v < f->variables; v++)
-        f->normals[v] = normal;
-    set_increments(f, h);
+        f->point[v] = value;
+    set_values(f, h);
 }
 
 mss_status integrand_evaluate(Integrand *f, double h, mss_error *error) {
-    set_increments(f, h);
+    set_values(f, h);
     return evaluator_rerun(f->evaluator, error);
 }

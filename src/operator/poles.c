@@ -27,7 +27,7 @@ static mss_status system_matrix(const PoleSearch *s, double along, double *out, 
                                 mss_error *error) {
     const size_t n = s->q->evaluator->order, size = s->system->size;
     for (size_t v = 0; v < s->q->variables; v++)
-        s->q->normals[v] = along * s->direction[v];
+        s->q->point[v] = along * s->direction[v];
     TRY(integrand_evaluate(s->q, s->h, error));
     for (size_t k = 0; k < size * size; k++) {
         TRY(evaluator_copy(s->q->evaluator, s->system->blocks[k], work, error));
@@ -58,7 +58,7 @@ static mss_status measure_gap(const PoleSearch *s, double *gap, mss_error *error
     TRY(matrix_invert(s->scratch, n, centre, inverse, &singular, error));
     matrix_multiply(n, inverse, slope, back);
     const double negligible = fmax(TOUCHING * matrix_norm(n, back), ROUNDING),
-                 clipped = vector_largest(s->q->noises, s->direction),
+                 clipped = vector_largest(s->q->wieners, s->direction),
                  reach = clipped > 0 ? s->clip / clipped : INFINITY;
     Eigenvalues spectrum;
     TRY(eigenvalues(s->scratch, n, back, &spectrum, error));

@@ -4,8 +4,9 @@ static double unit_of(const FactorList *list, size_t state) {
     return list->units[state * list->dimension / list->op.n];
 }
 
-mss_status predict_moments(Arena *arena, const FactorList *list, const double *initial,
-                           uint64_t every, size_t times, Wide *diagonals, mss_error *error) {
+mss_status predict_moments(Arena *arena, const FactorList *first, const FactorList *list,
+                           const double *initial, uint64_t every, size_t times, Wide *diagonals,
+                           mss_error *error) {
     const size_t n = list->op.n;
     double *x = NEW(arena, double, n *n), *next = NEW(arena, double, n *n),
            *work = NEW(arena, double, n *n);
@@ -17,9 +18,10 @@ mss_status predict_moments(Arena *arena, const FactorList *list, const double *i
     matrix_product(n, 1, n, 1, view(work, 1), view(work, n), 0, x, n);
     for (size_t time = 0; time < times; time++) {
         for (uint64_t step = 0; time > 0 && step < every && !list->op.infinite; step++) {
-            list->op.kind->apply(&list->op, BOTH_PARTS, x, next, work);
+            const FactorList *now = time == 1 && step == 0 ? first : list;
+            now->op.kind->apply(&now->op, BOTH_PARTS, x, next, work);
             vector_copy(n * n, next, x);
-            exponent += 2 * list->exponent + vector_normalise(n * n, x);
+            exponent += 2 * now->exponent + vector_normalise(n * n, x);
         }
         for (size_t i = 0; i < n; i++)
             diagonals[time * n + i] =

@@ -6,8 +6,10 @@
 #include "operator/factors.h"
 
 /* The diagonal at step 0 and after every `every` steps, `times` of them in all: times x n values.
+ * The first step is by `first`, which may be `list`.
  */
-mss_status predict_moments(Arena *arena, const FactorList *list, const double *initial,
-                           uint64_t every, size_t times, Wide *diagonals, mss_error *error);
+mss_status predict_moments(Arena *arena, const FactorList *first, const FactorList *list,
+                           const double *initial, uint64_t every, size_t times, Wide *diagonals,
+                           mss_error *error);
 
 #endif

@@ -19,21 +19,41 @@ static const double MOST_NODES = 2e6, MOST_DOUBLES = 2.5e8;
 /* In standard deviations: the normal density there is below 1e-31. */
 static const double NORMAL_REACH = 12;
 
-static bool has_kinks(const Evaluator *evaluator) {
-    for (size_t k = 0; k < evaluator->scalar_count; k++) {
+typedef enum Kinks { NO_KINKS, KINKS_AT_ZERO, KINKS_ANYWHERE } Kinks;
+
+/* Whether it is a dW or a normal variable of the scheme's own, times something that is not random.
+ */
+static bool vanishes_with_variable(const Graph *graph, Node node) {
+    const Cell *cell = &graph->cells[node];
+    const bool first_is_fixed = !node_uses(graph, cell->operand[0], USES_INCREMENTS),
+               second_is_fixed = !node_uses(graph, cell->operand[1], USES_INCREMENTS);
+    if (cell->op == OP_MULTIPLY && first_is_fixed)
+        return vanishes_with_variable(graph, cell->operand[1]);
+    if ((cell->op == OP_MULTIPLY || cell->op == OP_DIVIDE || cell->op == OP_NEGATE) &&
+        second_is_fixed)
+        return vanishes_with_variable(graph, cell->operand[0]);
+    return cell->op == OP_VARIABLE && (cell->kind == VAR_DW || cell->kind == VAR_OWN);
+}
+
+static Kinks kinks_of(const Evaluator *evaluator) {
+    Kinks kinks = NO_KINKS;
+    for (size_t k = 0; k < evaluator->scalar_count && kinks != KINKS_ANYWHERE; k++) {
         const Cell *cell = &evaluator->graph->cells[evaluator->scalar_nodes[k]];
         if ((cell->op == OP_SELECT || cell->op == OP_ABS || cell->op == OP_FLOOR) &&
             node_uses(evaluator->graph, cell->operand[0], USES_INCREMENTS))
-            return true;
+            kinks =
+                cell->op != OP_FLOOR && vanishes_with_variable(evaluator->graph, cell->operand[0])
+                    ? KINKS_AT_ZERO
+                    : KINKS_ANYWHERE;
     }
-    return false;
+    return kinks;
 }
 
 /* The integration at one point. */
 typedef struct Integral {
     Integrand *q;
     RuleCache *cache;
-    bool kinked; /* the tableau has min, max, abs or the like of an increment */
+    Kinks kinks; /* from min, max, abs or the like of an increment */
     Arena *scratch;
     FactorList *list;
     double clip, reach;
@@ -42,10 +62,14 @@ typedef struct Integral {
     double *probe, *term, *work; /* a positive definite X, and room for R X R' */
 } Integral;
 
+static Distribution distribution_of(const Integrand *q, size_t variable) {
+    return basic_distribution(&q->analysis->method.step.variables, q->basic[variable]);
+}
+
 static mss_status no_convergence(const Integral *integral, mss_error *error) {
-    if (integral->kinked)
+    if (integral->kinks == KINKS_ANYWHERE)
         return FAIL(error, MSS_NO_CONVERGENCE,
-                    "the quadrature does not converge, as the tableau has a kink or a jump in an "
+                    "the quadrature does not converge, as the scheme has a kink or a jump in an "
                     "increment; to bound the increments, use the option ':clip=3' instead");
     if (integral->q->analysis->system_count > 0)
         return FAIL(
@@ -64,8 +88,12 @@ static mss_status choose_rules(Integral *integral, size_t *nodes, mss_error *err
     for (size_t v = 0; v < q->variables; v++) {
         if (integral->levels[v] == RULE_LEVELS)
             return no_convergence(integral, error);
-        TRY(rule_at(integral->cache, integral->scratch, integral->levels[v], integral->reach,
-                    v < q->noises ? integral->clip : INFINITY, &integral->rules[v], error));
+        const Weight weight = {.distribution = distribution_of(q, v),
+                               .reach = integral->reach,
+                               .clip = v < q->wieners ? integral->clip : INFINITY,
+                               .folded = integral->kinks == KINKS_AT_ZERO && !q->analysis->rough};
+        TRY(rule_at(integral->cache, integral->scratch, integral->levels[v], &weight,
+                    &integral->rules[v], error));
         count *= (double)integral->rules[v].count;
     }
     if (count > MOST_NODES)
@@ -81,7 +109,7 @@ static mss_status visit(const Integral *integral, size_t node, ScaledMatrix *ste
     *log2_weight = 0;
     for (size_t v = 0; v < q->variables; v++) {
         const Rule *rule = &integral->rules[v];
-        q->normals[v] = rule->nodes[node % rule->count];
+        q->point[v] = rule->nodes[node % rule->count];
         *log2_weight += rule->log2_weights[node % rule->count];
         node /= rule->count;
     }
@@ -126,7 +154,8 @@ static mss_status settle_levels(Integral *integral, mss_error *error) {
     if (!best.entries || !trial.entries)
         return NO_MEMORY(error);
     TRY(integrate_probe(integral, &best, error));
-    for (size_t v = 0, settled = 0; settled < count; v = (v + 1) % count) {
+    for (size_t v = 0, settled = integral->q->analysis->rough ? count : 0; settled < count;
+         v = (v + 1) % count) {
         integral->levels[v]++;
         TRY(integrate_probe(integral, &trial, error));
         vector_copy(size, best.entries, integral->work);
@@ -189,7 +218,8 @@ static mss_status collect_factors(Integral *integral, mss_error *error) {
 }
 
 /* The square of exp(x sqrt(h) A) grows at most like exp(x sqrt(h) |A + A'|). */
-static double tail_rate(const Integral *integral, size_t noise) {
+static double tail_rate(const Integral *integral, size_t variable) {
+    const size_t noise = integral->q->basic[variable];
     const size_t n = integral->list->op.n;
     const ScaledMatrix a = evaluator_matrix(integral->q->evaluator,
                                             integral->q->analysis->method.terms[noise + 1].given);
@@ -204,13 +234,16 @@ static double tail_rate(const Integral *integral, size_t noise) {
 static void choose_first_levels(Integral *integral) {
     const Integrand *q = integral->q;
     integral->reach = NORMAL_REACH;
-    for (size_t m = 0; m < q->noises; m++) /* the peak is at the rate; stages can double that */
+    for (size_t m = 0; m < q->wieners; m++) /* the peak is at the rate; stages can double that */
         integral->reach = fmax(integral->reach, NORMAL_REACH + 2 * tail_rate(integral, m));
     for (size_t v = 0; v < q->variables; v++)
         integral->levels[v] =
-            integral->kinked ? rule_level_reaching(integral->reach)
-                             : rule_level_for_exponential(
-                                   v < q->noises ? tail_rate(integral, v) : 0, integral->reach);
+            q->analysis->rough ? ROUGH_LEVEL
+            : integral->kinks == KINKS_ANYWHERE
+                ? rule_level_reaching(integral->reach)
+                : larger(integral->kinks == KINKS_AT_ZERO ? FOLDED_LEVEL : 0,
+                         rule_level_for_exponential(v < q->wieners ? tail_rate(integral, v) : 0,
+                                                    integral->reach));
 }
 
 mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, FactorList *list,
@@ -219,11 +252,12 @@ mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, Factor
     const size_t n = list->op.n;
     Integral integral = {.q = q,
                          .cache = rules,
-                         .kinked = has_kinks(q->evaluator),
+                         .kinks = kinks_of(q->evaluator),
                          .scratch = scratch,
                          .list = list,
-                         .clip = method->clipped ? creal(q->evaluator->scalars[method->clip])
-                                                 : INFINITY,
+                         .clip = method->clipped && !q->analysis->rough
+                                     ? creal(q->evaluator->scalars[method->clip])
+                                     : INFINITY,
                          .levels = NEW(scratch, size_t, q->variables),
                          .rules = NEW(scratch, Rule, q->variables),
                          .probe = NEW(scratch, double, n *n),
@@ -234,7 +268,11 @@ mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, Factor
     if (!(integral.clip > 0))
         return BAD_INPUT(error, "'clip' is not positive here");
     choose_first_levels(&integral);
-    for (size_t k = 0; k < q->analysis->system_count && !list->op.infinite; k++) {
+    bool may_have_pole = !q->analysis->rough;
+    for (size_t v = 0; v < q->variables;
+         v++) /* on other variables, a pole keeps the rules from agreeing */
+        may_have_pole &= distribution_of(q, v) == NORMAL;
+    for (size_t k = 0; may_have_pole && k < q->analysis->system_count && !list->op.infinite; k++) {
         TRY(find_pole(q, scratch, &q->analysis->systems[k], list->op.step, integral.clip,
                       &list->op.infinite, error));
         q->evaluator->singular = false;

@@ -7,7 +7,7 @@ static bool *find_linear_nodes(const Graph *graph) {
         const Cell *cell = &graph->cells[node];
         const Node a = cell->operand[0], b = cell->operand[1];
         switch (cell->op) {
-        case OP_VARIABLE: linear[node] = node_uses(graph, node, USES_INCREMENTS); break;
+        case OP_VARIABLE: linear[node] = cell->kind == VAR_DW || cell->kind == VAR_DZ; break;
         case OP_ADD:
         case OP_SUBTRACT:
         case OP_NEGATE: linear[node] = linear[a] && linear[b]; break;
@@ -26,20 +26,25 @@ mss_status method_adds_noise_once(const Method *method, bool *once, mss_error *e
     const bool *linear = find_linear_nodes(method->graph);
     if (!linear)
         return NO_MEMORY(error);
-    const size_t s = method->stages;
-    size_t noise_stage = s;
-    *once = true;
-    for (size_t cell = 0; cell < (s + 1) * s; cell++) {
-        const size_t row = cell / s, stage = cell % s;
-        *once &= is_constant(method->graph, method_coefficient(method, 0, row, stage));
-        for (size_t m = 1; m < method->term_count; m++) {
-            const Node coefficient = method_coefficient(method, m, row, stage);
-            if (coefficient == ZERO)
-                continue;
-            noise_stage = noise_stage == s ? stage : noise_stage;
-            *once &= linear[coefficient] && is_zero(method->terms[m].given) &&
-                     stage == noise_stage && row >= method->group_end[stage];
+    const Step *step = &method->step;
+    bool *noisy = NEW(method->graph->arena, bool, step->count);
+    if (!noisy)
+        return NO_MEMORY(error);
+    size_t noise_stage = SIZE_MAX;
+    *once = step->width == 1;
+    for (size_t i = 0; i < step->count; i++) {
+        for (const Part *p = step->stages[i].parts;
+             p && p < step->stages[i].parts + step->stages[i].count; p++) {
+            const bool noise = p->kind == TERM && p->term > 0;
+            noise_stage = noise && noise_stage == SIZE_MAX ? p->source : noise_stage;
+            for (size_t member = i; member < step->stages[i].group_end; member++)
+                noisy[member] |= noise || noisy[p->source];
+            *once &= noise ? linear[p->coefficient] && is_zero(method->terms[p->term].given) &&
+                                 p->source == noise_stage && !noisy[p->source] &&
+                                 step->stages[p->source].group_end <= i
+                           : p->kind != DERIVATIVE && is_constant(method->graph, p->coefficient);
         }
     }
+    *once &= noise_stage == SIZE_MAX || !noisy[step->stages[noise_stage].group_end - 1];
     return MSS_OK;
 }

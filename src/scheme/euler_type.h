@@ -1,7 +1,7 @@
 #ifndef MSS_SCHEME_EULER_TYPE_H
 #define MSS_SCHEME_EULER_TYPE_H
 
-#include "scheme/lawson.h"
+#include "scheme/method.h"
 
 /* Whether a step takes the noises at one stage only, which has no noise in it, and adds them times
  * multiples of the increments. With an affine drift, its second moments then depend on the noises

@@ -2,8 +2,7 @@
 #ifndef MSS_SCHEME_SCHEME_H
 #define MSS_SCHEME_SCHEME_H
 
-#include "expr/parse.h"
-#include "scheme/tableau.h"
+#include "scheme/definition.h"
 
 /* What goes into the exponential. */
 typedef enum Lawson { PLAIN, DRIFT_LAWSON, FULL_LAWSON } Lawson;
@@ -19,24 +18,14 @@ typedef struct Scheme {
     unsigned newton_steps; /* 0 to iterate to convergence */
 } Scheme;
 
-/* Users' tableaux, which go before built-in ones of the same name. */
-typedef struct UserTableaux {
-    const Tableau *tableaux;
-    size_t count;
-} UserTableaux;
-
-/* `scope` serves the options' expressions, and may be NULL. */
-mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user_tableaux,
-                        const Scope *scope, Scheme *scheme, mss_error *error);
-
 /* The options' values at the study's own point. */
 void scheme_option_values(const Scheme *scheme, const Graph *graph,
                           double values[MAX_SCHEME_OPTIONS]);
 
+/* Only their number. */
 mss_status scheme_check_noises(const Scheme *scheme, size_t noises, mss_error *error);
 
-/* Whether a tableau may take this name for itself, or for an option. */
-mss_status check_scheme_name(const char *name, mss_error *error);
-mss_status check_option_name(const char *name, mss_error *error);
+/* Fails unless the equation, a copy without axes, is of the kind that the scheme is for. */
+mss_status scheme_check_equation(const Scheme *scheme, const Equation *equation, mss_error *error);
 
 #endif

@@ -1,7 +1,6 @@
 #include "simulate/convergence.h"
 
 #include "base/threads.h"
-#include "scheme/catalogue.h"
 #include "simulate/ensemble.h"
 #include "simulate/stepper.h"
 
@@ -33,7 +32,9 @@ typedef struct RunState {
 /* One thread's. */
 typedef struct BrownianPath {
     const Experiment *experiment;
-    size_t noises, increments, level_count;
+    RandomVariables variables;
+    Needs needs;
+    size_t level_count;
     Level *levels; /* from fine to coarse */
     RunState *runners;
     Tape functional; /* from `argument` to `value` */
@@ -49,14 +50,15 @@ static mss_status add_level(Arena *arena, BrownianPath *path, uint64_t stride, m
     for (size_t k = 0; k < path->experiment->count; k++)
         if (path->experiment->runs[k].stride == stride)
             path->runners[k].level = level;
-    return increment_rows_create(arena, path->noises, path->increments, &level->increments, error);
+    return increment_rows_create(arena, &path->variables, path->needs, false, &level->increments,
+                                 error);
 }
 
 static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *path,
                               mss_error *error) {
     const StepPlan *reference = &e->runs[0].plan;
     *path = (BrownianPath){.experiment = e,
-                           .noises = reference->noises,
+                           .variables = {.noises = reference->noises},
                            .levels = NEW(arena, Level, e->count + 1),
                            .runners = NEW(arena, RunState, e->count),
                            .functional = {.arena = arena},
@@ -66,7 +68,7 @@ static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *p
         return NO_MEMORY(error);
     for (size_t k = 0; k < e->count; k++) {
         TRY(stepper_create(arena, &e->runs[k].plan, &path->runners[k].stepper, error));
-        path->increments = larger(path->increments, e->runs[k].plan.increments);
+        path->needs = needs_of_both(path->needs, e->runs[k].plan.needs);
     }
     for (uint64_t stride = 1; stride < UINT64_MAX;) {
         TRY(add_level(arena, path, stride, error));
@@ -101,18 +103,18 @@ static double time_worked(RunState *runner, double elapsed) {
     return fmin(elapsed, SLOWEST * runner->fastest);
 }
 
-static mss_status step_runners(const BrownianPath *path, const Level *level, ErrorSample *scores,
-                               mss_error *error) {
+static mss_status step_runners(const BrownianPath *path, const Level *level, RandomRow name,
+                               ErrorSample *scores, mss_error *error) {
     const Experiment *e = path->experiment;
+    name.step = level->due / level->stride - 1;
     for (size_t k = 0; k < e->count; k++) {
         RunState *runner = &path->runners[k];
         if (runner->level != level)
             continue;
         const StepPlan *plan = runner->stepper->plan;
-        increment_rows_copy(&level->increments, &runner->stepper->increments);
         const double start = k > 0 ? clock_seconds() : 0;
-        TRY_AT(stepper_step(runner->stepper, e->h * (double)(level->due - level->stride), error),
-               error, "%s", plan->name);
+        TRY_AT(stepper_follow(runner->stepper, &level->increments, name, error), error, "%s",
+               plan->name);
         scores[k].seconds += k > 0 ? time_worked(runner, clock_seconds() - start) : 0;
         runner->exponent += plan->log2_growth;
     }
@@ -127,7 +129,7 @@ static mss_status advance(const BrownianPath *path, RandomRow name, ErrorSample 
         if (level->finer && level->finer->due == done + level->finer->stride)
             gather(path, level);
         if (level->due == done) {
-            TRY(step_runners(path, level, scores, error));
+            TRY(step_runners(path, level, name, scores, error));
             level->due += level->stride;
             level->empty = true;
         }
@@ -305,7 +307,10 @@ mss_status plan_exact_solution(Equation *equation, double time, bool force_compl
         equation->terms[m] = (Term){.linear = term_matrix(equation->graph, &equation->terms[m]),
                                     .rest = ZERO_MATRIX};
     equation->step = graph_constant(equation->graph, time);
-    const Scheme euler = {.name = "exact", .tableau = catalogue_find("em"), .lawson = FULL_LAWSON};
+    static const char *const drift[] = {"0", "h"}, *const noise[] = {"0", "dW"};
+    static const Tableau table = {
+        .name = "exact", .noises = ANY_NOISES, .stages = 1, .entries = {drift, noise}};
+    static const Scheme euler = {.name = "exact", .tableau = &table, .lawson = FULL_LAWSON};
     const mss_status status = plan_create(equation, &euler, force_complex, plan, error);
     *possible = status == MSS_OK;
     return plan->noncommuting ? MSS_OK : status;

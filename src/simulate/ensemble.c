@@ -85,7 +85,7 @@ static mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Wa
  * While they change slowly, it is enough to look now and then. */
 static void rescale(Walk *walk) {
     const double shift =
-        vector_normalise(walk->ensemble->plan->order * LANES, walk->stepper->state);
+        vector_normalise(walk->ensemble->plan->state_order * LANES, walk->stepper->state);
     walk->exponent += shift;
     walk->rescale_every = fabs(shift) > SAFE_BITS || walk->name.step == 0
                               ? 1

@@ -113,12 +113,14 @@ mss_status plan_functions(const Equation *equation, double *const *feedbacks, do
     return MSS_OK;
 }
 
-mss_status plan_jacobians(StepPlan *plan, size_t first, mss_error *error) {
-    const Method *method = &plan->method;
-    const size_t size = method->group_end[first] - first;
-    for (size_t m = 0; m < method->term_count; m++)
-        for (size_t k = 0; k < size * size; k++)
-            if (method_coefficient(method, m, first + k / size, first + k % size) != ZERO)
-                TRY(differentiate(plan, m, error));
+mss_status plan_jacobians(StepPlan *plan, mss_error *error) {
+    const Step *step = &plan->method.step;
+    for (size_t i = 0, first = 0; i < step->count; i++) {
+        first = i < step->stages[first].group_end ? first : i;
+        for (const Part *p = step->stages[i].parts;
+             p && p < step->stages[i].parts + step->stages[i].count; p++)
+            if (p->kind == DERIVATIVE || p->source >= first)
+                TRY(differentiate(plan, p->term, error));
+    }
     return MSS_OK;
 }

@@ -9,7 +9,7 @@
 mss_status plan_functions(const Equation *equation, double *const *feedbacks, double *const *wholes,
                           StepPlan *plan, mss_error *error);
 
-/* Differentiates the functions that the implicit group at `first` solves for. */
-mss_status plan_jacobians(StepPlan *plan, size_t first, mss_error *error);
+/* Those of the functions that derivatives and implicit stages need. */
+mss_status plan_jacobians(StepPlan *plan, mss_error *error);
 
 #endif

@@ -175,7 +175,7 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
                                                    DRIFTING * errors[segment] / length));
     estimate->transient += ROUNDING * (1 + fabs(estimate->value));
     estimate->hidden =
-        (1 + log((double)job->plan->order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
+        (1 + log((double)job->plan->state_order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
     /* One state has no direction to forget, and nor has an equation in which nothing moves. */
     const double needed =
         job->plan->dimension > 1 && plan_stiffness(job->plan) > 0 ? steps_to_forget(job->plan) : 0;
@@ -194,7 +194,7 @@ static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *pl
                      .sizes = population_sizes(run->paths, plan->order),
                      .segment_steps = divide_up(run->steps, SEGMENTS)};
     double *guide = NULL;
-    if (run->guided && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
+    if (run->guided && !plan->first && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
         TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
                         &guide, error));
     job.guide = guide;

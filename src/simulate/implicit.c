@@ -183,11 +183,12 @@ static void record_entry(Recorder *r, size_t row, size_t stage, size_t p, size_t
     Product products[2 * (MAX_NOISES + 1)];
     size_t count = 0;
     double constant = row == stage && p == q;
-    for (size_t m = 0; m < plan->method.term_count; m++) {
-        const Node coefficient = method_coefficient(&plan->method, m, row, stage);
-        if (coefficient == ZERO)
+    const Stage *own = &plan->method.step.stages[row];
+    for (const Part *part = own->parts; part < own->parts + own->count; part++) {
+        if (part->source != stage)
             continue;
-        const Addend z = coefficient_times(r, coefficient, NULL);
+        const size_t m = part->term;
+        const Addend z = coefficient_times(r, part->coefficient, NULL);
         const PlanTerm *term = &plan->terms[m];
         const double linear = term->remainder ? term->remainder[p * plan->order + q] : 0;
         if (linear != 0 && z.row)
@@ -207,7 +208,11 @@ static void record_entry(Recorder *r, size_t row, size_t stage, size_t p, size_t
 static void record_block(Recorder *r, size_t row, size_t stage, Slopes *slopes, double *block,
                          size_t stride) {
     const size_t n = r->plan->order, mark = r->temporaries_used;
-    const bool transported = row != stage && method_couples(&r->plan->method, row, stage);
+    const Stage *own = &r->plan->method.step.stages[row];
+    const Transport *transported = NULL;
+    for (size_t k = 0; row != stage && k < own->count; k++)
+        if (own->parts[k].source == stage)
+            transported = &r->plan->transports[r->plan->transport_of[row][k]];
     memset(slopes->next, 0, sizeof slopes->next);
     for (size_t q = 0; q < n && !r->failed; q++) {
         double *column = record_temporary(r), *moved = record_temporary(r);
@@ -216,7 +221,7 @@ static void record_block(Recorder *r, size_t row, size_t stage, Slopes *slopes, 
                          transported ? column + p * LANES : block + (p * stride + q) * LANES);
         if (transported) {
             Sum sum = {0};
-            sum_transported(r, plan_transport(r->plan, row, stage),
+            sum_transported(r, transported,
                             &(Sum){.addends = &(Addend){.scale = 1, .vector = column}, .count = 1},
                             &sum);
             record_sum(r, &sum, moved);
@@ -235,7 +240,7 @@ static void record_linearisation(Recorder *r, size_t first, size_t end, const Ne
         Sum residual = {0};
         sum_add(r, &residual, (Addend){.scale = 1, .vector = newton->base + at});
         sum_add(r, &residual, (Addend){.scale = -1, .vector = newton->stages + at});
-        sum_stages(r, row, first, end, false, &residual);
+        sum_parts(r, row, first, UNKNOWN_PARTS, &residual);
         record_sum(r, &residual, newton->correction + at);
         r->temporaries_used = 0;
     }
@@ -252,32 +257,36 @@ static void record_linearisation(Recorder *r, size_t first, size_t end, const Ne
     memset(r->evaluated + first * terms, 0, (end - first) * terms * sizeof *r->evaluated);
 }
 
-static bool is_linear_group(const StepPlan *plan) {
-    for (size_t m = 0; m < plan->method.term_count; m++)
-        if (plan->terms[m].jacobian.count > 0)
-            return false;
+static bool is_linear_group(const StepPlan *plan, size_t first) {
+    const Stage *stages = plan->method.step.stages;
+    for (const Stage *stage = stages + first; stage < stages + stages[first].group_end; stage++)
+        for (size_t k = 0; k < stage->count; k++)
+            if (stage->parts[k].source >= first &&
+                plan->terms[stage->parts[k].term].jacobian.count > 0)
+                return false;
     return true;
 }
 
 void record_implicit_group(Recorder *r, size_t first) {
     const StepPlan *plan = r->plan;
-    const size_t n = plan->order, end = plan->method.group_end[first], unknowns = (end - first) * n;
+    const size_t n = plan->order, end = plan->method.step.stages[first].group_end,
+                 unknowns = (end - first) * n;
     Newton newton = {.stepper = r->stepper,
                      .unknowns = unknowns,
-                     .fixed_steps = is_linear_group(plan) ? 1 : plan->newton_steps,
+                     .fixed_steps = is_linear_group(plan, first) ? 1 : plan->newton_steps,
                      .base = record_rows(r, unknowns),
                      .stages = record_rows(r, unknowns)};
     for (size_t row = first; row < end && !r->failed; row++) {
         const size_t at = (row - first) * n * LANES;
         Sum base = {0}, guess = {0};
-        sum_stages(r, row, 0, first, true, &base);
+        sum_parts(r, row, first, KNOWN_PARTS, &base);
         record_sum(r, &base, newton.base + at);
         if (plan->inverses[first])
             sum_add(r, &guess,
                     (Addend){.scale = 1, .vector = newton.base, .matrix = plan->inverses[first]});
         else if (!is_linear_group(
-                     plan)) /* a linear system starts from zero, so that nothing cancels */
-            sum_stages(r, row, 0, 0, true, &guess);
+                     plan, first)) /* a linear system starts from zero, so that nothing cancels */
+            sum_parts(r, row, first, VALUES_ONLY, &guess);
         record_sum(r, &guess, newton.stages + at);
         r->stages[row] = newton.stages + at;
         r->temporaries_used = 0;

@@ -39,7 +39,8 @@ static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_e
     for (size_t m = 0; m < count; m++) {
         const MethodTerm *term = &plan->method.terms[m];
         nodes[m] = term->remainder;
-        nodes[count + m] = term->exponent;
+        /* A linear part that the stages take apart still counts for the order and the stiffness. */
+        nodes[count + m] = m == 0 && is_zero(term->exponent) ? plan->method.apart : term->exponent;
         nodes[2 * count + m] = term->given;
         nodes[3 * count + m] = equation->terms[m].function ? term->feedback : ZERO_MATRIX;
         nodes[4 * count + m] = m > 0 && equation->terms[m].function
@@ -68,63 +69,74 @@ static mss_status note_scalar(StepPlan *plan, Node node, mss_error *error) {
                     : BAD_INPUT(error,
                                 "a coefficient of the scheme is not a finite real number here");
     }
-    plan->increments = larger(plan->increments, increments_needed(graph, node));
-    for (size_t k = 0; k < plan->varying_count; k++)
-        if (plan->varying[k] == node)
-            return MSS_OK;
+    if (plan->varying_place[node] > 0)
+        return MSS_OK;
     if (!GROW(graph->arena, Node, plan->varying, plan->varying_count))
         return NO_MEMORY(error);
     plan->varying[plan->varying_count++] = node;
+    plan->varying_place[node] = plan->varying_count;
     return MSS_OK;
 }
 
-static mss_status note_transport(StepPlan *plan, size_t row, size_t source, mss_error *error) {
+static mss_status note_transport(StepPlan *plan, size_t stage, const Part *part, size_t *place,
+                                 mss_error *error) {
     const Method *method = &plan->method;
     Arena *arena = method->graph->arena;
-    Node spans[MAX_NOISES + 1];
+    const size_t size = (method->term_count + 1) * sizeof(Node);
+    Node spans[MAX_NOISES + 2];
     bool random = false;
     for (size_t m = 0; m < method->term_count; m++) {
-        spans[m] = method_span(method, m, row, source);
+        spans[m] = method_span(method, m, stage, part->source);
         random |= !is_constant(method->graph, spans[m]);
-        TRY(note_scalar(plan, spans[m], error));
     }
-    size_t k = 0;
-    while (k < plan->transport_count &&
-           memcmp(plan->transports[k].spans, spans, method->term_count * sizeof *spans) != 0)
-        k++;
-    plan->transport_of[row * (method->stages + 2) + source] = k;
-    if (k < plan->transport_count)
-        return MSS_OK;
-    Node *kept = arena_copy(arena, spans, method->term_count, sizeof *spans);
-    if (!kept || !GROW(arena, Transport, plan->transports, k))
+    spans[method->term_count] = part->matrix;
+    for (*place = 0; *place < plan->transport_count; ++*place)
+        if (memcmp(plan->transports[*place].spans, spans, size) == 0)
+            return MSS_OK;
+    Node *kept = arena_copy(arena, spans, 1, size);
+    if (!kept || !GROW(arena, Transport, plan->transports, plan->transport_count))
         return NO_MEMORY(error);
     plan->transports[plan->transport_count++] =
         (Transport){.spans = kept, .scale = 1, .random = random};
     return MSS_OK;
 }
 
-static mss_status survey_rows(StepPlan *plan, mss_error *error) {
-    const Method *method = &plan->method;
-    Graph *graph = method->graph;
-    const size_t s = method->stages;
-    plan->transport_of = NEW(graph->arena, size_t, (s + 1) * (s + 2));
-    plan->stage_times = NEW(graph->arena, Node, s);
+static mss_status survey_transports(StepPlan *plan, mss_error *error) {
+    const Step *step = &plan->method.step;
+    Graph *graph = step->graph;
+    plan->transport_of = NEW(graph->arena, size_t *, step->count);
+    plan->stage_times = NEW(graph->arena, Node, step->count);
     if (!plan->transport_of || !plan->stage_times)
         return NO_MEMORY(error);
-    TRY(note_transport(plan, s, s + 1, error)); /* the whole step comes first */
-    for (size_t row = 0; row <= s; row++) {
-        TRY(note_transport(plan, row, method->start[row], error));
-        for (size_t j = 0; j < s; j++) {
-            if (method_couples(method, row, j))
-                TRY(note_transport(plan, row, j, error));
-            for (size_t m = 0; m < method->term_count; m++)
-                TRY(note_scalar(plan, method_coefficient(method, m, row, j), error));
+    /* The whole step comes first. */
+    TRY(note_transport(plan, step_result(step, 0), &(Part){.matrix = IDENTITY}, &(size_t){0},
+                       error));
+    for (size_t i = 0; i < step->count; i++) {
+        const Stage *stage = &step->stages[i];
+        if (!(plan->transport_of[i] = NEW(graph->arena, size_t, stage->count)))
+            return NO_MEMORY(error);
+        for (size_t k = 0; k < stage->count; k++) {
+            const size_t source = stage->parts[k].source;
+            TRY(note_transport(plan, i, &stage->parts[k], &plan->transport_of[i][k], error));
+            if (plan->uses_time && stage->parts[k].kind != VALUE)
+                plan->stage_times[source] = graph_add(graph, graph_variable(graph, VAR_TIME, 0),
+                                                      step->stages[source].time[0]);
         }
-        if (row < s && plan->uses_time) {
-            plan->stage_times[row] =
-                graph_add(graph, graph_variable(graph, VAR_TIME, 0), method->terms[0].node[row]);
-            TRY(note_scalar(plan, plan->stage_times[row], error));
-        }
+    }
+    return graph_status(graph, error);
+}
+
+static mss_status survey_scalars(StepPlan *plan, mss_error *error) {
+    const Step *step = &plan->method.step;
+    if (!(plan->varying_place = NEW(step->graph->arena, size_t, step->graph->count)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < plan->transport_count * step->term_count; k++)
+        TRY(note_scalar(plan, plan->transports[k / step->term_count].spans[k % step->term_count],
+                        error));
+    for (size_t i = 0; i < step->count; i++) {
+        TRY(note_scalar(plan, plan->stage_times[i], error));
+        for (size_t k = 0; k < step->stages[i].count; k++)
+            TRY(note_scalar(plan, step->stages[i].parts[k].coefficient, error));
     }
     return MSS_OK;
 }
@@ -178,6 +190,17 @@ static mss_status multiply_exponentials(const StepPlan *plan, const Transport *t
     return MSS_OK;
 }
 
+/* A scheme with functions of the linear part has no Lawson form, so it is one or the other. */
+static mss_status evaluate_transport(const StepPlan *plan, const Transport *transport,
+                                     ScaledMatrix *product, mss_error *error) {
+    const Node matrix = transport->spans[plan->method.term_count];
+    size_t order = plan->order;
+    return matrix == IDENTITY
+               ? multiply_exponentials(plan, transport, product, error)
+               : evaluate_regular(plan->method.graph->arena, plan->method.graph, plan->dimension,
+                                  matrix, &order, &product->entries, error);
+}
+
 static mss_status compute_transports(StepPlan *plan, mss_error *error) {
     const Graph *graph = plan->method.graph;
     const size_t n = plan->order;
@@ -187,7 +210,7 @@ static mss_status compute_transports(StepPlan *plan, mss_error *error) {
     for (size_t k = 0; k < plan->transport_count; k++) {
         Transport *transport = &plan->transports[k];
         ScaledMatrix product = {0};
-        TRY(multiply_exponentials(plan, transport, &product, error));
+        TRY(evaluate_transport(plan, transport, &product, error));
         if (!product.entries)
             continue;
         if (k == 0 && may_rescale && fabs(product.exponent) > LARGEST_PLAIN_GROWTH)
@@ -211,15 +234,16 @@ static mss_status compute_transports(StepPlan *plan, mss_error *error) {
     return MSS_OK;
 }
 
-static bool has_fixed_matrix(const StepPlan *plan, size_t stage) {
-    for (size_t m = 0; m < plan->method.term_count; m++) {
-        const Node coefficient = method_coefficient(&plan->method, m, stage, stage);
-        const PlanTerm *term = &plan->terms[m];
-        if (coefficient != ZERO &&
-            (term->function || (term->remainder && !is_constant(plan->method.graph, coefficient))))
+static bool has_fixed_matrix(const StepPlan *plan, size_t index) {
+    const Stage *stage = &plan->method.step.stages[index];
+    for (const Part *part = stage->parts; part < stage->parts + stage->count; part++) {
+        const PlanTerm *term = &plan->terms[part->term];
+        if (part->source == index &&
+            (term->function ||
+             (term->remainder && !is_constant(plan->method.graph, part->coefficient))))
             return false;
     }
-    return plan->method.group_end[stage] == stage + 1;
+    return stage->group_end == index + 1;
 }
 
 static mss_status invert_stage(StepPlan *plan, size_t stage, mss_error *error) {
@@ -230,31 +254,30 @@ static mss_status invert_stage(StepPlan *plan, size_t stage, mss_error *error) {
     if (!matrix || !plan->inverses[stage])
         return NO_MEMORY(error);
     matrix_identity(n, matrix);
-    for (size_t m = 0; m < plan->method.term_count; m++)
-        if (plan->terms[m].remainder)
-            vector_add(
-                n * n,
-                -creal(node_value(graph, method_coefficient(&plan->method, m, stage, stage))),
-                plan->terms[m].remainder, matrix);
+    const Stage *own = &plan->method.step.stages[stage];
+    for (const Part *part = own->parts; part < own->parts + own->count; part++)
+        if (part->source == stage && plan->terms[part->term].remainder)
+            vector_add(n * n, -creal(node_value(graph, part->coefficient)),
+                       plan->terms[part->term].remainder, matrix);
     bool singular = false;
     balance_matrix(&plan->sizes, 1, matrix);
     TRY(matrix_invert(graph->arena, n, matrix, plan->inverses[stage], &singular, error));
     balance_matrix(&plan->sizes, -1, plan->inverses[stage]);
-    return singular ? FAIL(error, MSS_OVERFLOW,
-                           "the implicit equation of stage %zu is singular at this step; take "
-                           "another step",
-                           stage + 1)
-                    : MSS_OK;
+    return singular
+               ? FAIL(
+                     error, MSS_OVERFLOW,
+                     "the implicit equation of a stage is singular at this step; take another step")
+               : MSS_OK;
 }
 
 static mss_status prepare_implicit_stages(StepPlan *plan, mss_error *error) {
-    const Method *method = &plan->method;
-    plan->inverses = NEW(method->graph->arena, double *, method->stages);
+    const Step *step = &plan->method.step;
+    plan->inverses = NEW(step->graph->arena, double *, step->count);
     if (!plan->inverses)
         return NO_MEMORY(error);
-    for (size_t first = 0; first < method->stages; first = method->group_end[first]) {
-        const size_t unknowns = (method->group_end[first] - first) * plan->order;
-        if (!method_is_implicit(method, first))
+    for (size_t first = 0; first < step->count; first = step->stages[first].group_end) {
+        const size_t unknowns = (step->stages[first].group_end - first) * plan->order;
+        if (!stage_is_implicit(step, first))
             continue;
         if (has_fixed_matrix(plan, first))
             TRY(invert_stage(plan, first, error));
@@ -263,14 +286,12 @@ static mss_status prepare_implicit_stages(StepPlan *plan, mss_error *error) {
                              "each path has its own implicit system of %zu unknowns, past the "
                              "limit of %d; take an explicit Lawson scheme",
                              unknowns, LARGEST_NEWTON_ORDER);
-        else
-            TRY(plan_jacobians(plan, first, error));
     }
     return MSS_OK;
 }
 
-mss_status plan_create(const Equation *equation, const Scheme *scheme, bool force_complex,
-                       StepPlan *plan, mss_error *error) {
+mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichStep which,
+                         bool force_complex, StepPlan *plan, mss_error *error) {
     const Graph *graph = equation->graph;
     const size_t d = equation->dimension;
     *plan = (StepPlan){.equation = *equation,
@@ -279,20 +300,22 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
                        .noises = equation->term_count - 1,
                        .order = force_complex || functions_use(equation, USES_COMPLEX) ? 2 * d : d,
                        .h = creal(node_value(graph, equation->step)),
-                       .increments = 1,
                        .newton_steps = scheme->newton_steps,
                        .linear = !equation_has_functions(equation),
                        .uses_time = functions_use(equation, USES_TIME | USES_CALL)};
     if (!(plan->h > 0))
         return BAD_INPUT(error, "the step is not positive here");
-    TRY(method_build(equation, scheme, &plan->method, error));
+    TRY(method_build(equation, scheme, which, &plan->method, error));
     plan->clip = scheme->clipped ? creal(node_value(graph, plan->method.clip)) : INFINITY;
     if (!(plan->clip > 0))
         return BAD_INPUT(error, "'clip' is not positive here");
     TRY(evaluate_terms(equation, plan, error));
-    TRY(survey_rows(plan, error));
+    plan->state_order = plan->order * plan->method.step.width;
+    TRY(survey_transports(plan, error));
+    TRY(survey_scalars(plan, error));
     TRY(compute_transports(plan, error));
     TRY(prepare_implicit_stages(plan, error));
+    TRY(plan_jacobians(plan, error));
     return graph_status(graph, error);
 }
 

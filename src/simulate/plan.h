@@ -4,14 +4,16 @@
 #define MSS_SIMULATE_PLAN_H
 
 #include "expr/derive.h"
-#include "scheme/lawson.h"
+#include "noise/samples.h"
+#include "scheme/method.h"
 #include "simulate/sizes.h"
 
 #include <math.h>
 
-/* T(row, source): `scale` times `matrix`, and the exponentials that differ from path to path. */
+/* What stands before a part: `scale` times `matrix`, and the exponentials that differ from path to
+ * path. */
 typedef struct Transport {
-    Node *spans; /* by term */
+    Node *spans; /* by term, and then the part's own matrix */
     double scale;
     double *matrix; /* NULL for the identity */
     bool random;
@@ -37,9 +39,11 @@ typedef struct StepPlan {
     Method method;
     const char *name;
     size_t dimension, order, noises;
+    size_t state_order;     /* with what is carried, which follows Y */
+    struct StepPlan *first; /* for the step from t = 0, if that differs */
     double h, clip;
     unsigned newton_steps;
-    size_t increments; /* that it needs of each noise */
+    Needs needs;
     bool linear, uses_time;
     bool noncommuting; /* its exponents are, which is why there is no plan */
     /* A linear equation's steps may leave out a factor 2^this that would pass the range of a
@@ -49,11 +53,11 @@ typedef struct StepPlan {
     PlanTerm *terms;
     Transport *transports;
     size_t transport_count;
-    size_t *transport_of; /* by row * (stages + 2) + source */
+    size_t **transport_of; /* by stage and part */
     double *
         *inverses; /* by stage, where its implicit equation is the same linear one for all paths */
     Node *varying; /* the coefficients, spans and stage times that differ from path to path */
-    size_t varying_count;
+    size_t varying_count, *varying_place; /* by node: one more than its place among them */
     Node *stage_times;
 } StepPlan;
 
@@ -61,12 +65,12 @@ typedef struct StepPlan {
 mss_status plan_create(const Equation *equation, const Scheme *scheme, bool force_complex,
                        StepPlan *plan, mss_error *error);
 
+/* Only the first step or the later ones, and without their needs. */
+mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichStep which,
+                         bool force_complex, StepPlan *plan, mss_error *error);
+
 /* A bound on the rates of the equation's matrices. */
 double plan_stiffness(const StepPlan *plan);
-
-static inline const Transport *plan_transport(const StepPlan *plan, size_t row, size_t source) {
-    return &plan->transports[plan->transport_of[row * (plan->method.stages + 2) + source]];
-}
 
 /* The steps that cover a time, where rounding alone adds none. */
 static inline double whole_steps(double time, double h) {

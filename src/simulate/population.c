@@ -46,8 +46,8 @@ mss_status population_create(Arena *arena, const StepPlan *plan, const double *g
         return NO_MEMORY(error);
     *p = (Population){.guide = guide,
                       .size = size,
-                      .members = NEW(arena, double, plan->order *size),
-                      .offspring = NEW(arena, double, plan->order *size),
+                      .members = NEW(arena, double, plan->state_order *size),
+                      .offspring = NEW(arena, double, plan->state_order *size),
                       .weights = NEW(arena, double, size),
                       .lengths = NEW(arena, double, size),
                       .shares = NEW(arena, Share, plan->dimension),
@@ -60,7 +60,7 @@ mss_status population_create(Arena *arena, const StepPlan *plan, const double *g
 /* Takes the stepper's block into the next generation, with its weights. */
 static void admit_block(const Population *p, size_t first) {
     const Kernels *k = kernels();
-    const size_t n = p->stepper->plan->order;
+    const size_t n = p->stepper->plan->state_order, order = p->stepper->plan->order;
     const double *state = p->stepper->state, *per_size = p->stepper->plan->sizes.reciprocal;
     double *weights = p->weights + first, guided[LANES];
     for (size_t i = 0; i < n; i++) {
@@ -76,12 +76,12 @@ static void admit_block(const Population *p, size_t first) {
                        j > i ? 2 : 1);
             row = guided;
         }
-        k->combine(
-            weights, 0,
-            (Product[]){
-                {.scale = p->guide ? 1 : per_size[i] * per_size[i], .first = row, .second = row},
-                {.scale = 1, .first = weights}},
-            i > 0 ? 2 : 1);
+        k->combine(weights, 0,
+                   (Product[]){{.scale = p->guide ? 1 : per_size[i % order] * per_size[i % order],
+                                .first = row,
+                                .second = row},
+                               {.scale = 1, .first = weights}},
+                   i > 0 ? 2 : 1);
     }
 }
 
@@ -118,12 +118,13 @@ static void share_equally(const Population *p) {
 }
 
 static void weigh_by_shares(const Population *p) {
-    const size_t n = p->stepper->plan->order, parts = n / p->stepper->plan->dimension;
+    const StepPlan *plan = p->stepper->plan;
+    const size_t n = plan->state_order, parts = plan->order / plan->dimension;
     for (size_t first = 0; first < p->size; first += LANES) {
         for (size_t i = 0; i < n; i++) {
             const double *row = p->members + i * p->size + first;
             const Product terms[] = {
-                {.scale = p->shares[i / parts].factor, .first = row, .second = row},
+                {.scale = p->shares[i % plan->order / parts].factor, .first = row, .second = row},
                 {.scale = 1, .first = p->weights + first}};
             kernels()->combine(p->weights + first, 0, terms, i > 0 ? 2 : 1);
         }
@@ -169,6 +170,8 @@ void population_start(Population *p, RandomRow name, const double *initial) {
             else
                 kernels()->normals(row, sizes->size[direction.variate], &direction);
         }
+        memset(p->stepper->state + n * LANES, 0,
+               (p->stepper->plan->state_order - n) * LANES * sizeof(double));
         admit_block(p, first);
     }
     p->log_mean = 2 * log(size);
@@ -202,7 +205,7 @@ mss_status population_step(Population *p, mss_error *error) {
         double lengths[LANES];
         for (size_t lane = 0; lane < LANES; lane++)
             lengths[lane] = p->lengths[parents[lane]];
-        for (size_t i = 0; i < plan->order; i++) {
+        for (size_t i = 0; i < plan->state_order; i++) {
             double *row = p->stepper->state + i * LANES;
             const double *component = p->members + i * p->size;
             for (size_t lane = 0; lane < LANES; lane++)

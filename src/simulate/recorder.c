@@ -37,9 +37,9 @@ void sum_add(Recorder *r, Sum *sum, Addend addend) {
 }
 
 Addend coefficient_times(const Recorder *r, Node coefficient, const double *vector) {
-    for (size_t k = 0; k < r->plan->varying_count; k++)
-        if (r->plan->varying[k] == coefficient)
-            return (Addend){.scale = 1, .vector = vector, .row = r->varying + k * LANES};
+    const size_t place = r->plan->varying_place[coefficient];
+    if (place > 0)
+        return (Addend){.scale = 1, .vector = vector, .row = r->varying + (place - 1) * LANES};
     return (Addend){.scale = creal(node_value(r->plan->method.graph, coefficient)),
                     .vector = vector};
 }

@@ -152,25 +152,66 @@ static void add_term(Recorder *r, Sum *sum, Node coefficient, size_t stage, size
         sum_add(r, sum, sparse_function(r, coefficient, stage, m));
 }
 
-/* Sources with the same transport are summed before it is applied. */
-void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum) {
+/* A function's Jacobian at the stage, and the term's matrix, times the direction. */
+static const double *derivative_along(Recorder *r, const Part *part) {
+    const PlanTerm *term = &r->plan->terms[part->term];
+    const size_t n = r->plan->order, count = term->jacobian.count;
+    const double *direction = r->stages[part->direction];
+    double *out = record_temporary(r), *slopes = record_rows(r, count);
+    Node *nodes = NEW(r->arena, Node, count);
+    Product *products = NEW(r->arena, Product, count);
+    r->failed |= !nodes || !products;
+    if (r->failed)
+        return out;
+    for (size_t k = 0; k < count; k++)
+        nodes[k] = term->jacobian.partials[k].node;
+    record_nodes(r, part->source, nodes, count, slopes);
+    for (size_t i = 0; i < n; i++) {
+        size_t used = 0;
+        for (size_t k = 0; k < count; k++)
+            if (term->jacobian.partials[k].row == i)
+                products[used++] = (Product){1, slopes + k * LANES,
+                                             direction + term->jacobian.partials[k].column * LANES};
+        tape_combine(r->tape, out + i * LANES, 0, products, used);
+    }
+    return out;
+}
+
+static void add_derivative(Recorder *r, Sum *sum, const Part *part) {
+    const PlanTerm *term = &r->plan->terms[part->term];
+    Sum image = {0};
+    if (term->jacobian.count > 0)
+        sum_add(r, &image, (Addend){.scale = 1, .vector = derivative_along(r, part)});
+    if (term->remainder)
+        sum_add(
+            r, &image,
+            (Addend){.scale = 1, .vector = r->stages[part->direction], .matrix = term->remainder});
+    if (image.count == 0)
+        return;
+    double *out = term->jacobian.count > 0 ? (double *)image.addends->vector : record_temporary(r);
+    record_sum(r, &image, out);
+    sum_add(r, sum, coefficient_times(r, part->coefficient, out));
+}
+
+/* Parts with the same transport are summed before it is applied. */
+void sum_parts(Recorder *r, size_t index, size_t first, PartChoice choice, Sum *sum) {
     const StepPlan *plan = r->plan;
-    const Method *method = &plan->method;
+    const Stage *stage = &plan->method.step.stages[index];
     Sum *groups = NEW(r->arena, Sum, plan->transport_count);
     r->failed |= !groups;
-    if (r->failed)
-        return;
-    if (with_start)
-        sum_add(r, &groups[plan_transport(plan, row, method->start[row]) - plan->transports],
-                (Addend){.scale = 1, .vector = r->stages[method->start[row]]});
-    for (size_t j = first; j < end; j++) {
-        for (size_t m = 0; m < method->term_count; m++) {
-            const Node coefficient = method_coefficient(method, m, row, j);
-            if (coefficient != ZERO)
-                add_term(r, &groups[plan_transport(plan, row, j) - plan->transports], coefficient,
-                         j, m);
-        }
+    for (size_t k = 0; !r->failed && k < stage->count; k++) {
+        const Part *part = &stage->parts[k];
+        Sum *group = &groups[plan->transport_of[index][k]];
+        if ((part->source >= first) != (choice == UNKNOWN_PARTS) ||
+            (choice == VALUES_ONLY && part->kind != VALUE))
+            continue;
+        if (part->kind == VALUE)
+            sum_add(r, group, coefficient_times(r, part->coefficient, r->stages[part->source]));
+        else if (part->kind == TERM)
+            add_term(r, group, part->coefficient, part->source, part->term);
+        else
+            add_derivative(r, group, part);
     }
-    for (size_t k = 0; k < plan->transport_count; k++)
+    for (size_t k = 0; !r->failed && k < plan->transport_count; k++)
         sum_transported(r, &plan->transports[k], &groups[k], sum);
 }

@@ -1,4 +1,4 @@
-/* Records what a row of a tableau takes from the stages. */
+/* Records the parts of a stage. */
 #ifndef MSS_SIMULATE_STAGES_H
 #define MSS_SIMULATE_STAGES_H
 
@@ -10,8 +10,10 @@ void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, 
 /* Evaluates nodes in the time and the state of a stage. */
 void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, double *out);
 
-/* Adds what the row takes from the stages from `first` up to `end`, and perhaps from its start.
- * Their terms are evaluated unless they have been. */
-void sum_stages(Recorder *r, size_t row, size_t first, size_t end, bool with_start, Sum *sum);
+typedef enum PartChoice { KNOWN_PARTS, UNKNOWN_PARTS, VALUES_ONLY } PartChoice;
+
+/* Adds those parts of a stage, whose group starts at `first`. Terms are evaluated unless they have
+ * been. */
+void sum_parts(Recorder *r, size_t stage, size_t first, PartChoice choice, Sum *sum);
 
 #endif

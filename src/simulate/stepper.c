@@ -5,73 +5,83 @@
 
 #include <math.h>
 
-static void record_explicit_row(Recorder *r, size_t row) {
+static void record_explicit_stage(Recorder *r, size_t index) {
+    const Step *step = &r->plan->method.step;
     double *state = r->stepper->state;
-    const bool is_result = row == r->plan->method.stages;
     Sum sum = {0};
-    sum_stages(r, row, 0, row, true, &sum);
-    if (!is_result && sum.count == 1 && sum.addends[0].scale == 1 &&
-        sum.addends[0].vector == state && !sum.addends[0].matrix) {
-        r->stages[row] = state;
-        return;
-    }
-    bool in_place = is_result;
+    sum_parts(r, index, index, KNOWN_PARTS, &sum);
+    bool in_place = step->width == 1 && index == step_result(step, 0);
     for (size_t k = 0; k < sum.count; k++)
         in_place &= !sum.addends[k].matrix || sum.addends[k].vector != state;
     double *out = in_place ? state : record_rows(r, r->plan->order);
     record_sum(r, &sum, out);
-    if (is_result && !in_place)
-        record_sum(r, &(Sum){.addends = &(Addend){.scale = 1, .vector = out}, .count = 1}, state);
-    r->stages[row] = out;
+    r->stages[index] = out;
 }
 
-static void record_step(Recorder *r) {
+static void record_step(Recorder *r, const IncrementRows *increments) {
     const StepPlan *plan = r->plan;
-    const Method *method = &plan->method;
-    const Stepper *stepper = r->stepper;
-    TapeInputs inputs = {.rows[VAR_TIME] = stepper->time};
-    increment_rows_bind(&stepper->increments, &inputs);
-    tape_compile(r->tape, method->graph, &inputs, plan->varying, plan->varying_count, r->varying);
-    r->stages[method->stages + 1] = stepper->state;
-    for (size_t first = 0; first <= method->stages && !r->failed;
-         first = method->group_end[first]) {
-        if (method_is_implicit(method, first))
+    const Step *step = &plan->method.step;
+    double *state = r->stepper->state;
+    TapeInputs inputs = {.rows[VAR_TIME] = r->stepper->time};
+    increment_rows_bind(increments, &inputs);
+    tape_compile(r->tape, step->graph, &inputs, plan->varying, plan->varying_count, r->varying);
+    for (size_t k = 0; k < step->width; k++)
+        r->stages[k] = state + k * plan->order * LANES;
+    for (size_t first = step->width; first < step->count && !r->failed;
+         first = step->stages[first].group_end) {
+        if (stage_is_implicit(step, first))
             record_implicit_group(r, first);
         else
-            record_explicit_row(r, first);
+            record_explicit_stage(r, first);
         r->temporaries_used = 0;
     }
+    for (size_t k = 0; k < step->width && !r->failed; k++)
+        record_sum(
+            r,
+            &(Sum){.addends = &(Addend){.scale = 1, .vector = r->stages[step_result(step, k)]},
+                   .count = 1},
+            state + k * plan->order * LANES);
+}
+
+static mss_status record_plan(Arena *arena, Stepper *s, const StepPlan *plan,
+                              RecordedStep *recorded, mss_error *error) {
+    const Step *step = &plan->method.step;
+    const size_t terms = step->count * step->term_count;
+    recorded->tape = (Tape){.arena = arena};
+    Recorder recorder = {.stepper = s,
+                         .plan = plan,
+                         .arena = arena,
+                         .tape = &recorded->tape,
+                         .varying = NEW(arena, double, plan->varying_count *LANES),
+                         .stages = NEW(arena, const double *, step->count),
+                         .terms = NEW(arena, double *, terms),
+                         .evaluated = NEW(arena, bool, terms)};
+    if (!recorder.varying || !recorder.stages || !recorder.terms || !recorder.evaluated)
+        return NO_MEMORY(error);
+    TRY(increment_rows_create(arena, &step->variables, s->plan->needs,
+                              step_uses(step) & 1U << VAR_AREA, &recorded->increments, error));
+    record_step(&recorder, &recorded->increments);
+    return recorder.failed || recorded->tape.failed ? NO_MEMORY(error) : MSS_OK;
 }
 
 mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper, mss_error *error) {
-    const size_t stages = plan->method.stages, terms = stages * plan->method.term_count;
     Stepper *s = *stepper = NEW(arena, Stepper, 1);
     if (!s)
         return NO_MEMORY(error);
     *s = (Stepper){.plan = plan,
                    .active = LANES,
-                   .tape = {.arena = arena},
-                   .state = NEW(arena, double, plan->order *LANES),
+                   .state = NEW(arena, double, plan->state_order *LANES),
                    .time = NEW(arena, double, LANES)};
-    Recorder recorder = {.stepper = s,
-                         .plan = plan,
-                         .arena = arena,
-                         .tape = &s->tape,
-                         .varying = NEW(arena, double, plan->varying_count *LANES),
-                         .stages = NEW(arena, const double *, stages + 2),
-                         .terms = NEW(arena, double *, terms),
-                         .evaluated = NEW(arena, bool, terms)};
-    if (!s->state || !s->time || !recorder.varying || !recorder.stages || !recorder.terms ||
-        !recorder.evaluated)
+    if (!s->state || !s->time)
         return NO_MEMORY(error);
-    TRY(increment_rows_create(arena, plan->noises, plan->increments, &s->increments, error));
-    record_step(&recorder);
-    return recorder.failed || s->tape.failed ? NO_MEMORY(error) : MSS_OK;
+    TRY(record_plan(arena, s, plan, &s->later, error));
+    return plan->first ? record_plan(arena, s, plan->first, &s->first, error) : MSS_OK;
 }
 
 void stepper_start(const Stepper *stepper, const double *initial) {
-    for (size_t i = 0; i < stepper->plan->order; i++)
-        kernels()->combine(stepper->state + i * LANES, initial[i], NULL, 0);
+    for (size_t i = 0; i < stepper->plan->state_order; i++)
+        kernels()->combine(stepper->state + i * LANES, i < stepper->plan->order ? initial[i] : 0,
+                           NULL, 0);
 }
 
 /* In bits above a state's size. It is short of overflow by more than units are likely to shift
@@ -93,20 +103,32 @@ void stepper_mark_lost(const Stepper *stepper) {
     }
 }
 
-mss_status stepper_step(Stepper *stepper, double t, mss_error *error) {
-    if (stepper->plan->uses_time)
+static const RecordedStep *recorded_step(const Stepper *stepper, uint64_t number) {
+    return number == 0 && stepper->plan->first ? &stepper->first : &stepper->later;
+}
+
+static mss_status take_step(Stepper *stepper, RandomRow name, mss_error *error) {
+    const StepPlan *plan = stepper->plan;
+    const RecordedStep *recorded = recorded_step(stepper, name.step);
+    const double t = (double)name.step * plan->h;
+    if (plan->uses_time)
         kernels()->combine(stepper->time, t, NULL, 0);
-    if (isfinite(stepper->plan->clip))
-        increment_rows_clip(&stepper->increments, stepper->plan->h, stepper->plan->clip);
-    tape_run(&stepper->tape);
+    increment_rows_reshape(&recorded->increments, plan->h, plan->clip);
+    increment_rows_draw_own(&recorded->increments, name);
+    tape_run(&recorded->tape);
     if (stepper->failure)
-        return FAIL(error, MSS_NO_CONVERGENCE, "at t = %g with step %g, %s", t, stepper->plan->h,
+        return FAIL(error, MSS_NO_CONVERGENCE, "at t = %g with step %g, %s", t, plan->h,
                     stepper->failure);
     return MSS_OK;
 }
 
+mss_status stepper_follow(Stepper *stepper, const IncrementRows *path, RandomRow name,
+                          mss_error *error) {
+    increment_rows_copy(path, &recorded_step(stepper, name.step)->increments);
+    return take_step(stepper, name, error);
+}
+
 mss_status stepper_advance(Stepper *stepper, RandomRow name, mss_error *error) {
-    const StepPlan *plan = stepper->plan;
-    increment_rows_draw(&stepper->increments, name, plan->h);
-    return stepper_step(stepper, (double)name.step * plan->h, error);
+    increment_rows_draw(&recorded_step(stepper, name.step)->increments, name, stepper->plan->h);
+    return take_step(stepper, name, error);
 }

@@ -3,17 +3,20 @@
 #ifndef MSS_SIMULATE_STEPPER_H
 #define MSS_SIMULATE_STEPPER_H
 
-#include "noise/increments.h"
 #include "simulate/plan.h"
+
+typedef struct RecordedStep {
+    IncrementRows increments;
+    Tape tape;
+} RecordedStep;
 
 /* One thread's. */
 typedef struct Stepper {
     const StepPlan *plan;
     double *state;
-    IncrementRows increments; /* for the caller to fill; a step may change them */
-    size_t active;            /* the lanes whose failure counts */
+    size_t active; /* the lanes whose failure counts */
     double *time;
-    Tape tape;
+    RecordedStep first, later; /* the first only if the plan has one */
     const char *failure;
 } Stepper;
 
@@ -22,11 +25,12 @@ mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper,
 /* Puts every lane at the same state. */
 void stepper_start(const Stepper *stepper, const double *initial);
 
-/* From time t, with its `increments`. */
-mss_status stepper_step(Stepper *stepper, double t, mss_error *error);
-
 /* Draws the increments that `name` stands for, and takes step number name.step. */
 mss_status stepper_advance(Stepper *stepper, RandomRow name, mss_error *error);
+
+/* The same with the increments of a Brownian path. */
+mss_status stepper_follow(Stepper *stepper, const IncrementRows *path, RandomRow name,
+                          mss_error *error);
 
 /* Makes infinite the states of a nonlinear equation that have blown up. */
 void stepper_mark_lost(const Stepper *stepper);

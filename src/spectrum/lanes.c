@@ -88,8 +88,8 @@ mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error)
     Graph *g = analysis->equation.graph;
     const size_t d = analysis->equation.dimension, factors = analysis->factor_count;
     *plan = (LanePlan){0};
-    if (d > LARGEST_LANE_ORDER || analysis->kind == BY_QUADRATURE ||
-        analysis->equation.cross_count > 0)
+    if (d > LARGEST_LANE_ORDER || analysis->kind == BY_QUADRATURE || analysis->width > 1 ||
+        analysis->normed || analysis->equation.cross_count > 0)
         return MSS_OK;
     /* The factors, the step, and then the two operands of each exponential. */
     const bool *needed = graph_needed(g, g->arena, analysis->factors, factors);

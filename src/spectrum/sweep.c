@@ -20,7 +20,7 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
         return NO_MEMORY(error);
     Analysis *analysis = &sweep->analysis;
     TRY(analysis_at(arena, source, place, scheme, analysis, error));
-    const size_t stages = analysis->method.stages;
+    const size_t stages = analysis->drift_degree;
     sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
     bool moving = analysis->equation.cross_count > 0;
     for (size_t k = 0; k < analysis->summands.first; k++)

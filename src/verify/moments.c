@@ -35,16 +35,22 @@ typedef struct Predictor {
     const MomentRequest *request;
     Equation original, linear;
     bool force_complex, homogenised;
-    size_t order, stride;
+    size_t order, stride, offset; /* those states start at `offset`, after what is carried */
     Wide *diagonals;
 } Predictor;
 
-static mss_status prepare_series(Predictor *p, size_t states, double **initial, mss_error *error) {
+static mss_status prepare_series(Predictor *p, size_t states, size_t width, double **initial,
+                                 mss_error *error) {
     p->stride = states;
-    p->order = states - p->homogenised;
+    p->offset = states - states / width;
+    p->order = states / width - p->homogenised;
     p->diagonals = NEW(p->scratch, Wide, p->request->times * states);
-    *initial = initial_state(p->scratch, &p->original, p->request->initial, p->order);
-    return p->diagonals && *initial ? MSS_OK : NO_MEMORY(error);
+    const double *own = initial_state(p->scratch, &p->original, p->request->initial, p->order);
+    *initial = NEW(p->scratch, double, states);
+    if (!p->diagonals || !own || !*initial)
+        return NO_MEMORY(error);
+    vector_copy(states / width, own, *initial + p->offset);
+    return MSS_OK;
 }
 
 static mss_status predict_by_ode(Predictor *p, Moments *moments, mss_error *error) {
@@ -54,15 +60,15 @@ static mss_status predict_by_ode(Predictor *p, Moments *moments, mss_error *erro
     moments->too_large = !ode.matrix;
     if (moments->too_large)
         return MSS_OK;
-    TRY(prepare_series(p, ode.order, &initial, error));
+    TRY(prepare_series(p, ode.order, 1, &initial, error));
     return moment_ode_solve(p->scratch, &ode, initial, p->request->every, p->request->times,
                             p->diagonals, error);
 }
 
-static mss_status operator_of(const Predictor *p, const Scheme *scheme, FactorList *list,
-                              mss_error *error) {
+static mss_status operator_of(const Predictor *p, const Scheme *scheme, WhichStep which,
+                              FactorList *list, mss_error *error) {
     Analysis analysis;
-    TRY(analysis_build(&p->linear, scheme, &analysis, error));
+    TRY(analysis_build(&p->linear, scheme, which, &analysis, error));
     return assemble_whole(p->scratch, &analysis, p->force_complex, list, error);
 }
 
@@ -76,8 +82,8 @@ static mss_status predict_stationary(Arena *arena, const Predictor *p, const Sch
     TRY(analysis_stability(&analysis, &stability, error));
     if (stability.verdict != STABLE)
         return MSS_OK;
-    TRY(operator_of(p, scheme, &list, error));
-    const size_t d = p->original.dimension, parts = (list.op.n - 1) / d;
+    TRY(operator_of(p, scheme, LATER_STEP, &list, error));
+    const size_t d = p->original.dimension, own = list.op.n / analysis.width, parts = (own - 1) / d;
     if (list.op.infinite)
         return MSS_OK;
     double *diagonal = NEW(p->scratch, double, list.op.n);
@@ -87,8 +93,8 @@ static mss_status predict_stationary(Arena *arena, const Predictor *p, const Sch
     const bool packed =
         list.op.n <= (list.cross_count > 0 ? LARGEST_DENSE_ORDER + 1 : LARGEST_PACKED_STATIONARY);
     TRY(stationary_moments(p->scratch, &list, packed, diagonal, error));
-    for (size_t k = 0; k + 1 < list.op.n; k++)
-        moments->stationary[k / parts] += diagonal[k];
+    for (size_t k = 0; k + 1 < own; k++)
+        moments->stationary[k / parts] += diagonal[list.op.n - own + k];
     return MSS_OK;
 }
 
@@ -110,7 +116,7 @@ static mss_status make_affine(Predictor *p, const Scheme *scheme, Moments *momen
         Method method;
         p->homogenised = closure.condition_count == 0 &&
                          scheme_check_noises(scheme, p->linear.term_count - 1, NULL) == MSS_OK;
-        TRY(method_build(&p->original, scheme, &method, error));
+        TRY(method_build(&p->original, scheme, LATER_STEP, &method, error));
         TRY(p->homogenised ? method_adds_noise_once(&method, &p->homogenised, error) : MSS_OK);
     }
     if (!p->homogenised)
@@ -142,12 +148,16 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
         TRY(predict_stationary(arena, &p, scheme, moments, error));
     }
     if (scheme->tableau) {
-        FactorList list;
+        FactorList list, first;
         double *initial = NULL;
-        TRY(operator_of(&p, scheme, &list, error));
-        TRY(prepare_series(&p, list.op.n, &initial, error));
-        TRY(predict_moments(scratch, &list, initial, request->every, request->times, p.diagonals,
-                            error));
+        TRY(operator_of(&p, scheme, LATER_STEP, &list, error));
+        const size_t width = list.dimension / p.linear.dimension;
+        if (width > 1)
+            TRY(operator_of(&p, scheme, FIRST_STEP, &first, error));
+        list.op.infinite |= width > 1 && first.op.infinite;
+        TRY(prepare_series(&p, list.op.n, width, &initial, error));
+        TRY(predict_moments(scratch, width > 1 ? &first : &list, &list, initial, request->every,
+                            request->times, p.diagonals, error));
     } else {
         TRY(predict_by_ode(&p, moments, error));
     }
@@ -159,8 +169,8 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
     for (size_t time = 0; time < request->times; time++) {
         for (size_t k = 0; k < p.order; k++) {
             Wide *moment = &moments->predicted[time * d + k * d / p.order];
-            moment->mantissa += p.diagonals[time * p.stride + k].mantissa;
-            moment->exponent = p.diagonals[time * p.stride + k].exponent;
+            moment->mantissa += p.diagonals[time * p.stride + p.offset + k].mantissa;
+            moment->exponent = p.diagonals[time * p.stride + p.offset + k].exponent;
         }
     }
     return MSS_OK;

@@ -1,0 +1,115 @@
+#include "spectrum/consistency.h"
+
+#include "spectrum/point.h"
+
+/* Terms that vanish with the step are gone at the first. At the second, as lambda h or mu^2 h, the
+ * terms of higher order and rounding are both far below the third. A recurrence rounds by the
+ * square of its degree. */
+static const double TINY_STEP = 1e-24, SMALL_RATE = 1e-7, TOLERANCE = 1e-4, ROUNDING = 2e-8;
+
+/* The logarithms of the growth in a step, of the mean's square and of the mean square. */
+typedef struct Growths {
+    double mean, square;
+    size_t degree;
+} Growths;
+
+typedef struct TestEquation {
+    double linear, rest, noise; /* times h, or its root */
+    size_t noises;
+} TestEquation;
+
+static mss_status analyse(Arena *arena, const Tableau *definition, const double *options,
+                          TestEquation test, WhichStep which, Analysis *analysis,
+                          mss_error *error) {
+    Graph *g = NULL;
+    TRY(graph_create(arena, &g, error));
+    Scheme *scheme = NEW(arena, Scheme, 1);
+    Term *terms = NEW(arena, Term, test.noises + 1);
+    if (!scheme || !terms)
+        return NO_MEMORY(error);
+    *scheme = (Scheme){.name = definition->name, .tableau = definition};
+    for (size_t i = 0; i < MAX_SCHEME_OPTIONS; i++)
+        scheme->options[i] = graph_constant(g, options[i]);
+    for (size_t m = 0; m <= test.noises; m++)
+        terms[m] = (Term){
+            .linear = graph_times(
+                g, m == 0 ? test.linear / TINY_STEP : test.noise / sqrt(TINY_STEP), IDENTITY),
+            .rest = graph_times(g, m == 0 ? test.rest / TINY_STEP : 0, IDENTITY)};
+    const Equation equation = {.graph = g,
+                               .dimension = 1,
+                               .term_count = test.noises + 1,
+                               .terms = terms,
+                               .calculus = definition->calculus,
+                               .step = graph_constant(g, TINY_STEP)};
+    Equation copy;
+    TRY(equation_at(arena, &equation, &(Place){0}, &copy, error));
+    if (test.noises > 1) /* only to find the mistakes that one noise hides */
+        return method_build(&copy, scheme, which, &analysis->method, error);
+    return analysis_build(&copy, scheme, which, analysis, error);
+}
+
+static mss_status growths_on(Arena *arena, const Tableau *definition, const double *options,
+                             TestEquation test, Growths *growths, mss_error *error) {
+    Analysis analysis;
+    FactorList list;
+    Stability stability;
+    TRY(analyse(arena, definition, options, test, LATER_STEP, &analysis, error));
+    analysis.rough = true;
+    growths->degree = analysis.drift_degree;
+    for (int only_mean = 0; only_mean < 2; only_mean++) {
+        TRY(assemble_whole(arena, &analysis, false, &list, error));
+        list.count = only_mean ? 1 : list.count;
+        TRY(operator_stability(arena, &list.op, DENSE_SOLVER, false, &stability, error));
+        *(only_mean ? &growths->mean : &growths->square) = stability.log_radius;
+    }
+    return MSS_OK;
+}
+
+static bool is_off(double found, double wanted, double tolerance) {
+    return !(fabs(found - wanted) <= tolerance);
+}
+
+static mss_status measure(Arena *arena, const Tableau *definition, const double *options,
+                          Consistency *c, mss_error *error) {
+    const size_t noises = definition->noises == NO_NOISE    ? 0
+                          : definition->noises == ONE_NOISE ? 1
+                                                            : 2;
+    const double wanted = definition->calculus == ITO ? 0 : 0.5;
+    Analysis analysis;
+    Growths at[2];
+    for (WhichStep which = LATER_STEP; which <= FIRST_STEP && definition->step.text; which++)
+        TRY(analyse(arena, definition, options, (TestEquation){.noises = noises}, which, &analysis,
+                    error));
+    *c = (Consistency){.drift = 1, .variance = 1, .correction = wanted};
+    for (size_t k = 0; k < 2; k++)
+        TRY(growths_on(arena, definition, options,
+                       (TestEquation){.linear = k ? 0 : -SMALL_RATE, .rest = k ? -SMALL_RATE : 0},
+                       &at[k], error));
+    const double tolerance = TOLERANCE + ROUNDING * (double)(at->degree * at->degree);
+    for (size_t k = 0; k < 2 && !c->drift_is_off; k++) {
+        c->drift = at[k].mean / (-2 * SMALL_RATE);
+        c->drift_is_off = is_off(c->drift, 1, tolerance);
+    }
+    if (noises == 0 || c->drift_is_off)
+        return MSS_OK;
+    /* With abs(dW) in it, the error goes like mu, which two values of that take out. */
+    for (size_t k = 0; k < 2; k++)
+        TRY(growths_on(arena, definition, options,
+                       (TestEquation){.noise = (k ? 2 : 1) * sqrt(SMALL_RATE), .noises = 1}, &at[k],
+                       error));
+    const double mean = (2 * at[0].mean - at[1].mean / 4) / SMALL_RATE,
+                 square = (2 * at[0].square - at[1].square / 4) / SMALL_RATE;
+    c->correction = mean / 2;
+    c->variance = square - mean;
+    c->variance_is_off = is_off(c->variance, 1, tolerance);
+    c->correction_is_off = is_off(c->correction, wanted, tolerance);
+    return MSS_OK;
+}
+
+mss_status measure_consistency(const Tableau *definition, const double *options,
+                               Consistency *consistency, mss_error *error) {
+    Arena arena = {0};
+    const mss_status status = measure(&arena, definition, options, consistency, error);
+    arena_free(&arena);
+    return status;
+}
