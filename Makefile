@@ -41,7 +41,7 @@ brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 KERNEL_SOURCES := $(filter-out %/choose.c,$(wildcard src/kernels/*.c))
-LIBRARY := $(call objects,$(filter-out src/cli/%,$(wildcard src/*/*.c))) $(BUILD)/style.o
+LIBRARY := $(call objects,$(filter-out src/cli/%,$(wildcard src/*/*.c))) $(BUILD)/style.o $(BUILD)/catalogue.o
 ifeq ($(shell uname -m),x86_64)
 LIBRARY += $(KERNEL_SOURCES:%.c=$(BUILD)/%.avx2.o)
 endif
@@ -86,12 +86,15 @@ $(BUILD)/tests/%.o: tests/%.c $(BUILD)/settings
 	$(call brief,CC)$(COMPILE) -c $< -o $@
 
 $(BUILD)/style.c: tools/embed.sh plots/style.gp | $(BUILD)/settings
-	$(call brief,EMBED)sh tools/embed.sh style plots/style.gp >$@
+	$(call brief,EMBED)sh tools/embed.sh PLOT_STYLE plots/style.gp >$@
+
+$(BUILD)/catalogue.c: tools/embed.sh schemes/catalogue.yaml | $(BUILD)/settings
+	$(call brief,EMBED)sh tools/embed.sh CATALOGUE schemes/catalogue.yaml >$@
 
 $(BUILD)/examples.c: tools/embed.sh $(EXAMPLES) | $(BUILD)/settings
 	$(call brief,EMBED)sh tools/embed.sh examples $(EXAMPLES) >$@
 
-$(BUILD)/style.o $(BUILD)/examples.o: %.o: %.c $(BUILD)/settings
+$(BUILD)/style.o $(BUILD)/catalogue.o $(BUILD)/examples.o: %.o: %.c $(BUILD)/settings
 	$(call brief,CC)$(COMPILE) -c $< -o $@
 
 # Through the archive, so that the program can call only what is public.
@@ -149,7 +152,7 @@ dist:
 	@mkdir -p $(BUILD)
 	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --transform 's|^|msstab-$(VERSION)/|' \
 	    -czf $(BUILD)/msstab-$(VERSION).tar.gz \
-	    Makefile README.md .ci .clang-format .clang-tidy docs include plots regions src tests tools
+	    Makefile README.md .ci .clang-format .clang-tidy docs include plots regions schemes src tests tools
 
 clean:
 	rm -rf $(BUILD) figures

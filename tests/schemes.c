@@ -1,7 +1,7 @@
 /* The catalogue, the Lawson forms and scheme files. */
 #include "support.h"
 
-#include "scheme/catalogue.h"
+#include "scheme/definition.h"
 
 /* The linear parts commute, and the rests do not. The noise is small enough for all weights to be
  * tame. */
@@ -24,7 +24,7 @@ static void assert_simulation_agrees(const char *study, const mss_options *optio
 TEST_EACH(simulation_agrees_with_every_radius, scheme_form_count()) {
     assert_simulation_agrees(
         LINEAR, OPTIONS(.schemes = LIST(with_finite_moments(item)), .paths = 8192, .time = 25));
-    if (catalogue_entry(item / 3)->any_noises)
+    if (built_in(item / 3)->noises == ANY_NOISES)
         assert_simulation_agrees(
             "drift: [-2 1; -1 -2]\nnoise: [{rest: [0 0.5; 0.3 0.1]}, [0.2 0.4; -0.4 0.2]]\nstep: "
             "0.4\ncalculus: stratonovich",
@@ -43,7 +43,7 @@ TEST_EACH(every_scheme_has_its_declared_strong_order, scheme_form_count()) {
     ASSERT_NEAR(
         number(run(mss_converge, study, OPTIONS(.schemes = LIST(scheme_form(item)), .paths = 512)),
                0, "order"),
-        catalogue_entry(item / 3)->strong_order, 0.15);
+        built_in(item / 3)->strong_order, 0.15);
 }
 
 /* On a linear equation the error of the second moment is known without sampling. */
@@ -59,7 +59,7 @@ TEST_EACH(every_scheme_has_its_declared_weak_order, scheme_form_count()) {
     }
     /* Plain SRIW1 happens to do better on linear equations. */
     ASSERT_NEAR(log2(errors[0] / errors[1]),
-                strcmp(scheme, "sriw1") == 0 ? 2 : catalogue_entry(item / 3)->weak_order, 0.15);
+                strcmp(scheme, "sriw1") == 0 ? 2 : built_in(item / 3)->weak_order, 0.15);
 }
 
 /* The reference of the test above, against the solution itself: EM on dX = dW gives W. */
@@ -78,7 +78,7 @@ TEST_EACH(fsl_schemes_are_exact_on_commuting_equations, scheme_form_count() / 3)
     const char *scheme = scheme_form(3 * item + 2);
     const char *study = FORMAT("drift: [-1 2; -2 -1]\nnoise: [[0.7 0.5; -0.5 0.7]%s]\ncalculus: "
                                "%s\nconvergence: {strong: {steps: [1, 1/4]}}",
-                               catalogue_entry(item)->any_noises ? ", 0.4*I" : "",
+                               built_in(item)->noises == ANY_NOISES ? ", 0.4*I" : "",
                                item % 2 ? "ito" : "stratonovich");
     ASSERT_CLOSE(radius_of(study, scheme), radius_of(study, "exact"), 1e-11);
     const mss_table *t = run(mss_converge, study, OPTIONS(.schemes = LIST(scheme), .paths = 128));
@@ -243,10 +243,9 @@ TEST(platen_typed_as_a_file_is_the_built_in_scheme) {
 }
 
 TEST_EACH(a_printed_tableau_loads_again, scheme_form_count() / 3) {
-    const char *name = catalogue_entry(item)->name,
-               *options = starts_with(name, "theta")     ? ":theta=0.3"
-                          : starts_with(name, "sk-rock") ? ":stages=7"
-                                                         : "";
+    const char *name = built_in(item)->name, *options = starts_with(name, "theta") ? ":theta=0.3"
+                                                        : starts_with(name, "sk-rock") ? ":stages=7"
+                                                                                       : "";
     mss_table *printed = NULL;
     SUCCEEDS(mss_schemes(FORMAT("%s%s", name, options), NULL, &printed, &test_error));
     const char *file = temporary_text(

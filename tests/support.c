@@ -1,7 +1,7 @@
 #include "support.h"
 
 #include "base/file.h"
-#include "scheme/catalogue.h"
+#include "study/catalogue.h"
 
 #include <ftw.h>
 
@@ -202,14 +202,24 @@ const char *temporary_text(const char *name, const char *text) {
     return temporary_file(name, text, strlen(text));
 }
 
+const Tableau *built_in(size_t index) {
+    const Tableau *entry = NULL;
+    SUCCEEDS(catalogue_entry(&test_arena, index, &entry, &test_error));
+    return entry;
+}
+
+/* It runs before the tests do. */
 size_t scheme_form_count(void) {
     size_t count = 0;
-    while (catalogue_entry(count))
+    Arena arena = {0};
+    for (const Tableau *entry = NULL;
+         catalogue_entry(&arena, count, &entry, NULL) == MSS_OK && entry;)
         count++;
+    arena_free(&arena);
     return 3 * count;
 }
 
 const char *scheme_form(size_t index) {
     static const char *const suffixes[] = {"", "-dsl", "-fsl"};
-    return FORMAT("%s%s", catalogue_entry(index / 3)->name, suffixes[index % 3]);
+    return FORMAT("%s%s", built_in(index / 3)->name, suffixes[index % 3]);
 }

@@ -94,6 +94,7 @@ const char *temporary_text(const char *name, const char *text);
 const char *contents_of(const char *path);
 
 /* The catalogue's schemes, each plain, -dsl and -fsl. */
+const struct Tableau *built_in(size_t index);
 size_t scheme_form_count(void);
 const char *scheme_form(size_t index);
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Prints C source that holds files as strings.
-#   embed.sh style FILE         defines PLOT_STYLE
+#   embed.sh NAME FILE          defines that string
 #   embed.sh examples FILE...   defines EXAMPLES, each named after its file
 set -eu
 
@@ -12,8 +12,8 @@ string() {
 
 kind=$1
 shift
-if [ "$kind" = style ]; then
-    printf 'const char *const PLOT_STYLE = '
+if [ "$kind" != examples ]; then
+    printf 'const char *const %s = ' "$kind"
     string "$1"
     printf ';\n'
 else

@@ -1,7 +1,7 @@
 #include "api/job.h"
 #include "report/outputs.h"
+#include "report/scheme_text.h"
 #include "report/table.h"
-#include "scheme/catalogue.h"
 #include "study/problem.h"
 
 #include <stdlib.h>
@@ -23,7 +23,7 @@ static void put_tableau(mss_table *table, const Tableau *tableau) {
     table_put_text(table, tableau->name);
     table_put_text(table, tableau->title);
     table_put_text(table, tableau->calculus == ITO ? "ito" : "stratonovich");
-    table_put_text(table, tableau->any_noises ? "any" : "one");
+    table_put_text(table, NOISE_KINDS[tableau->noises]);
     table_put_number(table, tableau->strong_order > 0 ? tableau->strong_order : NAN);
     table_put_number(table, tableau->weak_order > 0 ? tableau->weak_order : NAN);
     table_put_text(table, options);
@@ -33,33 +33,24 @@ static mss_status list_schemes(const mss_options *options, mss_table *t, mss_err
     UserTableaux user_tableaux;
     TRY(load_files(&t->arena, options, &user_tableaux, error));
     table_add_headings(t, "scheme title calculus noises strong weak options");
-    put_tableau(t, &(Tableau){.name = "exact", .title = "The equation itself", .any_noises = true});
-    for (size_t k = 0; catalogue_entry(k); k++)
-        put_tableau(t, catalogue_entry(k));
+    put_tableau(t,
+                &(Tableau){.name = "exact", .title = "The equation itself", .noises = ANY_NOISES});
+    for (size_t k = 0;; k++) {
+        const Tableau *entry = NULL;
+        TRY(catalogue_entry(&t->arena, k, &entry, error));
+        if (!entry)
+            break;
+        put_tableau(t, entry);
+    }
     for (size_t k = 0; k < user_tableaux.count; k++)
         put_tableau(t, &user_tableaux.tableaux[k]);
     table_note(t, MSS_FINDING,
-               "Each scheme also comes as NAME-dsl, with the drift's linear part in the "
+               "Most schemes also come as NAME-dsl, with the drift's linear part in the "
                "exponential, and as NAME-fsl, with all linear parts.");
     table_note(t, MSS_FINDING,
                "Options follow colons, as in theta-maruyama-dsl:theta=0.5. All schemes take clip=C "
                "and newton=N.");
     return MSS_OK;
-}
-
-/* In YAML's double quotes, where controls and line separators survive only as escapes. */
-static void add_title(Text *text, const char *title) {
-    text_add(text, "title: \"");
-    for (size_t length = 1; *title; title += larger(length, 1)) {
-        uint32_t code = 0;
-        length = utf8_decode(title, &code);
-        if (code < ' ' || (code >= 0x7f && code < 0xa0) || code == 0x2028 || code == 0x2029 ||
-            code == 0xfffe || code == 0xffff)
-            text_add(text, "\\u%04x", code);
-        else
-            text_add(text, "%s%.*s", strchr("\"\\", *title) ? "\\" : "", (int)length, title);
-    }
-    text_add(text, "\"\n");
 }
 
 static mss_status print_in(Arena *arena, const char *name, const mss_options *options, Text *text,
@@ -72,18 +63,10 @@ static mss_status print_in(Arena *arena, const char *name, const mss_options *op
     TRY(graph_create(arena, &graph, error));
     TRY(scheme_parse(graph, name, &user_tableaux, NULL, &scheme, error));
     if (!scheme.tableau)
-        return BAD_INPUT(error, "'exact' is the equation itself, and has no tableau");
+        return BAD_INPUT(error, "'exact' is the equation itself, and has no scheme file");
     scheme_option_values(&scheme, graph, values);
-    Text printed = {0};
-    const mss_status status = tableau_print(scheme.tableau, values, &printed, error);
-    if (status == MSS_OK) {
-        const size_t name_line = strcspn(printed.bytes, "\n") + 1;
-        text_add_bytes(text, printed.bytes, name_line);
-        add_title(text, scheme.tableau->title);
-        text_add(text, "%s", printed.bytes + name_line);
-    }
-    text_free(&printed);
-    return text->failed ? NO_MEMORY(error) : status;
+    scheme_print(scheme.tableau, values, text);
+    return text->failed ? NO_MEMORY(error) : MSS_OK;
 }
 
 static mss_status put_scheme_file(const char *name, const mss_options *options, mss_table *table,

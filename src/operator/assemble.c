@@ -202,7 +202,7 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
                                 .n = analysis->width * evaluator->order,
                                 .step = creal(evaluator->scalars[analysis->equation.step]),
                                 .infinite = evaluator->singular},
-                         .dimension = block->dimension,
+                         .dimension = analysis->width * block->dimension,
                          .count = analysis->factor_count,
                          /* Squaring doubles the error of an exponential that does not decay. */
                          .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument,

@@ -17,6 +17,9 @@ typedef enum NoiseKind {
     NO_NOISE
 } NoiseKind;
 
+/* As in scheme files, and ended by NULL. */
+extern const char *const NOISE_KINDS[];
+
 typedef struct SchemeOption {
     const char *name, *fallback;
 } SchemeOption;

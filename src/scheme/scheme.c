@@ -2,6 +2,8 @@
 
 #include "equation/structure.h"
 
+const char *const NOISE_KINDS[] = {"one", "any", "additive", "diagonal", "commuting", "none", NULL};
+
 void scheme_option_values(const Scheme *scheme, const Graph *graph,
                           double values[MAX_SCHEME_OPTIONS]) {
     for (size_t i = 0; i < MAX_SCHEME_OPTIONS; i++)

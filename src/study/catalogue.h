@@ -11,11 +11,15 @@ typedef struct UserTableaux {
 } UserTableaux;
 
 /* Reads a built-in scheme; NULL past the last. */
-mss_status catalogue_entry(Arena *arena, size_t index, const Tableau **definition, mss_error *error);
+mss_status catalogue_entry(Arena *arena, size_t index, const Tableau **definition,
+                           mss_error *error);
 
-/* A name such as "theta-maruyama-dsl:theta=0.5". `scope` serves the options' expressions, and may be
- * NULL. */
+/* A name such as "theta-maruyama-dsl:theta=0.5". `scope` serves the options' expressions, and may
+ * be NULL. */
 mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user_tableaux,
                         const Scope *scope, Scheme *scheme, mss_error *error);
+
+/* Whether a scheme may take this name. */
+mss_status check_scheme_name(const char *name, mss_error *error);
 
 #endif

@@ -1,69 +1,8 @@
 #include "base/sources.h"
-#include "scheme/consistency.h"
 #include "study/reader.h"
 #include "study/rows.h"
 
 #include <string.h>
-
-static mss_status add_warning(Reader *r, const char *text) {
-    Problem *problem = r->problem;
-    if (!text || !GROW(r->arena, const char *, problem->warnings, problem->warning_count))
-        return NO_MEMORY(r->error);
-    problem->warnings[problem->warning_count++] = text;
-    return MSS_OK;
-}
-
-static mss_status add_scheme(Reader *r, const Value *name, SchemeList *list) {
-    if (list->count == MAX_SCHEMES)
-        return BAD_VALUE(r->error, name, "there are more schemes than the limit of %d",
-                         MAX_SCHEMES);
-    if (!GROW(r->arena, Scheme, list->schemes, list->count))
-        return NO_MEMORY(r->error);
-    return read_scheme(r, name, &list->schemes[list->count++]);
-}
-
-static mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list) {
-    if (item_count(names) == 0)
-        return BAD_VALUE(r->error, names, "'schemes' is empty; name some, or leave the key out");
-    for (size_t k = 0; k < item_count(names); k++)
-        TRY(add_scheme(r, item_at(names, k), list));
-    return MSS_OK;
-}
-
-static mss_status read_default_schemes(Reader *r) {
-    static const char *const defaults[] = {"exact", "em-dsl", "platen-dsl", "implicit-platen"};
-    Problem *problem = r->problem;
-    char left_out[128] = "";
-    for (size_t k = 0; k < COUNT(defaults); k++) {
-        Scheme scheme;
-        TRY(scheme_parse(r->graph, defaults[k], &r->user_tableaux, NULL, &scheme, r->error));
-        if (scheme_check_noises(&scheme, problem->equation.term_count - 1, NULL) == MSS_OK)
-            TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file},
-                           &problem->schemes));
-        else
-            format_append(left_out, sizeof left_out, "%s%s", left_out[0] ? " and " : "",
-                          defaults[k]);
-    }
-    return left_out[0]
-               ? add_warning(r, arena_format(r->arena,
-                                             "%s take one noise only, and were left out; "
-                                             "theta-maruyama is an implicit scheme for any number",
-                                             left_out))
-               : MSS_OK;
-}
-
-static bool has_chosen_schemes(const Reader *r) {
-    return r->options->schemes && r->options->schemes[0];
-}
-
-static mss_status read_schemes(Reader *r) {
-    const Value *listed = value_get(r->study->root, "schemes");
-    if (!has_chosen_schemes(r))
-        return listed ? read_scheme_list(r, listed, &r->problem->schemes) : read_default_schemes(r);
-    for (const char *const *name = r->options->schemes; *name; name++)
-        TRY(add_scheme(r, &(Value){.text = *name, .file = r->problem->file}, &r->problem->schemes));
-    return MSS_OK;
-}
 
 static mss_status read_simulation(Reader *r, const Value *value) {
     Simulation *simulation = &r->problem->simulation;
@@ -158,34 +97,6 @@ static mss_status read_sections(Reader *r) {
     return read_trial(r, value_get(convergence, "weak"), &r->problem->weak);
 }
 
-static bool is_used(const Problem *problem, const Tableau *tableau) {
-    const SchemeList lists[] = {problem->schemes, problem->strong.schemes, problem->weak.schemes};
-    bool used =
-        problem->strong.reference.tableau == tableau || problem->weak.reference.tableau == tableau;
-    for (size_t k = 0; k < COUNT(lists); k++)
-        for (size_t i = 0; i < lists[k].count; i++)
-            used |= lists[k].schemes[i].tableau == tableau;
-    return used;
-}
-
-/* A study may keep files that it does not use; one that an option names is meant for use. */
-static mss_status review_scheme_files(Reader *r) {
-    for (size_t k = 0; k < r->user_tableaux.count; k++) {
-        const Tableau *tableau = &r->user_tableaux.tableaux[k];
-        const bool used = is_used(r->problem, tableau);
-        const char *warning = NULL;
-        if (used)
-            TRY(tableau_warning(r->arena, tableau, &r->problem->equation, &warning, r->error));
-        if (warning)
-            TRY(add_warning(r, warning));
-        if (!used && k >= r->study->schemes.count && !has_chosen_schemes(r))
-            TRY(add_warning(r, arena_format(r->arena,
-                                            "the scheme %s is loaded but not used; add --scheme %s",
-                                            tableau->name, tableau->name)));
-    }
-    return MSS_OK;
-}
-
 static mss_status start_reading(Reader *r) {
     const Value *title = value_get(r->study->root, "title");
     if (title)
@@ -230,7 +141,7 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
     problem->scheme_hash = files.hash;
     TRY(read_schemes(&reader));
     TRY(read_sections(&reader));
-    TRY(review_scheme_files(&reader));
+    TRY(review_schemes(&reader));
     return graph_status(reader.graph, error);
 }
 

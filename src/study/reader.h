@@ -57,6 +57,13 @@ mss_status read_range(Reader *r, const Value *value, double *from, double *to);
 mss_status read_state(Reader *r, const Value *value, const char *what, Node fallback,
                       const Node **state);
 
+bool has_chosen_schemes(const Reader *r);
+mss_status read_schemes(Reader *r);
+mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list);
+
+/* Once all is read: refuses a scheme for another kind of noise, and warns of users' schemes. */
+mss_status review_schemes(Reader *r);
+
 mss_status read_equation(Reader *r);
 mss_status read_region(Reader *r, const Value *region);
 

@@ -1,9 +1,11 @@
 #include "study/scheme_file.h"
 
 #include "expr/scalar.h"
-#include "scheme/consistency.h"
-#include "scheme/scheme.h"
+#include "scheme/syntax.h"
+#include "scheme/table.h"
+#include "study/catalogue.h"
 #include "study/rows.h"
+#include "study/scheme_review.h"
 
 #include <string.h>
 
@@ -42,6 +44,18 @@ static mss_status read_orders(Graph *graph, const Value *order, Tableau *tableau
                : MSS_OK;
 }
 
+static mss_status check_option_name(const char *name, mss_error *error) {
+    static const char *const reserved[] = {"h", "dW", "dZ", "i", "pi", "clip", "newton"};
+    bool free = is_name(name);
+    for (size_t i = 0; i < COUNT(reserved); i++)
+        free &= strcmp(name, reserved[i]) != 0;
+    return free ? MSS_OK
+                : BAD_INPUT(error,
+                            "'%.80s' cannot name an option; choose a name other than h, dW, dZ, i, "
+                            "pi, clip and newton",
+                            name);
+}
+
 static mss_status read_options(Graph *graph, const Value *options, Tableau *tableau,
                                mss_error *error) {
     if (!options)
@@ -56,29 +70,47 @@ static mss_status read_options(Graph *graph, const Value *options, Tableau *tabl
         TRY_VALUE(check_option_name(options->items[k]->text, error), error, options->items[k]);
         if (strstr(options->items[k + 1]->text, "dW") || strstr(options->items[k + 1]->text, "dZ"))
             return BAD_VALUE(error, options->items[k + 1],
-                             "an option is a constant; write dW and dZ in the tables themselves");
+                             "an option is a constant; write dW and dZ in the tables or formulas");
         TRY(read_constant(graph, options->items[k + 1], "an option's default", &unused, error));
-        tableau->options[k / 2] = (TableauOption){.name = options->items[k]->text,
-                                                  .fallback = options->items[k + 1]->text};
+        tableau->options[k / 2] = (SchemeOption){.name = options->items[k]->text,
+                                                 .fallback = options->items[k + 1]->text};
     }
     return MSS_OK;
 }
 
-static mss_status check_entry(const Tableau *tableau, const TableauInputs *inputs, size_t which,
-                              const Value *entry, mss_error *error) {
-    Node node = ZERO;
-    TRY_VALUE(tableau_parse_entry(tableau, inputs, entry->text, &node, error), error, entry);
-    if (which == DRIFT_TABLE && tableau->any_noises &&
-        node_uses(inputs->graph, node, USES_INCREMENTS))
-        return BAD_VALUE(error, entry,
-                         "with 'noises: any' the drift table cannot use dW or dZ, as there are "
-                         "several; write 'noises: one'");
+mss_status default_options(Graph *graph, const Tableau *definition,
+                           Node options[MAX_SCHEME_OPTIONS], mss_error *error) {
+    memset(options, 0, MAX_SCHEME_OPTIONS * sizeof *options);
+    for (size_t i = 0; i < tableau_option_count(definition); i++)
+        TRY(parse_expression(graph, definition->options[i].fallback, NULL, &options[i], error));
     return MSS_OK;
 }
 
-static mss_status read_table(Arena *arena, const Value *root, const TableauInputs *inputs,
-                             size_t which, Tableau *tableau, mss_error *error) {
-    const char *key = which == DRIFT_TABLE ? "drift" : "noise";
+static mss_status check_entry(Graph *graph, const Tableau *tableau, size_t which,
+                              const Value *entry, mss_error *error) {
+    const RandomVariables variables = {.noises = 1};
+    Node node = ZERO, options[MAX_SCHEME_OPTIONS];
+    TRY(default_options(graph, tableau, options, error));
+    TRY_VALUE(table_entry(graph, tableau, &(StepInputs){.h = ONE, .options = options},
+                          wiener_increment(graph, &variables, 0),
+                          wiener_integral(graph, &variables, 0), entry->text, &node, error),
+              error, entry);
+    if (which == DRIFT_TABLE && tableau->noises != ONE_NOISE &&
+        node_uses(graph, node, USES_INCREMENTS))
+        return BAD_VALUE(error, entry,
+                         "with 'noises: %s' the drift table cannot use dW or dZ, as there %s; "
+                         "write 'noises: one'",
+                         NOISE_KINDS[tableau->noises],
+                         tableau->noises == NO_NOISE ? "are none" : "are several");
+    return MSS_OK;
+}
+
+static const char *const TABLE_KEYS[TABLES] = {"drift", "noise"};
+
+static mss_status read_table(Graph *graph, const Value *root, size_t which, Tableau *tableau,
+                             mss_error *error) {
+    Arena *arena = graph->arena;
+    const char *key = TABLE_KEYS[which];
     const Value *table = NULL, *stages = NULL, *weights = NULL;
     TRY(require_key(root, "a scheme", key, &table, error));
     TRY(check_keys(table, "a scheme's table", KEYS("stages", "weights"), error));
@@ -108,49 +140,132 @@ static mss_status read_table(Arena *arena, const Value *root, const TableauInput
         return NO_MEMORY(error);
     for (size_t k = 0; k < (s + 1) * s; k++) {
         const Value *entry = k < s * s ? &square.cells[k] : &last.cells[k - s * s];
-        TRY(check_entry(tableau, inputs, which, entry, error));
+        TRY(check_entry(graph, tableau, which, entry, error));
         entries[k] = entry->text;
     }
     tableau->stages = s;
     tableau->entries[which] = entries;
-    TRY_VALUE(tableau_check(tableau, which, NULL, error), error, weights);
     return MSS_OK;
 }
 
-/* Only a warning: someone may want to study such a scheme. */
-static mss_status note_warning(Arena *arena, const Value *root, Tableau *tableau,
-                               mss_error *error) {
-    mss_error cause;
-    const mss_status status = tableau_check_limit(arena, tableau, &cause);
-    if (status == MSS_BAD_INPUT)
-        tableau->warning = arena_format(arena, "%s: %s does not converge to the equation: %s",
-                                        root->file, tableau->name, cause.message);
-    return status == MSS_OK || tableau->warning ? MSS_OK : NO_MEMORY(error);
+/* A list of formulas is taken as their lines. */
+static mss_status formulas_text(Arena *arena, const Value *value, const char **text,
+                                mss_error *error) {
+    *text = "";
+    if (item_count(value) > MAX_FORMULAS)
+        return BAD_VALUE(error, value, "there are more formulas than the limit of %d",
+                         MAX_FORMULAS);
+    Text all = {0};
+    bool scalars = true;
+    for (size_t k = 0, line = value->line; k < item_count(value); k++) {
+        const Value *item = item_at(value, k);
+        const char *own =
+            item->lines && (!item->quoted || *item->lines == '\n') ? item->lines : item->text;
+        for (bool parted = k == 0; !parted || line < item->line; parted = true, line++)
+            text_add(&all, "\n");
+        text_add(&all, "%s", own);
+        for (; *own; own++)
+            line += *own == '\n';
+        scalars &= item->kind == SCALAR;
+    }
+    *text = all.failed ? NULL : arena_format(arena, "%s", all.bytes ? all.bytes : "");
+    text_free(&all);
+    return !*text ? NO_MEMORY(error)
+           : scalars
+               ? MSS_OK
+               : BAD_VALUE(
+                     error, value,
+                     "write a | after the colon, and then one formula on each line, indented");
 }
 
-mss_status read_tableau(Arena *arena, const Value *root, Tableau *tableau, mss_error *error) {
-    TRY(check_keys(
-        root, "a scheme",
-        KEYS("name", "title", "calculus", "noises", "order", "options", "drift", "noise"), error));
-    const Value *name = NULL, *title = value_get(root, "title"),
-                *noises = value_get(root, "noises");
+static mss_status read_formulas(Arena *arena, const Value *value, Formulas *formulas,
+                                mss_error *error) {
+    const char *text = NULL;
+    Value place = *value;
+    TRY(formulas_text(arena, value, &text, error));
+    TRY_VALUE(formulas_parse(arena, text, &place.line, formulas, error), error, &place);
+    return formulas->count > 0
+               ? MSS_OK
+               : BAD_VALUE(error, value, "there is no formula here; give at least Y' = ...");
+}
+
+static mss_status read_step(Graph *graph, const Value *root, Tableau *definition,
+                            mss_error *error) {
+    const Value *step = value_get(root, "step"), *start = value_get(root, "start"),
+                *drift = value_get(root, "drift"), *noise = value_get(root, "noise");
+    if (step && (drift || noise))
+        return BAD_VALUE(
+            error, drift ? drift : noise,
+            "a scheme has either a 'step' or the tables 'drift' and 'noise'; leave out one");
+    if (!step && (start || !drift))
+        return BAD_VALUE(
+            error, start ? start : root,
+            "a scheme needs 'step', with its formulas, or the tables 'drift' and 'noise'");
+    if (start)
+        TRY(read_formulas(graph->arena, start, &definition->start, error));
+    if (step)
+        return read_formulas(graph->arena, step, &definition->step, error);
+    TRY(read_table(graph, root, DRIFT_TABLE, definition, error));
+    if (!noise && definition->noises != NO_NOISE)
+        return BAD_VALUE(
+            error, root,
+            "a scheme needs 'noise', or 'noises: none' if it is for equations without");
+    if (noise && definition->noises == NO_NOISE)
+        return BAD_VALUE(error, noise, "a scheme with 'noises: none' has no noise table");
+    return noise ? read_table(graph, root, NOISE_TABLE, definition, error) : MSS_OK;
+}
+
+static mss_status read_noises(const Value *root, Tableau *definition, mss_error *error) {
+    const Value *noises = value_get(root, "noises"), *increments = value_get(root, "increments");
+    size_t kind = ONE_NOISE, distribution = NORMAL;
+    if (noises)
+        TRY(read_choice(noises, "kind of noise", NOISE_KINDS, &kind, error));
+    if (increments)
+        TRY(read_choice(increments, "distribution of dW",
+                        KEYS(distribution_name(NORMAL), distribution_name(TWO_POINT),
+                             distribution_name(THREE_POINT)),
+                        &distribution, error));
+    definition->noises = (NoiseKind)kind;
+    definition->increments = (Distribution)distribution;
+    return MSS_OK;
+}
+
+mss_status read_definition(Arena *arena, const Value *root, Tableau *definition, mss_error *error) {
+    TRY(check_keys(root, "a scheme",
+                   KEYS("name", "title", "calculus", "noises", "increments", "order", "options",
+                        "step", "start", "drift", "noise"),
+                   error));
+    const Value *name = NULL, *title = value_get(root, "title");
     TRY(require_key(root, "a scheme", "name", &name, error));
     TRY_VALUE(check_scheme_name(name->text, error), error, name);
     if (title)
         TRY(require_scalar(title, "'title'", error));
-    size_t any = 0;
-    if (noises)
-        TRY(read_choice(noises, "number of noises", KEYS("one", "any"), &any, error));
-    *tableau = (Tableau){
-        .name = name->text, .title = title ? title->text : name->text, .any_noises = any == 1};
+    *definition = (Tableau){
+        .name = name->text, .title = title ? title->text : name->text, .file = root->file};
     Graph *graph = NULL;
-    TableauInputs inputs;
     TRY(graph_create(arena, &graph, error));
-    TRY(read_calculus(value_get(root, "calculus"), &tableau->calculus, error));
-    TRY(read_orders(graph, value_get(root, "order"), tableau, error));
-    TRY(read_options(graph, value_get(root, "options"), tableau, error));
-    TRY(tableau_default_inputs(tableau, graph, &inputs, error));
-    for (size_t which = 0; which < TABLES; which++)
-        TRY(read_table(arena, root, &inputs, which, tableau, error));
-    return note_warning(arena, root, tableau, error);
+    TRY(read_noises(root, definition, error));
+    TRY(read_calculus(value_get(root, "calculus"), &definition->calculus, error));
+    TRY(read_orders(graph, value_get(root, "order"), definition, error));
+    TRY(read_options(graph, value_get(root, "options"), definition, error));
+    return read_step(graph, root, definition, error);
+}
+
+mss_status read_scheme_file(Arena *arena, const Value *root, Tableau *definition,
+                            mss_error *error) {
+    Graph *graph = NULL;
+    Scheme scheme = {0};
+    double options[MAX_SCHEME_OPTIONS];
+    size_t table = TABLES;
+    bool located = false;
+    TRY(read_definition(arena, root, definition, error));
+    TRY(graph_create(arena, &graph, error));
+    TRY(default_options(graph, definition, scheme.options, error));
+    scheme_option_values(&scheme, graph, options);
+    const mss_status status = check_convergence(definition, options, &table, &located, error);
+    if (status != MSS_OK && !located)
+        error_locate(error, definition->step.text
+                                ? value_get(root, "step")
+                                : value_get(value_get(root, TABLE_KEYS[table]), "weights"));
+    return status;
 }

@@ -4,6 +4,8 @@
 #include "scheme/table.h"
 #include "spectrum/consistency.h"
 
+#include <math.h>
+
 /* Past this, a factor is not worth printing: the scheme has no limit at all. */
 static const double NO_LIMIT = 1e3;
 
@@ -11,9 +13,12 @@ static const double NO_LIMIT = 1e3;
 static bool say_what_is_off(const Consistency *c, mss_error *cause) {
     const double factor = c->drift_is_off ? c->drift : c->variance;
     if (!(fabs(factor) < NO_LIMIT))
-        error_set(cause, "a stage does not tend to Y with the step; the weights of Y must sum to 1, and a factor h, dW or sqrt(h) may be missing");
+        error_set(cause, "a stage does not tend to Y with the step; the weights of Y must sum to "
+                         "1, and a factor h, dW or sqrt(h) may be missing");
     else
-        error_set(cause, "as the step shrinks it has %.6g times the %s; check the weights, and write fractions such as 1/3 exactly",
+        error_set(cause,
+                  "as the step shrinks it has %.6g times the %s; check the weights, and write "
+                  "fractions such as 1/3 exactly",
                   factor, c->drift_is_off ? "drift" : "noise's variance");
     return c->drift_is_off || c->variance_is_off;
 }
@@ -33,8 +38,10 @@ mss_status check_convergence(const Tableau *definition, const double *options, s
     if (!definition->step.text)
         return MSS_BAD_INPUT;
     *located = status != MSS_OK && definition->file && starts_with(cause.message, definition->file);
-    return status != MSS_OK ? FAIL(error, status == MSS_NO_MEMORY ? status : MSS_BAD_INPUT, "%s", cause.message)
-                            : BAD_INPUT(error, "%s does not converge to the equation: %s", definition->name, cause.message);
+    return status != MSS_OK
+               ? FAIL(error, status == MSS_NO_MEMORY ? status : MSS_BAD_INPUT, "%s", cause.message)
+               : BAD_INPUT(error, "%s does not converge to the equation: %s", definition->name,
+                           cause.message);
 }
 
 mss_status scheme_warning(Arena *arena, const Tableau *definition, const double *options,
@@ -48,28 +55,33 @@ mss_status scheme_warning(Arena *arena, const Tableau *definition, const double 
     const bool measured = measure_consistency(definition, options, &c, &cause) == MSS_OK;
     const double wanted = definition->calculus == ITO ? 0 : 0.5;
     /* Additive noises first meet each other in the terms past order 1. */
-    if (definition->entries[NOISE_TABLE] && equation->term_count > 2 && definition->noises != DIAGONAL_NOISES &&
-        definition->noises != ADDITIVE_NOISES &&
+    if (definition->entries[NOISE_TABLE] && equation->term_count > 2 &&
+        definition->noises != DIAGONAL_NOISES && definition->noises != ADDITIVE_NOISES &&
         (!noise.additive || fmax(definition->strong_order, definition->weak_order) > 1))
         TRY(table_is_linear(definition, options, &linear, error));
     if (!measured || say_what_is_off(&c, &cause))
         *warning = arena_format(arena, "%s: %s %s: %s", definition->file, definition->name,
-                                measured ? "does not converge to the equation" : "could not be tested at a tiny step", cause.message);
+                                measured ? "does not converge to the equation"
+                                         : "could not be tested at a tiny step",
+                                cause.message);
     else if (c.correction_is_off && !noise.additive)
-        *warning = arena_format(arena,
-                                "%s does not converge to the equation unless g'g is 0, as for "
-                                "additive noise: it adds %.3g g'g to the drift, where its calculus needs %g; %s",
-                                definition->name, round(c.correction * NO_LIMIT) / NO_LIMIT + 0, wanted,
-                                fabs(c.correction + wanted - 0.5) > 1 / NO_LIMIT ? "check the entries"
-                                : definition->calculus == ITO ? "write 'calculus: stratonovich'" : "write 'calculus: ito'");
+        *warning = arena_format(
+            arena,
+            "%s does not converge to the equation unless g'g is 0, as for "
+            "additive noise: it adds %.3g g'g to the drift, where its calculus needs %g; %s",
+            definition->name, round(c.correction * NO_LIMIT) / NO_LIMIT + 0, wanted,
+            fabs(c.correction + wanted - 0.5) > 1 / NO_LIMIT ? "check the entries"
+            : definition->calculus == ITO                    ? "write 'calculus: stratonovich'"
+                                                             : "write 'calculus: ito'");
     else if (!linear)
-        *warning = arena_format(arena,
-                                "%s is another scheme with %zu noises than with one: its noise table "
-                                "is not linear in dW and dZ, and applied to each noise it lacks the "
-                                "terms that mix two, such as Milstein's dW1*dW2. The results are "
-                                "those of the table as written, and its orders need not hold; write "
-                                "'noises: one' to rule this out, or a 'step' with I[j,k]",
-                                definition->name, equation->term_count - 1);
+        *warning =
+            arena_format(arena,
+                         "%s is another scheme with %zu noises than with one: its noise table "
+                         "is not linear in dW and dZ, and applied to each noise it lacks the "
+                         "terms that mix two, such as Milstein's dW1*dW2. The results are "
+                         "those of the table as written, and its orders need not hold; write "
+                         "'noises: one' to rule this out, or a 'step' with I[j,k]",
+                         definition->name, equation->term_count - 1);
     else
         return MSS_OK;
     return *warning ? MSS_OK : NO_MEMORY(error);

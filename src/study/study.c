@@ -15,7 +15,7 @@ mss_status tableau_files_add(Arena *arena, TableauFiles *files, const char *path
         return NO_MEMORY(error);
     const Value *root = NULL;
     TRY(document_load(arena, path, &root, error));
-    TRY(read_tableau(arena, root, &tableaux[0], error));
+    TRY(read_scheme_file(arena, root, &tableaux[0], error));
     for (size_t k = 0; k < files->count; k++)
         tableaux[k + 1] = files->tableaux[k];
     *files = (TableauFiles){

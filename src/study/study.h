@@ -2,7 +2,7 @@
 #ifndef MSS_STUDY_STUDY_H
 #define MSS_STUDY_STUDY_H
 
-#include "scheme/scheme.h"
+#include "study/catalogue.h"
 #include "study/document.h"
 
 typedef struct NamedMatrix {
