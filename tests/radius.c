@@ -215,7 +215,8 @@ TEST(an_ill_conditioned_radius_is_reported) {
     ck_assert_str_eq(notes(run(mss_radius, "regions/nonnormal.yaml", NULL), MSS_WARNING), "");
 }
 
-/* Clipping gives the midpoint rule a finite moment, and takes the others through quadrature. */
+/* Clipping gives the midpoint rule a finite moment, and takes it through quadrature. The norms of
+ * the balanced scheme depend on the basis. */
 TEST_EACH(radii_are_invariant_under_similarity_and_scaling_of_time, scheme_form_count()) {
     seed_random(item);
     const char *scheme = FORMAT("%s%s", scheme_form(item),
@@ -236,14 +237,16 @@ TEST_EACH(radii_are_invariant_under_similarity_and_scaling_of_time, scheme_form_
     const double plain = number(table_of(mss_radius, opened, SCHEMES(scheme)), 0, "radius");
     ASSERT_CLOSE(
         number(table_of(mss_radius, opened,
-                        OPTIONS(.schemes = LIST(scheme), .settings = LIST("k=1.5", "c=7"))),
+                        OPTIONS(.schemes = LIST(scheme),
+                                .settings = LIST(strcmp(scheme, "balanced") == 0 ? "k=0" : "k=1.5",
+                                                 "c=7"))),
                0, "radius"),
         plain, 1e-10);
 }
 
 TEST(one_noise_schemes_say_so) {
     const char *study = "drift: -1\nnoise: [1, 1]";
-    ASSERT_CONTAINS(failure(mss_radius, study, SCHEMES("platen-dsl"), MSS_BAD_INPUT),
+    ASSERT_CONTAINS(failure(mss_radius, study, SCHEMES("platen15-dsl"), MSS_BAD_INPUT),
                     "one noise only");
     const mss_table *t = run(mss_radius, study, NULL);
     ck_assert_uint_eq(mss_table_rows(t), 2);

@@ -24,7 +24,9 @@ static void assert_simulation_agrees(const char *study, const mss_options *optio
 TEST_EACH(simulation_agrees_with_every_radius, scheme_form_count()) {
     assert_simulation_agrees(
         LINEAR, OPTIONS(.schemes = LIST(with_finite_moments(item)), .paths = 8192, .time = 25));
-    if (built_in(item / 3)->noises == ANY_NOISES)
+    /* In their FSL form, the SRI stages have the areas in an exponential. */
+    if (scheme_form_definition(item)->noises == ANY_NOISES &&
+        strcmp(scheme_form(item), "sri1-fsl") != 0 && strcmp(scheme_form(item), "sri2-fsl") != 0)
         assert_simulation_agrees(
             "drift: [-2 1; -1 -2]\nnoise: [{rest: [0 0.5; 0.3 0.1]}, [0.2 0.4; -0.4 0.2]]\nstep: "
             "0.4\ncalculus: stratonovich",
@@ -43,7 +45,7 @@ TEST_EACH(every_scheme_has_its_declared_strong_order, scheme_form_count()) {
     ASSERT_NEAR(
         number(run(mss_converge, study, OPTIONS(.schemes = LIST(scheme_form(item)), .paths = 512)),
                0, "order"),
-        built_in(item / 3)->strong_order, 0.15);
+        scheme_form_definition(item)->strong_order, 0.15);
 }
 
 /* On a linear equation the error of the second moment is known without sampling. */
@@ -59,7 +61,7 @@ TEST_EACH(every_scheme_has_its_declared_weak_order, scheme_form_count()) {
     }
     /* Plain SRIW1 happens to do better on linear equations. */
     ASSERT_NEAR(log2(errors[0] / errors[1]),
-                strcmp(scheme, "sriw1") == 0 ? 2 : built_in(item / 3)->weak_order, 0.15);
+                strcmp(scheme, "sriw1") == 0 ? 2 : scheme_form_definition(item)->weak_order, 0.15);
 }
 
 /* The reference of the test above, against the solution itself: EM on dX = dW gives W. */
@@ -74,11 +76,13 @@ TEST(the_reference_scheme_converges_to_a_known_solution) {
         ASSERT_NEAR(number(x, row, "x1"), sinh(0.5 + number(w, row, "x1")), 5e-5);
 }
 
-TEST_EACH(fsl_schemes_are_exact_on_commuting_equations, scheme_form_count() / 3) {
-    const char *scheme = scheme_form(3 * item + 2);
+TEST_EACH(fsl_schemes_are_exact_on_commuting_equations, scheme_form_count()) {
+    const char *scheme = scheme_form(item);
+    if (!strstr(scheme, "-fsl") || scheme_form_definition(item)->increments != NORMAL)
+        return;
     const char *study = FORMAT("drift: [-1 2; -2 -1]\nnoise: [[0.7 0.5; -0.5 0.7]%s]\ncalculus: "
                                "%s\nconvergence: {strong: {steps: [1, 1/4]}}",
-                               built_in(item)->noises == ANY_NOISES ? ", 0.4*I" : "",
+                               scheme_form_definition(item)->noises == ANY_NOISES ? ", 0.4*I" : "",
                                item % 2 ? "ito" : "stratonovich");
     ASSERT_CLOSE(radius_of(study, scheme), radius_of(study, "exact"), 1e-11);
     const mss_table *t = run(mss_converge, study, OPTIONS(.schemes = LIST(scheme), .paths = 128));
@@ -242,16 +246,19 @@ TEST(platen_typed_as_a_file_is_the_built_in_scheme) {
                            FORMAT("platen%s", *suffix));
 }
 
-TEST_EACH(a_printed_tableau_loads_again, scheme_form_count() / 3) {
-    const char *name = built_in(item)->name, *options = starts_with(name, "theta") ? ":theta=0.3"
-                                                        : starts_with(name, "sk-rock") ? ":stages=7"
-                                                                                       : "";
+TEST_EACH(a_printed_scheme_loads_again, scheme_form_count()) {
+    const char *name = scheme_form_definition(item)->name, *form = scheme_form(item) + strlen(name);
+    const char *options = strstr(name, "theta") || strstr(name, "milstein") ? ":theta=0.3"
+                          : strstr(name, "rock")                            ? ":stages=7"
+                                                                            : "";
+    const char *clip = strcmp(name, "midpoint") == 0 ? ":clip=2" : "";
     mss_table *printed = NULL;
     SUCCEEDS(mss_schemes(FORMAT("%s%s", name, options), NULL, &printed, &test_error));
     const char *file = temporary_text(
         "printed.yaml", FORMAT("name: copy%s", strchr(mss_table_text(printed, 0, 0), '\n')));
     mss_table_free(printed);
-    assert_same_scheme(file, "copy-dsl:clip=2", FORMAT("%s-dsl%s:clip=2", name, options));
+    assert_same_scheme(file, FORMAT("copy%s%s", form, clip),
+                       FORMAT("%s%s%s%s", name, form, options, clip));
 }
 
 /* Two-stage Gauss has the (2, 2) Padé approximant as its stability function. */
@@ -275,7 +282,7 @@ TEST(a_fully_implicit_tableau_works_on_both_sides) {
 static const char *const BAD_SCHEMES[][2] = {
     {"drift: {stages: [[0]], weights: [h/2]}\nnoise: {stages: [[0]], weights: [dW]}",
      ":2: the drift weights must sum to h"},
-    {"drift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[0]], weights: [dW + dZ]}",
+    {"drift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[0]], weights: [dW + dZ/h]}",
      ":3: the noise weights must sum to dW"},
     {"drift: {stages: [[0]], weights: [h, 0]}\nnoise: {stages: [[0]], weights: [dW]}",
      "2 drift weights for 1 stages"},
@@ -285,7 +292,7 @@ static const char *const BAD_SCHEMES[][2] = {
     {"drift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[0]], weights: [dw]}",
      "did you mean 'dW'"},
     {"drift: {stages: [[0]], weights: [h]}", "needs 'noise'"},
-    {"drift: {stages: [[0]], weights: [1]}", "include that factor"},
+    {"drift: {stages: [[0]], weights: [1]}\nnoises: none", "include that factor"},
     {"options: {I11: (dW^2-h)/2}", "an option is a constant"},
     {"noises: any\ndrift: {stages: [[dW]], weights: [h]}", "cannot use dW"}};
 
@@ -298,7 +305,7 @@ TEST_EACH(faults_in_scheme_files_are_named, COUNT(BAD_SCHEMES)) {
 
 static const char *const INCONSISTENT_SCHEMES[][2] = {
     {"drift: {stages: [[1/2]], weights: [h]}\nnoise: {stages: [[0]], weights: [dW]}",
-     "entry 1 in row 1 of the drift stages does not vanish"},
+     "a stage does not tend to Y"},
     {"drift: {stages: [[h/2]], weights: [h]}\nnoise: {stages: [[dW/2]], weights: [dW]}",
      "write 'calculus: stratonovich'"},
     {"calculus: stratonovich\ndrift: {stages: [[0]], weights: [h]}\nnoise: {stages: [[0]], "

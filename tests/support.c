@@ -202,24 +202,43 @@ const char *temporary_text(const char *name, const char *text) {
     return temporary_file(name, text, strlen(text));
 }
 
-const Tableau *built_in(size_t index) {
-    const Tableau *entry = NULL;
-    SUCCEEDS(catalogue_entry(&test_arena, index, &entry, &test_error));
-    return entry;
+static bool lacks_form(const char *name, Lawson form) {
+    static const char *const without_any[] = {"setd1", "imex-euler", "balanced"},
+                             *const without_full[] = {"ab2", "am2", "bdf2"};
+    for (size_t k = 0; k < COUNT(without_any); k++)
+        if ((form != PLAIN && strcmp(name, without_any[k]) == 0) ||
+            (form == FULL_LAWSON && strcmp(name, without_full[k]) == 0))
+            return true;
+    return false;
 }
 
-/* It runs before the tests do. */
-size_t scheme_form_count(void) {
+/* Returns how many forms it has passed. */
+static size_t find_form(Arena *arena, size_t index, const Tableau **entry, Lawson *form) {
     size_t count = 0;
+    for (size_t k = 0; catalogue_entry(arena, k, entry, NULL) == MSS_OK && *entry; k++)
+        for (*form = PLAIN; *form <= FULL_LAWSON; ++*form)
+            if (!lacks_form((*entry)->name, *form) && count++ == index)
+                return count;
+    return count;
+}
+
+size_t scheme_form_count(void) {
     Arena arena = {0};
-    for (const Tableau *entry = NULL;
-         catalogue_entry(&arena, count, &entry, NULL) == MSS_OK && entry;)
-        count++;
+    const size_t count = find_form(&arena, SIZE_MAX, &(const Tableau *){0}, &(Lawson){0});
     arena_free(&arena);
-    return 3 * count;
+    return count;
+}
+
+const Tableau *scheme_form_definition(size_t index) {
+    const Tableau *entry = NULL;
+    find_form(&test_arena, index, &entry, &(Lawson){0});
+    return entry;
 }
 
 const char *scheme_form(size_t index) {
     static const char *const suffixes[] = {"", "-dsl", "-fsl"};
-    return FORMAT("%s%s", built_in(index / 3)->name, suffixes[index % 3]);
+    const Tableau *entry = NULL;
+    Lawson form = PLAIN;
+    find_form(&test_arena, index, &entry, &form);
+    return FORMAT("%s%s", entry->name, suffixes[form]);
 }

@@ -93,9 +93,9 @@ const char *temporary_file(const char *name, const void *bytes, size_t length);
 const char *temporary_text(const char *name, const char *text);
 const char *contents_of(const char *path);
 
-/* The catalogue's schemes, each plain, -dsl and -fsl. */
-const struct Tableau *built_in(size_t index);
+/* The catalogue's schemes, in each form that they have: plain, -dsl and -fsl. */
 size_t scheme_form_count(void);
 const char *scheme_form(size_t index);
+const struct Tableau *scheme_form_definition(size_t index);
 
 #endif

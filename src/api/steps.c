@@ -62,8 +62,8 @@ static mss_status search_scheme(JobContext *job, const StepsPlan *plan, size_t i
     const double to = scheme->lawson == PLAIN || result->range.given
                           ? result->range.to
                           : within_periods(&plan->scales, result->range.to);
-    TRY(sample_steps(job->arena, &plan->scales, &sweep->analysis, plan->first, to,
-                     job->options.resolution, &samples, &search->sample_count, job->error));
+    TRY(sample_steps(job->arena, &plan->scales, sweep, plan->first, to, job->options.resolution,
+                     &samples, &search->sample_count, job->error));
     search->samples = samples;
     TRY(find_steps(job->arena, &part, search, found, job->error));
     search->scheme = search->exact = NULL;

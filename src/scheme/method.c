@@ -47,8 +47,6 @@ static const char *lawson_obstacle(const Scheme *scheme, const Step *step) {
                "it";
     if (scheme->lawson != FULL_LAWSON)
         return NULL;
-    if (step_has_derivatives(step))
-        return "with the noise in the exponential, its derivatives would lack those by W";
     if (step->width > 1)
         return "what it carries would need the increments of the step before";
     return (uses & 1U << VAR_OWN) && !(uses & 1U << VAR_DW)
@@ -70,6 +68,32 @@ static mss_status check_form(const Scheme *scheme, const Step *step, mss_error *
         return BAD_INPUT(error,
                          "with several noises, I[j,k] has no clipped form; leave out 'clip'");
     return MSS_OK;
+}
+
+/* The transformed term exp(-L) g(exp(L) V) depends on t and W through L. A direction D moves those
+ * by c[m], so the derivative along it is g'(U) (D + sum of c[m] L_m U) - sum of c[m] L_m g(U). */
+static void derive_transform(Method *method, size_t timed) {
+    Step *step = &method->step;
+    Graph *g = method->graph;
+    for (size_t i = 0; i < step->count; i++) {
+        for (size_t k = 0, count = step->stages[i].count; k < count; k++) {
+            const Part part = step->stages[i].parts[k];
+            for (size_t m = 0; part.kind == DERIVATIVE && m < timed; m++) {
+                const Node moved = step->stages[part.direction].time[m],
+                           exponent = method->terms[m].exponent;
+                stage_add_part(
+                    step, part.direction,
+                    (Part){.source = part.source, .coefficient = moved, .matrix = exponent});
+                stage_add_part(step, i,
+                               (Part){.kind = TERM,
+                                      .source = part.source,
+                                      .term = part.term,
+                                      .coefficient = graph_times(
+                                          g, -1, graph_multiply(g, part.coefficient, moved)),
+                                      .matrix = exponent});
+            }
+        }
+    }
 }
 
 mss_status method_build(const Equation *equation, const Scheme *scheme, WhichStep which,
@@ -106,8 +130,10 @@ mss_status method_build(const Equation *equation, const Scheme *scheme, WhichSte
     TRY((definition->step.text ? formulas_write_out : table_write_out)(definition, &inputs,
                                                                        &method->step, error));
     TRY(check_form(scheme, &method->step, error));
-    return step_find_times(&method->step, method->end, scheme->lawson == FULL_LAWSON ? count : 1,
-                           error);
+    const size_t timed = scheme->lawson == FULL_LAWSON ? count : 1;
+    TRY(step_find_times(&method->step, method->end, timed, error));
+    derive_transform(method, timed);
+    return graph_status(g, error);
 }
 
 static Node held_at(const Method *method, size_t term, size_t index) {

@@ -57,6 +57,10 @@ static mss_status find_groups(Arena *arena, const Step *step, Couplings *c, mss_
     TRY(couplings_create(arena, step->count, c, error));
     for (size_t i = 0; i < step->count; i++) {
         const Stage *stage = &step->stages[i];
+        if (stage->tangent_at > 0)
+            TRY(couplings_add(
+                arena, c, (Coupling){.to = (uint32_t)i, .from = (uint32_t)stage->tangent_at - 1},
+                error));
         for (size_t k = 0; k < 2 * stage->count; k++) {
             const Part *part = &stage->parts[k / 2];
             if (part->coefficient != ZERO && (k % 2 == 0 || part->kind == DERIVATIVE))
@@ -301,11 +305,4 @@ unsigned step_uses(const Step *step) {
         for (size_t k = 0; k < stage->count; k++)
             uses |= step->graph->cells[stage->parts[k].coefficient].uses;
     return uses;
-}
-
-bool step_has_derivatives(const Step *step) {
-    for (const Stage *stage = step->stages; stage < step->stages + step->count; stage++)
-        if (stage->tangent_at > 0)
-            return true;
-    return false;
 }

@@ -58,6 +58,4 @@ static inline size_t step_result(const Step *step, size_t which) {
 /* What all coefficients depend on, as USES_ bits. */
 unsigned step_uses(const Step *step);
 
-bool step_has_derivatives(const Step *step);
-
 #endif

@@ -187,20 +187,65 @@ static int rising(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *analysis,
-                        double from, double to, size_t resolution, double **steps, size_t *count,
+static void sort_samples(Samples *samples) {
+    size_t kept = 1;
+    qsort(samples->steps, samples->count, sizeof *samples->steps, rising);
+    for (size_t k = 1; k < samples->count; k++)
+        if (samples->steps[k] > samples->steps[kept - 1] * (1 + SAME_STEP) ||
+            k + 1 == samples->count)
+            samples->steps[kept++] = samples->steps[k];
+    samples->count = kept;
+}
+
+/* A little past the last step at which the radius falls, or is below 1. Beyond its roots, a
+ * polynomial only grows. */
+static mss_status end_of_oscillation(const Sweep *sweep, const Samples *samples, double *end,
+                                     mss_error *error) {
+    Sweeper sweeper = {.sweep = sweep};
+    double *logs = NEW(samples->arena, double, samples->count);
+    const mss_status status = logs ? sweeper_share(&sweeper, NULL, samples->count, samples->steps,
+                                                   samples->steps, true, logs, error)
+                                   : NO_MEMORY(error);
+    sweeper_free(&sweeper);
+    TRY(status);
+    size_t last = samples->count - 1;
+    while (last > 0 && !(logs[last] < fmax(0, logs[last - 1]) && isfinite(logs[last - 1])))
+        last--;
+    *end = samples->steps[smaller(last + 2, samples->count - 1)];
+    return MSS_OK;
+}
+
+/* Where a polynomial is bounded, its extrema lie no closer than Chebyshev's on that interval. They
+ * crowd at its end, which each round therefore finds more closely. */
+static mss_status resolve_polynomial(const Sweep *sweep, double fineness, Samples *samples,
+                                     mss_error *error) {
+    enum { ROUNDS = 3 };
+    const double from = samples->steps[0],
+                 nodes = ceil(fineness / 2) * (double)sweep->analysis.drift_degree;
+    for (int round = 0; round < ROUNDS; round++) {
+        double end = 0;
+        TRY(end_of_oscillation(sweep, samples, &end, error));
+        for (size_t k = 1; (double)k < nodes; k++) {
+            const double h = end * pow(sin(M_PI_2 * (double)k / nodes), 2);
+            if (h > from)
+                TRY(add_sample(samples, h, error));
+        }
+        sort_samples(samples);
+    }
+    return MSS_OK;
+}
+
+mss_status sample_steps(Arena *arena, const Timescales *scales, const Sweep *sweep, double from,
+                        double to, size_t resolution, double **steps, size_t *count,
                         mss_error *error) {
     const StepEffort effort = step_effort(scales->order);
+    const size_t degree = sweep->analysis.drift_degree;
     const double fineness = resolution > 0 ? (double)resolution : effort.resolution;
-    const bool lawson = analysis->scheme->lawson != PLAIN;
-    /* Chebyshev's extrema lie as little as 5/|lambda| apart. In a large system the modes fill each
-     * other's gaps, and a few samples for each stage do. */
-    const double polynomial_end = longest_explicit_step(scales, analysis->drift_degree),
+    const bool lawson = sweep->analysis.scheme->lawson != PLAIN;
+    /* In a large system the modes fill each other's gaps, and a few samples for each stage do. */
+    const double polynomial_end = longest_explicit_step(scales, degree),
                  polynomial_stride =
-                     (effort.thorough ? 16 / scales->fastest_mode
-                                      : fmax(16 / scales->fastest_mode,
-                                             polynomial_end / (double)analysis->drift_degree)) /
-                     fineness;
+                     fmax(16 / scales->fastest_mode, polynomial_end / (double)degree) / fineness;
     Samples samples = {.arena = arena};
     double h = from;
     while (h < to) {
@@ -215,12 +260,10 @@ mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *
     TRY(add_sample(&samples, to, error));
     if (lawson)
         TRY(add_resonances(scales, from, to, &samples, error));
-    qsort(samples.steps, samples.count, sizeof *samples.steps, rising);
-    *count = 1;
-    for (size_t k = 1; k < samples.count; k++)
-        if (samples.steps[k] > samples.steps[*count - 1] * (1 + SAME_STEP) ||
-            k + 1 == samples.count)
-            samples.steps[(*count)++] = samples.steps[k];
+    sort_samples(&samples);
+    if (effort.thorough && degree > 2)
+        TRY(resolve_polynomial(sweep, fineness, &samples, error));
+    *count = samples.count;
     *steps = samples.steps;
     return MSS_OK;
 }

@@ -28,8 +28,8 @@ double within_periods(const Timescales *scales, double to);
  * pi/(resolution w) apart for each frequency w that has not died out, and hit the resonances.
  * For a scheme of many stages they resolve its polynomial. A `resolution` of 0 asks for the
  * default. */
-mss_status sample_steps(Arena *arena, const Timescales *scales, const Analysis *analysis,
-                        double from, double to, size_t resolution, double **samples, size_t *count,
+mss_status sample_steps(Arena *arena, const Timescales *scales, const Sweep *sweep, double from,
+                        double to, size_t resolution, double **samples, size_t *count,
                         mss_error *error);
 
 #endif

@@ -190,15 +190,15 @@ static mss_status multiply_exponentials(const StepPlan *plan, const Transport *t
     return MSS_OK;
 }
 
-/* A scheme with functions of the linear part has no Lawson form, so it is one or the other. */
+/* A part's own matrix commutes with the exponentials. */
 static mss_status evaluate_transport(const StepPlan *plan, const Transport *transport,
                                      ScaledMatrix *product, mss_error *error) {
     const Node matrix = transport->spans[plan->method.term_count];
     size_t order = plan->order;
-    return matrix == IDENTITY
-               ? multiply_exponentials(plan, transport, product, error)
-               : evaluate_regular(plan->method.graph->arena, plan->method.graph, plan->dimension,
-                                  matrix, &order, &product->entries, error);
+    if (matrix != IDENTITY)
+        TRY(evaluate_regular(plan->method.graph->arena, plan->method.graph, plan->dimension, matrix,
+                             &order, &product->entries, error));
+    return multiply_exponentials(plan, transport, product, error);
 }
 
 static mss_status compute_transports(StepPlan *plan, mss_error *error) {

@@ -6,15 +6,18 @@
 
 #include <math.h>
 
-/* Past this, a factor is not worth printing: the scheme has no limit at all. */
+/* Past this or its inverse, a factor is not worth printing. */
 static const double NO_LIMIT = 1e3;
 
 /* False if nothing is. */
 static bool say_what_is_off(const Consistency *c, mss_error *cause) {
     const double factor = c->drift_is_off ? c->drift : c->variance;
-    if (!(fabs(factor) < NO_LIMIT))
-        error_set(cause, "a stage does not tend to Y with the step; the weights of Y must sum to "
-                         "1, and a factor h, dW or sqrt(h) may be missing");
+    if (!(fabs(factor) < NO_LIMIT && fabs(factor) > 1 / NO_LIMIT))
+        error_set(
+            cause,
+            "as the step shrinks, the %s drops out or a stage does not tend to Y; the weights of Y "
+            "must sum to 1, and a term or a factor h, dW or sqrt(h) may be missing",
+            c->drift_is_off ? "drift" : "noise");
     else
         error_set(cause,
                   "as the step shrinks it has %.6g times the %s; check the weights, and write "
@@ -27,16 +30,16 @@ static bool say_what_is_off(const Consistency *c, mss_error *cause) {
 mss_status check_convergence(const Tableau *definition, const double *options, size_t *table,
                              bool *located, mss_error *error) {
     Consistency consistency;
-    mss_error cause;
+    mss_error cause, sums;
     *table = TABLES;
     *located = false;
-    if (!definition->step.text && table_check_sums(definition, options, table, error) == MSS_OK)
+    if (!definition->step.text && table_check_sums(definition, options, table, &sums) == MSS_OK)
         return MSS_OK;
     const mss_status status = measure_consistency(definition, options, &consistency, &cause);
     if (status == MSS_OK && !say_what_is_off(&consistency, &cause))
         return MSS_OK;
     if (!definition->step.text)
-        return MSS_BAD_INPUT;
+        return BAD_INPUT(error, "%s", sums.message);
     *located = status != MSS_OK && definition->file && starts_with(cause.message, definition->file);
     return status != MSS_OK
                ? FAIL(error, status == MSS_NO_MEMORY ? status : MSS_BAD_INPUT, "%s", cause.message)
