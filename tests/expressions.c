@@ -83,7 +83,7 @@ static const char *const MISTAKES[][2] = {{"2x", "write products with *"},
                                           {"x[0]", "from 0 or from 1"},
                                           {"np.max(x, 0)", "an axis"},
                                           {"np.x", "unknown name"},
-                                          {"x'", "no transpose"}};
+                                          {"x'", "conj()"}};
 
 TEST_EACH(mistakes_in_expressions_are_named, COUNT(MISTAKES)) {
     Node node = ZERO;
@@ -133,4 +133,27 @@ TEST_EACH(tapes_match_the_plain_evaluator, COUNT(FUNCTIONS)) {
     for (size_t k = 0; k < COUNT(out); k++)
         ASSERT_NEAR(out[k], value_at(nodes[k / LANES], state[k % LANES], state[LANES + k % LANES]),
                     2e-15 * (4 + fabs(out[k])));
+}
+
+TEST(the_adjoint_conjugates_and_transposes) {
+    const char *head =
+        FORMAT("parameters: {c: 2i}\nmatrices: {H: %s, T: %s, N: %s}\nschemes: [em]\n",
+               temporary_text("h.txt", "-2 1+1i\n-1i -3"),
+               temporary_text("t.txt", "-2 1-1i\n1i -3"), temporary_text("n.txt", "0 1\n0 0"));
+    const mss_table *right = run(mss_matrix, "schemes: [em]\ndrift: [[-2, i], [1 - i, -3]]", NULL);
+    for (const char *const *drift =
+             LIST("H'", "H†", "H.conj().T", "T.'", "T.T", "H'''", "(c*H)'/conj(c)",
+                  "(N*H + (I - N)*H)'", "\"[-2, 1 + c/2; -i, -3]'\"", "(H*N)' + (I - N')*H'");
+         *drift; drift++) {
+        const mss_table *t = run(mss_matrix, FORMAT("%sdrift: %s", head, *drift), NULL);
+        for (size_t cell = 0; cell < rows_of(right) * mss_table_columns(right); cell++) {
+            const size_t row = cell % rows_of(right), column = cell / rows_of(right);
+            if (mss_table_text(right, row, column))
+                continue;
+            ASSERT_NEAR(mss_table_number(t, row, column), mss_table_number(right, row, column),
+                        1e-14);
+            ASSERT_NEAR(mss_table_imaginary(t, row, column),
+                        mss_table_imaginary(right, row, column), 1e-14);
+        }
+    }
 }

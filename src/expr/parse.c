@@ -1,9 +1,10 @@
 /*  sum = product {(+|-) product}      product = signed {(*|/) signed}
- *  signed = {+|-} power               power = primary [(^|**) signed | superscript]
+ *  signed = {+|-} power               power = primary {'} [(^|**) signed | superscript]
  * An operator may have MATLAB's dot before it, and a built-in name a module such as `np.`. */
 #include "expr/parse.h"
 
 #include "base/limits.h"
+#include "expr/adjoint.h"
 #include "expr/scalar.h"
 
 #include <math.h>
@@ -122,7 +123,7 @@ static mss_status unexpected(const Parser *p, const char *wanted) {
     if (*p->at == ',' && is_digit(p->at[1]))
         cure = "; write numbers with a decimal point and no separators";
     else if (*p->at == '\'' || starts_with(p->at, ".'") || starts_with(p->at, ".T"))
-        cure = "; there is no transpose, so give the transposed matrix itself";
+        cure = "; only a study's matrices have an adjoint, and a number has conj()";
     else if (*p->at == '[')
         cure = "; a list cannot stand here";
     else if (name_length(p->at) || is_digit(*p->at) || *p->at == '(')
@@ -164,7 +165,7 @@ static Node apply_derived(Graph *g, Derived function, Node a, Node b) {
     case CEIL: return graph_times(g, -1, graph_function(g, OP_FLOOR, graph_times(g, -1, a)));
     case SIGN:
         return choose(g, a, ONE, choose(g, graph_times(g, -1, a), graph_constant(g, -1), ZERO));
-    case CONJ: return graph_subtract(g, graph_times(g, 2, graph_function(g, OP_REAL, a)), a);
+    case CONJ: return graph_conjugate(g, a);
     case RE: return graph_function(g, OP_REAL, a);
     case IM: return graph_function(g, OP_IMAGINARY, a);
     case MAX: return choose(g, graph_subtract(g, a, b), a, b);
@@ -355,8 +356,30 @@ static bool take_superscript(Parser *p, Node *exponent) {
     return true;
 }
 
+/* As in MATLAB, NumPy or physics. */
+static void take_reflections(Parser *p, Node *node) {
+    static const struct {
+        const char *sign;
+        Reflection how;
+    } signs[] = {{"'", {true, true}},       {"’", {true, true}},   {"†", {true, true}},
+                 {".H", {true, true}},      {".'", {true, false}}, {".T", {true, false}},
+                 {".conj()", {false, true}}};
+    Reflection how = {0};
+    if (!is_matrix(p->graph, *node) || p->scope->has_vectors)
+        return;
+    for (size_t k = 0; k < COUNT(signs);) {
+        const bool taken = take(p, signs[k].sign);
+        how.transpose ^= taken && signs[k].how.transpose;
+        how.conjugate ^= taken && signs[k].how.conjugate;
+        k = taken ? 0 : k + 1;
+    }
+    if (how.transpose || how.conjugate)
+        *node = graph_reflect(p->graph, *node, how);
+}
+
 static mss_status parse_power(Parser *p, Node *node) {
     TRY(parse_primary(p, node));
+    take_reflections(p, node);
     Node exponent = ONE;
     if (take(p, "^") || take(p, "**") || take(p, ".^"))
         TRY(parse_signed(p, &exponent));

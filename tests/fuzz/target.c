@@ -1,6 +1,7 @@
 /* libFuzzer targets. FUZZ_TARGET in the environment chooses the parser. */
 #include "base/checkpoint.h"
 #include "expr/parse.h"
+#include "report/scheme_text.h"
 #include "study/matrix_file.h"
 #include "study/problem.h"
 #include "study/scheme_file.h"
@@ -62,14 +63,33 @@ static void fuzz_matlab(Arena *arena, Text *input) {
     unlink(path);
 }
 
+/* A scheme that reads well is printed, and goes on to a radius and a few paths. */
 static void fuzz_scheme(Arena *arena, Text *input) {
     const Value *root = NULL;
-    Tableau tableau;
-    Text printed = {0};
-    if (document_parse(arena, "scheme", input, &root, &error) == MSS_OK &&
-        read_tableau(arena, root, &tableau, &error) == MSS_OK)
-        (void)tableau_print(&tableau, (double[MAX_SCHEME_OPTIONS]){0}, &printed, &error);
+    Tableau definition;
+    Text printed = {0}, equation = {0};
+    mss_study study = {.folder = "", .schemes = {.tableaux = &definition, .count = 1}};
+    if (document_parse(arena, "scheme", input, &root, &error) != MSS_OK ||
+        read_scheme_file(arena, root, &definition, &error) != MSS_OK)
+        return;
+    scheme_print(&definition, (double[MAX_SCHEME_OPTIONS]){0}, &printed);
+    text_add(&equation,
+             "drift: {linear: [-2 1; 0 -1], function: [sin(x2), 0]}\nnoise: [0.5*I%s]\nstep: "
+             "0.25\nschemes: [%s%s]",
+             definition.noises == ANY_NOISES ? ", {function: [x2, 0]}" : "", definition.name,
+             (const char *[]){"", "-dsl", "-fsl"}[input->length % 3]);
+    mss_table *tables[2] = {NULL};
+    if (document_parse(arena, "study", &equation, &root, &error) == MSS_OK &&
+        study_absorb(&study, root, &error) == MSS_OK) {
+        (void)mss_radius(&study, NULL, &tables[0], &error);
+        (void)mss_simulate(&study, &(mss_options){.size = sizeof(mss_options), .time = 0.5},
+                           &tables[1], &error);
+    }
+    mss_table_free(tables[0]);
+    mss_table_free(tables[1]);
     text_free(&printed);
+    text_free(&equation);
+    arena_free(&study.arena);
 }
 
 /* A small study that reads well goes on to its radii. None may name a file. */
