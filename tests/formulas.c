@@ -160,3 +160,10 @@ TEST(the_other_calculus_gets_a_warning) {
     ASSERT_CONTAINS(notes(run(mss_radius, SCALAR, options), MSS_WARNING),
                     "write 'calculus: stratonovich'");
 }
+
+/* Its second root is -1 at h = 0, and the larger one for every decaying equation. */
+TEST(a_weakly_stable_scheme_is_consistent) {
+    const char *text = "step: |\n  Y' = U + 2*h*f(Y) + g(Y)*dW\n  U' = Y + g(Y)*dW\nstart: Y' = Y "
+                       "+ h*f(Y) + g(Y)*dW";
+    ASSERT_CLOSE(radius_with("drift: -1.5", text), pow(X - sqrt(X * X + 1), 2), 1e-13);
+}

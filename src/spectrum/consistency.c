@@ -81,13 +81,14 @@ static mss_status measure(Arena *arena, const Tableau *definition, const double 
         TRY(analyse(arena, definition, options, (TestEquation){.noises = noises}, which, &analysis,
                     error));
     *c = (Consistency){.drift = 1, .variance = 1, .correction = wanted};
+    /* The equation grows, so that the parasitic roots of a weakly stable scheme do not lead. */
     for (size_t k = 0; k < 2; k++)
         TRY(growths_on(arena, definition, options,
-                       (TestEquation){.linear = k ? 0 : -SMALL_RATE, .rest = k ? -SMALL_RATE : 0},
+                       (TestEquation){.linear = k ? 0 : SMALL_RATE, .rest = k ? SMALL_RATE : 0},
                        &at[k], error));
     const double tolerance = TOLERANCE + ROUNDING * (double)(at->degree * at->degree);
     for (size_t k = 0; k < 2 && !c->drift_is_off; k++) {
-        c->drift = at[k].mean / (-2 * SMALL_RATE);
+        c->drift = at[k].mean / (2 * SMALL_RATE);
         c->drift_is_off = is_off(c->drift, 1, tolerance);
     }
     if (noises == 0 || c->drift_is_off)

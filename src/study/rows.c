@@ -48,7 +48,7 @@ bool is_bracketed(const Value *value) {
     if (*at != '[' && array_length(at) == 0)
         return false;
     at += array_length(at);
-    return operator_length(at + strspn(at, " \t\n")) == 0;
+    return operator_length(at + strspn(at, " \t\n")) == 0 && *at != '\'' && *at != '.';
 }
 
 bool has_semicolons(const Value *value) {
