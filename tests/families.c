@@ -217,3 +217,19 @@ TEST_EACH(two_step_moments_agree_with_paths, 4) {
                         5 * number(t, row, "stderr") + 1e-12);
     }
 }
+
+/* Each state follows its own noise, with the random numbers that it has in a system of any size. */
+TEST_EACH(diagonal_noise_leaves_the_states_apart, 3) {
+    const mss_options *options =
+        OPTIONS(.schemes = LIST(((const char *[]){"milstein", "milstein:theta=1", "sri2"})[item]),
+                .time = 2, .paths = 3);
+    const mss_table
+        *alone = run(mss_simulate, "step: 0.25\ndrift: -1\nnoise: {linear: 0.3, function: cos(x1)}",
+                     options),
+        *among = run(mss_simulate,
+                     "step: 0.25\ndrift: -I\nnoise: [{linear: [0.3 0 0; 0 0 0; 0 0 0], function: "
+                     "[cos(x1), 0, 0]}, {function: [0, sin(x2), 0]}, [0 0 0; 0 0 0; 0 0 1]]",
+                     options);
+    for (size_t row = 0; row < rows_of(alone); row++)
+        ASSERT_CLOSE(number(among, row, "x1"), number(alone, row, "x1"), 1e-12);
+}

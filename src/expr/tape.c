@@ -129,9 +129,9 @@ static void plan_absorption(Compiler *c, const bool *needed) {
     for (Node node = (Node)c->graph->count; node-- > 0;) {
         const Shape shape = needed[node] ? shape_of(c->graph, node) : OTHER;
         const Node *operand = c->graph->cells[node].operand;
-        const Shape room = shape == PRODUCT || c->slots[node].room == SCALING ? SCALING : PRODUCT;
         if (shape == OTHER)
             continue;
+        const Shape room = shape == PRODUCT || c->slots[node].room == SCALING ? SCALING : PRODUCT;
         /* A combination adds its constant first, so a sum before a constant stays apart. */
         offer_room(c, operand[0], shape == SUM && !is_constant(c->graph, operand[1]) ? SUM : room);
         offer_room(c, operand[1], room);

@@ -39,6 +39,9 @@ static mss_status areas_cancel(const Equation *given, const Scheme *scheme, Whic
     TRY(test_equation(given, &test, error));
     TRY(plan_one_step(&test, scheme, which, false, &plan, error));
     TRY(stepper_create(given->graph->arena, &plan, &stepper, error));
+    *cancel = true;
+    if (!(plan.uses & 1U << VAR_AREA))
+        return MSS_OK;
     for (int area = 0; area < 2; area++) {
         vector_copy(COUNT(without), stepper->state, without);
         stepper_start(stepper, (const double[]){1, 0.7});
@@ -54,15 +57,16 @@ static mss_status areas_cancel(const Equation *given, const Scheme *scheme, Whic
 
 static mss_status add_needs(const StepPlan *plan, const Scheme *scheme, WhichStep which,
                             Needs *needs, mss_error *error) {
-    const unsigned uses = step_uses(&plan->method.step);
-    needs->integrals |= (uses & 1U << VAR_DZ) != 0;
-    if (!(uses & 1U << VAR_AREA))
+    needs->integrals |= (plan->uses & 1U << VAR_DZ) != 0;
+    if (!(plan->uses & 1U << VAR_AREA))
         return MSS_OK;
     NoiseStructure structure;
     bool cancel = false;
     TRY(noise_structure(&plan->equation, &structure, error));
+    Equation growing = plan->equation;
+    growing.graph = plan->method.graph;
     if (structure.commutator == 0)
-        TRY(areas_cancel(&plan->equation, scheme, which, &cancel, error));
+        TRY(areas_cancel(&growing, scheme, which, &cancel, error));
     if (!cancel)
         needs->area_terms =
             area_terms_for(plan->noises, plan->h, structure.commutator, plan_stiffness(plan));

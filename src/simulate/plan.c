@@ -4,6 +4,7 @@
 #include "expr/evaluate.h"
 #include "linalg/exponential.h"
 #include "linalg/factor.h"
+#include "simulate/demand.h"
 #include "simulate/functions.h"
 
 #include <string.h>
@@ -49,7 +50,7 @@ static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_e
     }
     TRY(evaluate_matrices(arena, graph, plan->dimension, nodes, kinds * count, &plan->order,
                           matrices, error));
-    TRY(state_sizes(arena, equation, plan->order, NULL, &plan->sizes, error));
+    TRY(state_sizes(arena, &plan->equation, plan->order, NULL, &plan->sizes, error));
     TRY(check_exponents(plan, matrices + 2 * count, error));
     for (size_t m = 0; m < count; m++)
         plan->terms[m] = (PlanTerm){.remainder = matrices[m],
@@ -73,6 +74,7 @@ static mss_status note_scalar(StepPlan *plan, Node node, mss_error *error) {
         return MSS_OK;
     if (!GROW(graph->arena, Node, plan->varying, plan->varying_count))
         return NO_MEMORY(error);
+    plan->uses |= graph->cells[node].uses;
     plan->varying[plan->varying_count++] = node;
     plan->varying_place[node] = plan->varying_count;
     return MSS_OK;
@@ -303,6 +305,8 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
                        .newton_steps = scheme->newton_steps,
                        .linear = !equation_has_functions(equation),
                        .uses_time = functions_use(equation, USES_TIME | USES_CALL)};
+    if (!(plan->equation.graph = arena_copy(graph->arena, graph, 1, sizeof *graph)))
+        return NO_MEMORY(error);
     if (!(plan->h > 0))
         return BAD_INPUT(error, "the step is not positive here");
     TRY(method_build(equation, scheme, which, &plan->method, error));
@@ -311,6 +315,7 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
         return BAD_INPUT(error, "'clip' is not positive here");
     TRY(evaluate_terms(equation, plan, error));
     plan->state_order = plan->order * plan->method.step.width;
+    TRY(plan_demand(plan, error));
     TRY(survey_transports(plan, error));
     TRY(survey_scalars(plan, error));
     TRY(compute_transports(plan, error));

@@ -19,10 +19,10 @@ typedef struct Transport {
     bool random;
 } Transport;
 
-/* The components of a vector that can be other than zero. Only they have rows. */
+/* Some components of a vector, such as those that can be other than zero. */
 typedef struct Support {
     size_t count;
-    size_t *place; /* by component: among those, or SIZE_MAX */
+    size_t *place; /* by component: its row, or SIZE_MAX */
 } Support;
 
 /* Matrices are NULL where they are zero. */
@@ -35,7 +35,8 @@ typedef struct PlanTerm {
 } PlanTerm;
 
 typedef struct StepPlan {
-    Equation equation;
+    Equation
+        equation; /* with its graph as it was before the scheme, to be copied and not to grow */
     Method method;
     const char *name;
     size_t dimension, order, noises;
@@ -51,6 +52,7 @@ typedef struct StepPlan {
     double log2_growth;
     StateSizes sizes; /* from the equation alone, until a user of the plan knows the start */
     PlanTerm *terms;
+    Support *drives, *wanted; /* by term, and by stage; see demand.h */
     Transport *transports;
     size_t transport_count;
     size_t **transport_of; /* by stage and part */
@@ -58,6 +60,7 @@ typedef struct StepPlan {
         *inverses; /* by stage, where its implicit equation is the same linear one for all paths */
     Node *varying; /* the coefficients, spans and stage times that differ from path to path */
     size_t varying_count, *varying_place; /* by node: one more than its place among them */
+    unsigned uses;                        /* what those depend on, as USES_ bits */
     Node *stage_times;
 } StepPlan;
 

@@ -76,7 +76,7 @@ static void record_component(Recorder *r, const Sum *sum, const bool *dense, siz
         tape_combine(r->tape, out, 0, products, count);
 }
 
-void record_sum(Recorder *r, const Sum *sum, double *out) {
+void record_some_of_sum(Recorder *r, const Sum *sum, const Support *wanted, double *out) {
     const size_t n = r->plan->order;
     Arena scratch = {0};
     bool *dense = NEW(&scratch, bool, sum->count);
@@ -86,11 +86,16 @@ void record_sum(Recorder *r, const Sum *sum, double *out) {
         dense[k] = sum->addends[k].matrix &&
                    !multiplies_by_entries(n, sum->addends[k].matrix, TIMES_PATHS);
     for (size_t i = 0; !r->failed && i < n; i++)
-        record_component(r, sum, dense, i, products, out + i * LANES);
+        if (!wanted || wanted->place[i] != SIZE_MAX)
+            record_component(r, sum, dense, i, products, out + i * LANES);
     for (size_t k = 0; !r->failed && k < sum->count; k++)
         if (dense[k])
             tape_call(r->tape, add_dense_product,
                       &(DenseProduct){.n = n, .addend = sum->addends[k], .out = out},
                       sizeof(DenseProduct));
     arena_free(&scratch);
+}
+
+void record_sum(Recorder *r, const Sum *sum, double *out) {
+    record_some_of_sum(r, sum, NULL, out);
 }

@@ -45,6 +45,9 @@ Addend coefficient_times(const Recorder *r, Node coefficient, const double *vect
 /* `out` may be among the vectors, but not one that a matrix is applied to. */
 void record_sum(Recorder *r, const Sum *sum, double *out);
 
+/* Only these components count. */
+void record_some_of_sum(Recorder *r, const Sum *sum, const Support *wanted, double *out);
+
 /* Starts a tape that an instruction will run, and returns the one to go back to. */
 Tape *begin_inner_tape(Recorder *r, Tape *inner);
 void end_inner_tape(Recorder *r, Tape *outer);

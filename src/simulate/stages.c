@@ -172,7 +172,8 @@ static const double *derivative_along(Recorder *r, const Part *part) {
             if (term->jacobian.partials[k].row == i)
                 products[used++] = (Product){1, slopes + k * LANES,
                                              direction + term->jacobian.partials[k].column * LANES};
-        tape_combine(r->tape, out + i * LANES, 0, products, used);
+        if (r->plan->drives[part->term].place[i] != SIZE_MAX)
+            tape_combine(r->tape, out + i * LANES, 0, products, used);
     }
     return out;
 }
@@ -189,8 +190,10 @@ static void add_derivative(Recorder *r, Sum *sum, const Part *part) {
     if (image.count == 0)
         return;
     double *out = term->jacobian.count > 0 ? (double *)image.addends->vector : record_temporary(r);
-    record_sum(r, &image, out);
-    sum_add(r, sum, coefficient_times(r, part->coefficient, out));
+    Addend addend = coefficient_times(r, part->coefficient, out);
+    addend.support = &r->plan->drives[part->term];
+    record_some_of_sum(r, &image, addend.support, out);
+    sum_add(r, sum, addend);
 }
 
 /* Parts with the same transport are summed before it is applied. */

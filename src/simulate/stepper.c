@@ -14,7 +14,7 @@ static void record_explicit_stage(Recorder *r, size_t index) {
     for (size_t k = 0; k < sum.count; k++)
         in_place &= !sum.addends[k].matrix || sum.addends[k].vector != state;
     double *out = in_place ? state : record_rows(r, r->plan->order);
-    record_sum(r, &sum, out);
+    record_some_of_sum(r, &sum, &r->plan->wanted[index], out);
     r->stages[index] = out;
 }
 
@@ -58,8 +58,8 @@ static mss_status record_plan(Arena *arena, Stepper *s, const StepPlan *plan,
                          .evaluated = NEW(arena, bool, terms)};
     if (!recorder.varying || !recorder.stages || !recorder.terms || !recorder.evaluated)
         return NO_MEMORY(error);
-    TRY(increment_rows_create(arena, &step->variables, s->plan->needs,
-                              step_uses(step) & 1U << VAR_AREA, &recorded->increments, error));
+    TRY(increment_rows_create(arena, &step->variables, s->plan->needs, plan->uses & 1U << VAR_AREA,
+                              &recorded->increments, error));
     record_step(&recorder, &recorded->increments);
     return recorder.failed || recorded->tape.failed ? NO_MEMORY(error) : MSS_OK;
 }
