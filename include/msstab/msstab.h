@@ -110,12 +110,12 @@ typedef struct mss_options {
     uint64_t paths;
     const uint64_t *seed;
     double time;
-    uint64_t every;         /* moments, simulate: keep every so many steps */
+    uint64_t every;         /* moments, expect, simulate: keep every so many steps */
     size_t sample;          /* verify: points on either side of each boundary */
     int with_region;        /* verify: nonzero to find the region too, for a figure */
     int estimator;          /* moments: an mss_estimator */
     int kind;               /* converge: an mss_error_kind */
-    const char *checkpoint; /* moments, verify, converge: the file to resume from and save to */
+    const char *checkpoint; /* moments, expect, verify, converge: the file to resume and save */
 
     /* Where the table will be saved or plotted. The job does not write them, but fails before its
      * work if one cannot be written, or would replace another or a file that the job reads. */
@@ -123,6 +123,8 @@ typedef struct mss_options {
 
     const char *folder;  /* run: where to write */
     const char *figures; /* run: their endings, with commas; default "svg,png,pdf" */
+
+    uint64_t by_paths; /* steps: nonzero to find up to which step no path blows up */
 } mss_options;
 
 #ifdef __cplusplus
@@ -152,6 +154,7 @@ MSS_API mss_job mss_grid;
 MSS_API mss_job mss_boundary;
 MSS_API mss_job mss_steps;
 MSS_API mss_job mss_moments;
+MSS_API mss_job mss_expect;
 MSS_API mss_job mss_verify;
 MSS_API mss_job mss_simulate;
 MSS_API mss_job mss_converge;

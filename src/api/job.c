@@ -97,8 +97,9 @@ static mss_status check_cluster(const JobContext *job) {
     const mss_options *o = &job->options;
     char other_options[256];
     uint64_t fingerprint = 0;
-    format_into(other_options, sizeof other_options, "%zu %zu %a %a %a %d %d", o->grid_x, o->grid_y,
-                o->step_from, o->step_to, o->rate_error, o->with_region, o->checkpoint != NULL);
+    format_into(other_options, sizeof other_options, "%zu %zu %a %a %a %d %d %d", o->grid_x,
+                o->grid_y, o->step_from, o->step_to, o->rate_error, o->with_region,
+                o->checkpoint != NULL, o->by_paths != 0);
     TRY(fingerprint_of(job, other_options, &fingerprint));
     return cluster_agrees(fingerprint) ? MSS_OK
                                        : BAD_INPUT(job->error,

@@ -105,7 +105,7 @@ static mss_status plan(Run *run) {
     if (problem->region.given)
         TRY(add_output(run, mss_boundary, options,
                        (RunTable){.name = "boundary", .figure = "boundary"}));
-    if (problem->steps.given)
+    if (problem->steps.given || options->by_paths)
         TRY(add_output(run, mss_steps, options, (RunTable){.name = "steps", .figure = "steps"}));
     if (problem->region.mark_count > 0) {
         /* --paths and --time are for the moments. */
@@ -118,6 +118,8 @@ static mss_status plan(Run *run) {
         TRY(add_moments(run, mark));
     if (problem->region.mark_count == 0 && problem->simulation.given && (has_step || !converges))
         TRY(add_moments(run, 0));
+    if (problem->simulation.observables)
+        TRY(add_output(run, mss_expect, options, (RunTable){.name = "expect", .figure = "expect"}));
     return converges ? add_output(run, mss_converge, options,
                                   (RunTable){.name = "converge", .figure = "converge"})
                      : MSS_OK;

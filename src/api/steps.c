@@ -1,5 +1,5 @@
 #include "report/steps.h"
-#include "api/job.h"
+#include "api/by_paths.h"
 #include "report/findings.h"
 
 /* A range from 0 is sampled over at least three decades. */
@@ -16,7 +16,7 @@ typedef struct StepsPlan {
     double first; /* sample, which stands for all steps from the start of the range */
 } StepsPlan;
 
-static mss_status choose_range(JobContext *job, StepsPlan *plan, StepRange *range) {
+static mss_status asked_range(JobContext *job, StepRange *range) {
     const mss_options *options = &job->options;
     *range = job->problem.steps;
     if (options->step_to > 0 || options->step_from > 0)
@@ -32,6 +32,10 @@ static mss_status choose_range(JobContext *job, StepsPlan *plan, StepRange *rang
         return BAD_INPUT(job->error,
                          "the range of steps from %g to %g is empty; give the lower end first",
                          range->from, range->to);
+    return MSS_OK;
+}
+
+static void complete_range(const JobContext *job, StepsPlan *plan, StepRange *range) {
     double from = 0, to = 0;
     size_t degree = 0;
     for (size_t k = 0; k < job->problem.schemes.count; k++)
@@ -40,7 +44,6 @@ static mss_status choose_range(JobContext *job, StepsPlan *plan, StepRange *rang
     if (!range->given)
         *range = (StepRange){.from = from, .to = to, .rate_error = range->rate_error};
     plan->first = range->from > 0 ? range->from : fmin(from, range->to / LEAST_SPAN);
-    return MSS_OK;
 }
 
 static mss_status search_scheme(JobContext *job, const StepsPlan *plan, size_t index,
@@ -102,7 +105,8 @@ static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *r
         TRY_AT(sweep_prepare(job->arena, equation, &along_the_step, &list->schemes[k],
                              plan->neutrality, &plan->sweeps[k], job->error),
                job->error, "%s", list->schemes[k].name);
-    return choose_range(job, plan, &result->range);
+    complete_range(job, plan, &result->range);
+    return MSS_OK;
 }
 
 static mss_status run_steps(JobContext *job) {
@@ -115,6 +119,9 @@ static mss_status run_steps(JobContext *job) {
                           .found = NEW(job->arena, StepFindings, list->count)};
     if (!plan.sweeps || !result.searches || !result.found)
         return NO_MEMORY(job->error);
+    TRY(asked_range(job, &result.range));
+    if (job->options.by_paths)
+        return run_steps_by_paths(job, &result.range);
     TRY(job_check_linearisation(job, &HERE));
     TRY(plan_searches(job, &plan, &result));
     const Baseline baseline = {.stability = &result.exact,

@@ -7,12 +7,19 @@ static const double TIME_ROUNDING = 1e-12;
 
 enum { DEFAULT_STEPS = 100 };
 
+static double step_of(const JobContext *job) {
+    return creal(node_value(job->problem.equation.graph, job->problem.equation.step));
+}
+
+double job_time(const JobContext *job) {
+    return job->options.time > 0              ? job->options.time
+           : job->problem.simulation.time > 0 ? job->problem.simulation.time
+                                              : DEFAULT_STEPS * step_of(job);
+}
+
 mss_status timeline_of(JobContext *job, double cells, Timeline *timeline) {
     const Simulation *simulation = &job->problem.simulation;
-    const double h = creal(node_value(job->problem.equation.graph, job->problem.equation.step));
-    const double time = job->options.time > 0  ? job->options.time
-                        : simulation->time > 0 ? simulation->time
-                                               : DEFAULT_STEPS * h;
+    const double h = step_of(job), time = job_time(job);
     const uint64_t every =
         job->options.every > 0 ? job->options.every : larger(1, simulation->every);
     const double looks = floor(time / h / (double)every * (1 + TIME_ROUNDING));

@@ -131,6 +131,7 @@ static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     case FLAG_SEED: o->seed = &a->seed; return read_whole(p, text, 0, &a->seed);
     case FLAG_THREADS: return read_size(p, text, &o->threads);
     case FLAG_FORMAT: return read_format(p, text);
+    case FLAG_BY_PATHS: o->by_paths = 1; break;
     case FLAG_CHECKPOINT: o->checkpoint = text; break;
     case FLAG_OUT: a->options.folder = text; break;
     case FLAG_FIGURES: o->figures = text; break;

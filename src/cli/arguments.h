@@ -12,6 +12,7 @@ typedef enum CommandId {
     BOUNDARY,
     STEPS,
     MOMENTS,
+    EXPECT,
     VERIFY,
     SIMULATE,
     CONVERGE,

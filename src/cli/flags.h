@@ -9,6 +9,7 @@ typedef enum FlagId {
     FLAG_RESOLUTION,
     FLAG_RANGE,
     FLAG_RATE_ERROR,
+    FLAG_BY_PATHS,
     FLAG_ESTIMATOR,
     FLAG_EVERY,
     FLAG_SAMPLE,

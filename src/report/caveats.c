@@ -24,7 +24,8 @@ void describe_linearity(mss_table *table, const Linearity *linearity, bool has_e
         table_note(table, MSS_FINDING,
                    "The equation is nonlinear: all this holds for its linearisation at %s, and so "
                    "near that point only. "
-                   "'msstab moments' shows what paths from further out do.",
+                   "'msstab moments' shows what paths from further out do, and "
+                   "'msstab steps --by-paths' up to which step they do not blow up.",
                    has_equilibrium ? "the equilibrium" : "0 (the key 'equilibrium' names another)");
 }
 

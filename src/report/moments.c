@@ -1,7 +1,5 @@
 #include "report/moments.h"
 
-enum { MOST_DOTS = 26 }; /* more would hide the line */
-
 static double decades(Wide number) {
     return wide_log(number) / M_LN10;
 }
@@ -69,29 +67,34 @@ mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
     return MSS_OK;
 }
 
-void warn_of_moments(mss_table *table, const Equation *equation, const Timeline *timeline,
-                     const Scheme *scheme, const Moments *moments, bool resampled, bool linear) {
-    const MomentEstimate *estimate = &moments->estimate;
-    if (moments->too_large)
+void warn_of_exact(mss_table *table, bool predicted, bool too_large, Confinement confinement) {
+    if (too_large)
         table_note(
             table, MSS_WARNING,
             "exact was left out: the moment ODE is solved up to the limit of 64 real states");
-    else if (moments->confinement == LEAVES)
+    else if (confinement == LEAVES)
         table_note(
             table, MSS_WARNING,
             "exact was left out: the start or the drift takes what is under a root below zero, and "
             "there the moment equations do not close");
-    else if (moments->confinement == MAY_LEAVE)
+    else if (confinement == MAY_LEAVE)
         table_note(table, MSS_WARNING,
                    "the moments of exact hold as far as what is under the roots stays above zero; "
                    "nothing shows that it must, so compare them with a scheme's at a small step");
-    else if (!scheme->tableau && !moments->predicted)
+    else if (!predicted)
         table_note(table, MSS_WARNING,
                    "exact was left out: a moment ODE needs an affine drift and a covariance that "
                    "is at most "
                    "quadratic in the states, with constant coefficients");
-    if (!scheme->tableau)
+}
+
+void warn_of_moments(mss_table *table, const Equation *equation, const Timeline *timeline,
+                     const Scheme *scheme, const Moments *moments, bool resampled, bool linear) {
+    const MomentEstimate *estimate = &moments->estimate;
+    if (!scheme->tableau) {
+        warn_of_exact(table, moments->predicted != NULL, moments->too_large, moments->confinement);
         return;
+    }
     if (estimate->lost_paths > 0)
         table_note(table, MSS_WARNING,
                    "%s: %.0f of %llu paths blew up, and the estimate is infinite from the first of "

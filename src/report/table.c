@@ -68,9 +68,9 @@ static Column *next_cell(mss_table *table, ColumnKind kind) {
     if (kind == TEXTS)
         table->failed = !GROW(&table->arena, const char *, column->texts, column->count);
     else
-        table->failed = !GROW(&table->arena, double, column->numbers, column->count) ||
-                        (kind == WIDE_NUMBERS &&
-                         !GROW(&table->arena, double, column->second_parts, column->count));
+        table->failed =
+            !GROW(&table->arena, double, column->numbers, column->count) ||
+            (kind != NUMBERS && !GROW(&table->arena, double, column->second_parts, column->count));
     return table->failed ? NULL : column;
 }
 
@@ -89,12 +89,21 @@ void table_put_number(mss_table *table, double number) {
         column->numbers[column->count++] = number;
 }
 
-void table_put_wide(mss_table *table, Wide number) {
-    Column *column = next_cell(table, WIDE_NUMBERS);
+static void put_pair(mss_table *table, ColumnKind kind, double first, double second) {
+    Column *column = next_cell(table, kind);
     if (column) {
-        column->second_parts[column->count] = number.exponent;
-        column->numbers[column->count++] = number.mantissa;
+        column->second_parts[column->count] = second;
+        column->numbers[column->count++] = first;
     }
+}
+
+void table_put_wide(mss_table *table, Wide number) {
+    put_pair(table, WIDE_NUMBERS, number.mantissa, number.exponent);
+}
+
+void table_put_complex(mss_table *table, Complex number) {
+    const bool empty = isnan(creal(number)) || isnan(cimag(number));
+    put_pair(table, COMPLEX_NUMBERS, empty ? NAN : creal(number), empty ? NAN : cimag(number));
 }
 
 void table_note(mss_table *table, mss_note kind, const char *format, ...) {

@@ -3,6 +3,7 @@
 #define MSS_REPORT_TABLE_H
 
 #include "base/wide.h"
+#include "linalg/data.h"
 #include "report/figure.h"
 
 typedef enum ColumnKind { NUMBERS, WIDE_NUMBERS, COMPLEX_NUMBERS, TEXTS } ColumnKind;
@@ -52,6 +53,7 @@ void table_distinguish_headings(mss_table *table);
 void table_put_text(mss_table *table, const char *text);
 void table_put_number(mss_table *table, double number);
 void table_put_wide(mss_table *table, Wide number);
+void table_put_complex(mss_table *table, Complex number);
 
 /* The same note is kept once. */
 PRINTF_LIKE(3) void table_note(mss_table *table, mss_note kind, const char *format, ...);

@@ -7,6 +7,9 @@
 /* Of a line over time: more than a page resolves. */
 enum { MOST_VERTICES = 2000 };
 
+/* On such a line: more would hide it. */
+enum { MOST_DOTS = 26 };
+
 typedef struct Timeline {
     double h;
     uint64_t every;

@@ -41,10 +41,8 @@ static mss_status run_tallies(Arena *arena, const Farm *farm, const Ensemble *e,
     return MSS_OK;
 }
 
-/* A copy with a plan of its own, whose sizes suit the initial state or are the user's units.
- * Independent paths of a linear equation need only those that their plan has. */
-static mss_status fit_sizes(Arena *arena, const Ensemble *given, bool as_released,
-                            const Ensemble **fitted, mss_error *error) {
+mss_status fit_sizes(Arena *arena, const Ensemble *given, bool as_released, const Ensemble **fitted,
+                     mss_error *error) {
     Ensemble *copy = arena_copy(arena, given, 1, sizeof *copy);
     StepPlan *plan = arena_copy(arena, given->plan, 1, sizeof *plan);
     if (!copy || !plan)
@@ -56,17 +54,7 @@ static mss_status fit_sizes(Arena *arena, const Ensemble *given, bool as_release
                        &plan->sizes, error);
 }
 
-/* A block of paths on its way. The true state is the stepper's times 2^exponent. */
-typedef struct Walk {
-    const Ensemble *ensemble;
-    Worker *worker;
-    Stepper *stepper;
-    RandomRow name;
-    double exponent;
-    uint64_t rescale_at, rescale_every; /* in steps */
-} Walk;
-
-static mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Walk *walk) {
+mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Walk *walk) {
     if (!worker->scratch) {
         Stepper *stepper = NULL;
         TRY(stepper_create(&worker->arena, e->plan, &stepper, &worker->error));
@@ -93,7 +81,7 @@ static void rescale(Walk *walk) {
     walk->rescale_at = walk->name.step + walk->rescale_every;
 }
 
-static mss_status walk_on(Walk *walk, double done, double share) {
+mss_status walk_on(Walk *walk, double done, double share) {
     const Ensemble *e = walk->ensemble;
     const StepPlan *plan = e->plan;
     for (uint64_t k = 0; k < e->every; k++, walk->name.step++) {
@@ -121,7 +109,7 @@ static void tally_block(const Walk *walk, Tally *tallies) {
     }
 }
 
-static double count_lost(const Stepper *stepper) {
+double count_lost(const Stepper *stepper) {
     if (isfinite(vector_largest(stepper->plan->order * LANES, stepper->state)))
         return 0;
     double lost = 0;

@@ -3,7 +3,7 @@
 #define MSS_SIMULATE_ENSEMBLE_H
 
 #include "base/farm.h"
-#include "simulate/plan.h"
+#include "simulate/stepper.h"
 #include "simulate/tally.h"
 
 /* Looks at step 0 and after every `every` steps, `times` times in all. */
@@ -31,6 +31,30 @@ mss_status estimate_by_resampling(Arena *arena, const Farm *farm, const Ensemble
 /* The paths of the plain estimator: paths x times x order values. */
 mss_status sample_paths(Arena *arena, const Farm *farm, const Ensemble *ensemble, double **values,
                         mss_error *error);
+
+/* A block of those paths on its way. The true state is the stepper's times 2^exponent. */
+typedef struct Walk {
+    const Ensemble *ensemble;
+    Worker *worker;
+    Stepper *stepper;
+    RandomRow name;
+    double exponent;
+    uint64_t rescale_at, rescale_every; /* in steps */
+} Walk;
+
+/* A copy with a plan of its own, whose sizes suit the initial state or are the user's units.
+ * Independent paths of a linear equation need only those that their plan has. */
+mss_status fit_sizes(Arena *arena, const Ensemble *given, bool as_released, const Ensemble **fitted,
+                     mss_error *error);
+
+/* The worker's `scratch` is the stepper. */
+mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Walk *walk);
+
+/* To the next look. The whole walk is `share` of its task, after `done`. */
+mss_status walk_on(Walk *walk, double done, double share);
+
+/* The paths of a block that have blown up. */
+double count_lost(const Stepper *stepper);
 
 /* Consecutive blocks of paths make a task. How many depends on the paths alone, so results do too.
  */

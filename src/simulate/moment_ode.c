@@ -42,13 +42,12 @@ static mss_status fill_matrix(Arena *arena, const Equation *equation, double *co
 
 mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_complex,
                              MomentOde *ode, mss_error *error) {
-    double **terms = NULL;
     *ode = (MomentOde){.order = equation->dimension * (force_complex ? 2 : 1),
                        .h = creal(node_value(equation->graph, equation->step))};
     if (ode->order <= LARGEST_ODE_ORDER)
-        TRY(equation_ito_matrices(arena, equation, &ode->order, &terms, error));
+        TRY(equation_ito_matrices(arena, equation, &ode->order, &ode->terms, error));
     ode->size = packed_size(ode->order);
-    return ode->order <= LARGEST_ODE_ORDER ? fill_matrix(arena, equation, terms, ode, error)
+    return ode->order <= LARGEST_ODE_ORDER ? fill_matrix(arena, equation, ode->terms, ode, error)
                                            : MSS_OK;
 }
 
@@ -81,6 +80,62 @@ mss_status moment_ode_solve(Arena *arena, const MomentOde *ode, const double *in
         exponent += map.exponent + vector_normalise(ode->size, p);
     }
     return MSS_OK;
+}
+
+/* [L N; 0 D], where the ODE's matrix L is D from the drift plus N from the noises. */
+static mss_status fill_joint_matrix(Arena *arena, const Equation *equation, const MomentOde *ode,
+                                    MomentOde *joint, mss_error *error) {
+    const size_t size = ode->size, count = equation_all_terms(equation);
+    double **drift_alone = NEW(arena, double *, count),
+           **noises_alone = arena_copy(arena, ode->terms, count, sizeof *ode->terms);
+    *joint = (MomentOde){.size = 2 * size, .matrix = NEW(arena, double, 4 * size * size)};
+    if (!drift_alone || !noises_alone || !joint->matrix)
+        return NO_MEMORY(error);
+    drift_alone[0] = ode->terms[0];
+    noises_alone[0] = NULL;
+    MomentOde drift = *ode, noises = *ode;
+    TRY(fill_matrix(arena, equation, drift_alone, &drift, error));
+    TRY(fill_matrix(arena, equation, noises_alone, &noises, error));
+    for (size_t k = 0; k < size; k++) {
+        vector_copy(size, ode->matrix + k * size, joint->matrix + 2 * k * size);
+        vector_copy(size, noises.matrix + k * size, joint->matrix + (2 * k + 1) * size);
+        vector_copy(size, drift.matrix + k * size, joint->matrix + (2 * (size + k) + 1) * size);
+    }
+    return MSS_OK;
+}
+
+mss_status covariance_flow_create(Arena *arena, const Equation *equation, const MomentOde *ode,
+                                  uint64_t steps, CovarianceFlow *created, mss_error *error) {
+    const size_t n = ode->order;
+    const double time = ode->h * (double)steps;
+    MomentOde joint,
+        first = {.size = n, .matrix = ode->terms[0] ? ode->terms[0] : NEW(arena, double, n *n)};
+    *created = (CovarianceFlow){.order = n, .work = NEW(arena, double, 3 * ode->size)};
+    if (!first.matrix || !created->work)
+        return NO_MEMORY(error);
+    TRY(fill_joint_matrix(arena, equation, ode, &joint, error));
+    TRY(flow(arena, &first, time, &created->of_mean, error));
+    return flow(arena, &joint, time, &created->of_both, error);
+}
+
+static void map_vector(ScaledMatrix map, size_t rows, size_t columns, const double *in,
+                       double *out) {
+    for (size_t k = 0; k < rows; k++)
+        out[k] =
+            times_power_of_two(vector_dot(columns, map.entries + k * columns, in), map.exponent);
+}
+
+void covariance_flow_apply(const CovarianceFlow *flow, double *mean, double *covariance) {
+    const size_t n = flow->order, size = packed_size(n);
+    double *both = flow->work, *next = both + 2 * size;
+    matrix_pack(n, covariance, both);
+    for (size_t i = 0, k = size; i < n; i++)
+        for (size_t j = i; j < n; j++)
+            both[k++] = mean[i] * mean[j];
+    map_vector(flow->of_both, size, 2 * size, both, next);
+    matrix_unpack(n, next, covariance);
+    map_vector(flow->of_mean, n, n, mean, next);
+    vector_copy(n, next, mean);
 }
 
 /* The logarithm of E|X|^2 after the flow, from P = I. */

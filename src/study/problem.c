@@ -65,13 +65,40 @@ static mss_status read_schemes(Reader *r) {
     return MSS_OK;
 }
 
+static mss_status read_observables(Reader *r, const Value *value, Simulation *simulation) {
+    if (value->kind != MAPPING || value->count == 0)
+        return BAD_VALUE(r->error, value,
+                         "'observe' must map names to expressions, as in {energy: x1^2/2}");
+    simulation->observable_count = value->count / 2;
+    if (!(simulation->observables = NEW(r->arena, Observable, value->count / 2)))
+        return NO_MEMORY(r->error);
+    for (size_t k = 0; k < simulation->observable_count; k++) {
+        const Value *name = value->items[2 * k], *expression = value->items[2 * k + 1];
+        Observable *observable = &simulation->observables[k];
+        if (!*name->text)
+            return BAD_VALUE(r->error, name, "what is observed needs a name");
+        if (expression->kind == SCALAR && !*expression->text)
+            return BAD_VALUE(r->error, name,
+                             "'%.80s' has no expression; within { }, put one that has a comma "
+                             "in quotes",
+                             name->text);
+        if (!(observable->names[MEAN] = arena_format(r->arena, "%s", name->text)))
+            return NO_MEMORY(r->error);
+        TRY(read_expression(r, expression, WITH_STATES, &observable->node));
+    }
+    return MSS_OK;
+}
+
 static mss_status read_simulation(Reader *r, const Value *value) {
     Simulation *simulation = &r->problem->simulation;
     const Value *estimators = value_get(value, "estimator");
     *simulation = (Simulation){.given = value != NULL, .seed = 1};
     if (value)
         TRY(check_keys(value, "'simulation'",
-                       KEYS("initial", "time", "paths", "seed", "every", "estimator"), r->error));
+                       KEYS("initial", "time", "paths", "seed", "every", "estimator", "observe"),
+                       r->error));
+    if (value_get(value, "observe"))
+        TRY(read_observables(r, value_get(value, "observe"), simulation));
     TRY(read_state(r, value_get(value, "initial"), "initial", ONE, &simulation->initial));
     TRY(read_positive(r, value_get(value, "time"), "the time", &simulation->time));
     TRY(read_whole(r, value_get(value, "paths"), "'paths'", 1, MAX_PATHS, &simulation->paths));
@@ -242,6 +269,11 @@ mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place
     *value = creal(node_value(copy.graph, copy.map[problem->parameters[parameter].node]));
     arena_release(arena, mark);
     return MSS_OK;
+}
+
+const char *state_name(Arena *arena, const Problem *problem, size_t state) {
+    (void)problem;
+    return arena_format(arena, "x%zu", state + 1);
 }
 
 size_t scheme_style(const SchemeList *list, size_t index) {

@@ -3,6 +3,7 @@
 #define MSS_STUDY_PROBLEM_H
 
 #include "search/window.h"
+#include "simulate/observe.h"
 #include "study/study.h"
 
 typedef struct Parameter {
@@ -35,6 +36,8 @@ typedef struct Simulation {
     double time;
     uint64_t paths, seed, every;
     mss_estimator estimators[2];
+    Observable *observables;
+    size_t observable_count;
 } Simulation;
 
 typedef struct StepRange {
@@ -86,6 +89,9 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
 /* Only the parameters and the equation. */
 mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
                                  mss_error *error);
+
+/* As findings and rows call it; NULL if memory ran out. */
+const char *state_name(Arena *arena, const Problem *problem, size_t state);
 
 /* 0 for `exact`; the others count from 1. It is the scheme's style in figures. */
 size_t scheme_style(const SchemeList *list, size_t index);

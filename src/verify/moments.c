@@ -166,26 +166,50 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
     return MSS_OK;
 }
 
+mss_status close_moments(Arena *arena, const MomentRequest *request, const Scheme *scheme,
+                         ClosedEquation *closed, mss_error *error) {
+    Predictor p = {.scratch = arena, .request = request};
+    Moments moments = {0};
+    TRY(equation_at(arena, request->equation, &request->place, &p.original, error));
+    p.linear = p.original;
+    p.force_complex = initial_is_complex(&p.original, request->initial);
+    const bool linear = !equation_has_functions(&p.linear);
+    if (!linear)
+        TRY(make_affine(&p, scheme, &moments, error));
+    *closed = (ClosedEquation){.found = linear || p.homogenised,
+                               .original = p.original,
+                               .linear = p.linear,
+                               .force_complex = p.force_complex,
+                               .homogenised = p.homogenised,
+                               .confinement = moments.confinement};
+    return MSS_OK;
+}
+
+mss_status plan_ensemble(Arena *arena, const MomentRequest *request, const Scheme *scheme,
+                         StepPlan *plan, Ensemble *ensemble, mss_error *error) {
+    Equation copy;
+    TRY(equation_at(arena, request->equation, &request->place, &copy, error));
+    TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), plan, error));
+    const double work = (double)(request->every * request->times) * plan_cost(plan);
+    *ensemble = (Ensemble){
+        .plan = plan,
+        .initial = initial_state(arena, &copy, request->initial, plan->order),
+        .paths = request->paths > 0
+                     ? request->paths
+                     : (uint64_t)pow(10, fmax(3, fmin(6, floor(log10(DEFAULT_WORK / work))))),
+        .seed = request->seed,
+        .every = request->every,
+        .times = request->times};
+    return ensemble->initial ? MSS_OK : NO_MEMORY(error);
+}
+
 static mss_status estimate(Arena *arena, Arena *scratch, const Farm *farm,
                            const MomentRequest *request, const Scheme *scheme, Moments *moments,
                            mss_error *error) {
-    Equation copy;
     StepPlan plan;
-    TRY(equation_at(scratch, request->equation, &request->place, &copy, error));
-    TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), &plan, error));
-    const double work = (double)(request->every * request->times) * plan_cost(&plan);
-    moments->paths = request->paths > 0
-                         ? request->paths
-                         : (uint64_t)pow(10, fmax(3, fmin(6, floor(log10(DEFAULT_WORK / work)))));
-    const Ensemble ensemble = {.plan = &plan,
-                               .initial =
-                                   initial_state(scratch, &copy, request->initial, plan.order),
-                               .paths = moments->paths,
-                               .seed = request->seed,
-                               .every = request->every,
-                               .times = request->times};
-    if (!ensemble.initial)
-        return NO_MEMORY(error);
+    Ensemble ensemble;
+    TRY(plan_ensemble(scratch, request, scheme, &plan, &ensemble, error));
+    moments->paths = ensemble.paths;
     return (request->resampled ? estimate_by_resampling : estimate_plainly)(
         arena, farm, &ensemble, &moments->estimate, error);
 }

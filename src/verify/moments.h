@@ -28,6 +28,21 @@ typedef struct Moments {
 mss_status compute_moments(Arena *arena, const Farm *farm, const MomentRequest *request,
                            const Scheme *scheme, Moments *moments, mss_error *error);
 
+/* The linear equation that has a scheme's first two moments, or for `exact` the equation's. */
+typedef struct ClosedEquation {
+    bool found;
+    Equation original, linear;       /* copies in one graph */
+    bool force_complex, homogenised; /* the second: a last state stays 1 */
+    Confinement confinement;
+} ClosedEquation;
+
+mss_status close_moments(Arena *arena, const MomentRequest *request, const Scheme *scheme,
+                         ClosedEquation *closed, mss_error *error);
+
+/* The paths that a request asks for; the ensemble points to the plan. */
+mss_status plan_ensemble(Arena *arena, const MomentRequest *request, const Scheme *scheme,
+                         StepPlan *plan, Ensemble *ensemble, mss_error *error);
+
 /* The initial state of a copy of the equation, in real form of the given order. There is room for a
  * 1 after it. */
 bool initial_is_complex(const Equation *copy, const Node *initial);
