@@ -122,7 +122,11 @@ static mss_status run_steps(JobContext *job) {
     TRY(asked_range(job, &result.range));
     if (job->options.by_paths)
         return run_steps_by_paths(job, &result.range);
-    TRY(job_check_linearisation(job, &HERE));
+    const mss_status status = job_check_linearisation(job, &HERE);
+    if (status == MSS_BAD_INPUT && job->error)
+        format_append(job->error->message, sizeof job->error->message,
+                      "; 'steps --by-paths' needs no rest point");
+    TRY(status);
     TRY(plan_searches(job, &plan, &result));
     const Baseline baseline = {.stability = &result.exact,
                                .neutral_modes = plan.neutrality.modes,

@@ -75,8 +75,8 @@ static void describe_limit(mss_table *table, const PathStepsResult *result, size
                    name);
     else if (limit->reference == 0)
         table_note(table, MSS_WARNING,
-                   "%s has no row: no step is small enough, or the equation itself blows up. At h "
-                   "= %.4g, %s; --range reaches smaller steps",
+                   "%s has no row: the equation itself may fail, or need steps so small that only "
+                   "--range reaches them; even at h = %.4g, %s",
                    name, limit->next.step, failure);
     else if (limit->to == 0)
         table_note(table, MSS_WARNING, "%s has no row: at the start of the range, h = %.4g, %s",

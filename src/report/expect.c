@@ -9,6 +9,11 @@ enum { MOST_PANELS = 12, MOST_DESCRIBED = 8 };
 /* A curve that reaches so many times further than another scheme's does not set the axis. */
 static const double RUNAWAY = 100;
 
+/* Of an axis: its margin, and one so small that its numbers could not be told apart. */
+static const double MARGIN = 0.05, FLAT = 1e-9;
+
+enum { SERIES_PER_SCHEME = 3 };
+
 static bool is_predicted(const ExpectResult *result, Quantity q) {
     const Expectation *e = &result->expectations[q.scheme];
     return e->predicted && e->is_predicted[q.observable];
@@ -48,13 +53,6 @@ static double part_of(Complex value, bool imaginary) {
     return imaginary ? cimag(value) : creal(value);
 }
 
-static double reach_of(const Series *line) {
-    double reach = 0;
-    for (size_t k = 0; k < line->count; k++)
-        reach = fmax(reach, fabs(line->points[k][1]));
-    return reach;
-}
-
 /* Returns whether it has dots. */
 static bool draw_quantity(const ExpectResult *result, Quantity q, bool imaginary, Figure *figure,
                           Plot *plot) {
@@ -88,14 +86,46 @@ static bool draw_quantity(const ExpectResult *result, Quantity q, bool imaginary
     return simulated && predicted;
 }
 
-/* Each scheme has added its line, dots and band. */
-static void mark_runaways(const Plot *plot) {
-    double least = INFINITY;
-    for (size_t k = 0; k < plot->count; k += 3)
-        least = reach_of(plot->series[k]) > 0 ? fmin(least, reach_of(plot->series[k])) : least;
-    for (size_t k = 0; k < plot->count; k += 3)
-        plot->series[k]->runs_off = plot->series[k + 1]->runs_off =
-            reach_of(plot->series[k]) > RUNAWAY * least;
+typedef struct Extent {
+    double low, high;
+} Extent;
+
+/* Of one scheme's line, dots and band. */
+static Extent extent_of(Series *const *series) {
+    Extent extent = {INFINITY, -INFINITY};
+    for (size_t i = 0; i < SERIES_PER_SCHEME; i++) {
+        for (size_t k = 0; k < series[i]->count; k++) {
+            const double low = series[i]->points[k][1],
+                         high = series[i]->points[k][series[i]->look == BAND ? 2 : 1];
+            if (isfinite(high - low))
+                extent = (Extent){fmin(extent.low, low), fmax(extent.high, high)};
+        }
+    }
+    return extent;
+}
+
+/* To the bands too, but not to a scheme that runs away from the others. A curve that stays within
+ * the first step's error of 0, as a mean that vanishes does, sets no standard. */
+static void fit_axis(Plot *plot) {
+    double least = INFINITY, error = INFINITY;
+    for (size_t k = 0; k < plot->count; k += SERIES_PER_SCHEME) {
+        const Extent extent = extent_of(plot->series + k);
+        const double *first = plot->series[k + SERIES_PER_SCHEME - 1]->points[1];
+        least = fmin(least, fmax(fabs(extent.low), fabs(extent.high)));
+        error = fmin(error, first[2] - first[1]);
+    }
+    least = isfinite(error) ? fmax(least, error) : least;
+    Extent all = {INFINITY, -INFINITY};
+    for (size_t k = 0; k < plot->count; k += SERIES_PER_SCHEME) {
+        const Extent extent = extent_of(plot->series + k);
+        if (least == 0 || fmax(-extent.low, extent.high) <= RUNAWAY * least)
+            all = (Extent){fmin(all.low, extent.low), fmax(all.high, extent.high)};
+    }
+    const double margin = MARGIN * (all.high - all.low);
+    if (isfinite(margin) && margin > FLAT * fabs(all.high)) {
+        plot->y.from = all.low - margin;
+        plot->y.to = all.high + margin;
+    }
 }
 
 static bool draw_panel(const ExpectResult *result, Quantity q, const char *part, Figure *figure) {
@@ -108,7 +138,7 @@ static bool draw_panel(const ExpectResult *result, Quantity q, const char *part,
         if (has_readings(result, q))
             dotted |= draw_quantity(result, q, *part == 'I', figure, plot);
     if (!figure->failed)
-        mark_runaways(plot);
+        fit_axis(plot);
     return dotted;
 }
 

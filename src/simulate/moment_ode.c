@@ -40,6 +40,20 @@ static mss_status fill_matrix(Arena *arena, const Equation *equation, double *co
     return MSS_OK;
 }
 
+/* The exponential of a matrix whose entries lie very far apart loses the small ones. */
+static mss_status balance_terms(Arena *arena, const Equation *equation, MomentOde *ode,
+                                mss_error *error) {
+    TRY(state_sizes(arena, equation, ode->order, NULL, &ode->sizes, error));
+    if (!(ode->units = NEW(arena, double, ode->order)))
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < ode->order; i++)
+        ode->units[i] = binary_exponent(M_SQRT2 * ode->sizes.size[i]);
+    for (size_t m = 0; m < equation_all_terms(equation); m++)
+        if (ode->terms[m])
+            balance_matrix(&ode->sizes, 1, ode->terms[m]);
+    return MSS_OK;
+}
+
 mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_complex,
                              MomentOde *ode, mss_error *error) {
     *ode = (MomentOde){.order = equation->dimension * (force_complex ? 2 : 1),
@@ -47,8 +61,10 @@ mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_
     if (ode->order <= LARGEST_ODE_ORDER)
         TRY(equation_ito_matrices(arena, equation, &ode->order, &ode->terms, error));
     ode->size = packed_size(ode->order);
-    return ode->order <= LARGEST_ODE_ORDER ? fill_matrix(arena, equation, ode->terms, ode, error)
-                                           : MSS_OK;
+    if (ode->order > LARGEST_ODE_ORDER)
+        return MSS_OK;
+    TRY(balance_terms(arena, equation, ode, error));
+    return fill_matrix(arena, equation, ode->terms, ode, error);
 }
 
 static mss_status flow(Arena *arena, const MomentOde *ode, double time, ScaledMatrix *map,
@@ -67,13 +83,16 @@ mss_status moment_ode_solve(Arena *arena, const MomentOde *ode, const double *in
         return NO_MEMORY(error);
     ScaledMatrix map;
     TRY(flow(arena, ode, ode->h * (double)every, &map, error));
+    for (size_t i = 0; i < n; i++)
+        x[i] = times_power_of_two(x[i], -ode->units[i]);
     double exponent = 2 * vector_normalise(n, x);
     for (size_t i = 0, k = 0; i < n; i++)
         for (size_t j = i; j < n; j++)
             p[k++] = x[i] * x[j];
     for (size_t time = 0; time < times; time++) {
         for (size_t i = 0, k = 0; i < n; k += n - i++)
-            diagonals[time * n + i] = (Wide){.mantissa = fmax(0, p[k]), .exponent = exponent};
+            diagonals[time * n + i] =
+                (Wide){.mantissa = fmax(0, p[k]), .exponent = exponent + 2 * ode->units[i]};
         for (size_t k = 0; k < ode->size; k++)
             next[k] = vector_dot(ode->size, map.entries + k * ode->size, p);
         vector_copy(ode->size, next, p);
@@ -82,7 +101,7 @@ mss_status moment_ode_solve(Arena *arena, const MomentOde *ode, const double *in
     return MSS_OK;
 }
 
-/* [L N; 0 D], where the ODE's matrix L is D from the drift plus N from the noises. */
+/* [D + N, N; 0, D], where the ODE's matrix is D from the drift plus N from the noises. */
 static mss_status fill_joint_matrix(Arena *arena, const Equation *equation, const MomentOde *ode,
                                     MomentOde *joint, mss_error *error) {
     const size_t size = ode->size, count = equation_all_terms(equation);
@@ -97,9 +116,10 @@ static mss_status fill_joint_matrix(Arena *arena, const Equation *equation, cons
     TRY(fill_matrix(arena, equation, drift_alone, &drift, error));
     TRY(fill_matrix(arena, equation, noises_alone, &noises, error));
     for (size_t k = 0; k < size; k++) {
-        vector_copy(size, ode->matrix + k * size, joint->matrix + 2 * k * size);
-        vector_copy(size, noises.matrix + k * size, joint->matrix + (2 * k + 1) * size);
-        vector_copy(size, drift.matrix + k * size, joint->matrix + (2 * (size + k) + 1) * size);
+        double *upper = joint->matrix + 2 * k * size, *lower = upper + 2 * size * size;
+        vector_copy(size, ode->matrix + k * size, upper);
+        vector_copy(size, noises.matrix + k * size, upper + size);
+        vector_copy(size, drift.matrix + k * size, lower + size);
     }
     return MSS_OK;
 }
@@ -110,7 +130,8 @@ mss_status covariance_flow_create(Arena *arena, const Equation *equation, const 
     const double time = ode->h * (double)steps;
     MomentOde joint,
         first = {.size = n, .matrix = ode->terms[0] ? ode->terms[0] : NEW(arena, double, n *n)};
-    *created = (CovarianceFlow){.order = n, .work = NEW(arena, double, 3 * ode->size)};
+    *created = (CovarianceFlow){
+        .order = n, .units = ode->units, .work = NEW(arena, double, 3 * ode->size)};
     if (!first.matrix || !created->work)
         return NO_MEMORY(error);
     TRY(fill_joint_matrix(arena, equation, ode, &joint, error));
@@ -118,24 +139,26 @@ mss_status covariance_flow_create(Arena *arena, const Equation *equation, const 
     return flow(arena, &joint, time, &created->of_both, error);
 }
 
-static void map_vector(ScaledMatrix map, size_t rows, size_t columns, const double *in,
-                       double *out) {
-    for (size_t k = 0; k < rows; k++)
-        out[k] =
-            times_power_of_two(vector_dot(columns, map.entries + k * columns, in), map.exponent);
-}
-
 void covariance_flow_apply(const CovarianceFlow *flow, double *mean, double *covariance) {
     const size_t n = flow->order, size = packed_size(n);
-    double *both = flow->work, *next = both + 2 * size;
-    matrix_pack(n, covariance, both);
-    for (size_t i = 0, k = size; i < n; i++)
-        for (size_t j = i; j < n; j++)
-            both[k++] = mean[i] * mean[j];
-    map_vector(flow->of_both, size, 2 * size, both, next);
-    matrix_unpack(n, next, covariance);
-    map_vector(flow->of_mean, n, n, mean, next);
-    vector_copy(n, next, mean);
+    const double *units = flow->units;
+    double *both = flow->work, *x = both + 2 * size;
+    for (size_t i = 0; i < n; i++)
+        x[i] = times_power_of_two(mean[i], -units[i]);
+    for (size_t i = 0, k = 0; i < n; i++) {
+        for (size_t j = i; j < n; j++, k++) {
+            both[k] = times_power_of_two(covariance[i * n + j], -units[i] - units[j]);
+            both[size + k] = x[i] * x[j];
+        }
+    }
+    for (size_t i = 0, k = 0; i < n; i++) {
+        mean[i] = times_power_of_two(vector_dot(n, flow->of_mean.entries + i * n, x),
+                                     flow->of_mean.exponent + units[i]);
+        for (size_t j = i; j < n; j++, k++)
+            covariance[i * n + j] = covariance[j * n + i] =
+                times_power_of_two(vector_dot(2 * size, flow->of_both.entries + 2 * k * size, both),
+                                   flow->of_both.exponent + units[i] + units[j]);
+    }
 }
 
 /* The logarithm of E|X|^2 after the flow, from P = I. */
@@ -147,16 +170,15 @@ static double log_mean_square(const MomentOde *ode, ScaledMatrix map) {
     return wide_log((Wide){.mantissa = sum, .exponent = map.exponent});
 }
 
-static mss_status take_natural_units(Arena *arena, const Equation *equation, const MomentOde *ode,
-                                     mss_error *error) {
-    StateSizes sizes;
+/* From the nearest powers of two. */
+static mss_status take_natural_units(Arena *arena, const MomentOde *ode, mss_error *error) {
     double *products = NEW(arena, double, ode->size);
     if (!products)
         return NO_MEMORY(error);
-    TRY(state_sizes(arena, equation, ode->order, NULL, &sizes, error));
     for (size_t i = 0, k = 0; i < ode->order; i++)
         for (size_t j = i; j < ode->order; j++)
-            products[k++] = sizes.size[i] * sizes.size[j];
+            products[k++] = times_power_of_two(ode->sizes.size[i] * ode->sizes.size[j],
+                                               -ode->units[i] - ode->units[j]);
     for (size_t k = 0; k < ode->size * ode->size; k++)
         if (ode->matrix[k] != 0)
             ode->matrix[k] *= products[k % ode->size] / products[k / ode->size];
@@ -165,10 +187,10 @@ static mss_status take_natural_units(Arena *arena, const Equation *equation, con
 
 /* Doubles the time by squaring, until the growth over the last half agrees with that over the
  * quarter before. Going on for longer would let rounding split a defective eigenvalue. */
-mss_status moment_ode_growth(Arena *arena, const Equation *equation, MomentOde *ode,
-                             GrowthEstimate *estimate, mss_error *error) {
+mss_status moment_ode_growth(Arena *arena, MomentOde *ode, GrowthEstimate *estimate,
+                             mss_error *error) {
     enum { LEAST_DOUBLINGS = 10, MOST_DOUBLINGS = 24 };
-    TRY(take_natural_units(arena, equation, ode, error));
+    TRY(take_natural_units(arena, ode, error));
     const double norm = matrix_norm(ode->size, ode->matrix);
     const double first_time = norm > 0 ? fmax(ode->h, 1 / norm) : ode->h;
     double best_change = INFINITY, rate = NAN;

@@ -14,6 +14,8 @@ typedef struct MomentOde {
     size_t order, size;
     double h, *matrix; /* NULL if the order is past the limit */
     double **terms;    /* as equation_ito_matrices gives them */
+    StateSizes sizes;
+    double *units; /* of the states in both, as log2: whole numbers near the sizes */
 } MomentOde;
 
 /* The equation is a linear copy without axes. */
@@ -28,6 +30,7 @@ mss_status moment_ode_solve(Arena *arena, const MomentOde *ode, const double *in
  * small beside the mean, so C has its own ODE: that of P, plus the sum of B m m' B'. */
 typedef struct CovarianceFlow {
     size_t order;
+    const double *units;
     ScaledMatrix of_mean, of_both; /* the second acts on C and then m m', both packed */
     double *work;
 } CovarianceFlow;
@@ -37,7 +40,7 @@ mss_status covariance_flow_create(Arena *arena, const Equation *equation, const 
 void covariance_flow_apply(const CovarianceFlow *flow, double *mean, double *covariance);
 
 /* How much the solutions grow per step in the long run. It changes the ODE's units. */
-mss_status moment_ode_growth(Arena *arena, const Equation *equation, MomentOde *ode,
-                             GrowthEstimate *estimate, mss_error *error);
+mss_status moment_ode_growth(Arena *arena, MomentOde *ode, GrowthEstimate *estimate,
+                             mss_error *error);
 
 #endif

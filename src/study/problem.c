@@ -79,8 +79,7 @@ static mss_status read_observables(Reader *r, const Value *value, Simulation *si
             return BAD_VALUE(r->error, name, "what is observed needs a name");
         if (expression->kind == SCALAR && !*expression->text)
             return BAD_VALUE(r->error, name,
-                             "'%.80s' has no expression; within { }, put one that has a comma "
-                             "in quotes",
+                             "'%.80s' has no expression; give one, as in {energy: x1^2/2}",
                              name->text);
         if (!(observable->names[MEAN] = arena_format(r->arena, "%s", name->text)))
             return NO_MEMORY(r->error);

@@ -1,11 +1,13 @@
 #include "verify/by_paths.h"
 
-/* Over a thousand steps, an instability of any strength overflows or shows against half the step.
- * More than a million would take minutes. */
-static const double FEWEST_REFERENCE_STEPS = 0x1p10, MOST_REFERENCE_STEPS = 0x1p20;
+/* Over some hundred steps, an instability of any strength shows against half the step. More than a
+ * million would take minutes. */
+static const double FEWEST_REFERENCE_STEPS = 0x1p9, MOST_REFERENCE_STEPS = 0x1p20;
 
-/* A step is small once twice that step takes no state this many times further. */
+/* A step is small once no state's size changed by this factor in the last two halvings. One would
+ * not do: an instability grows as fast at two steps on either side of the worst. */
 static const double AGREEMENT = 100;
+enum { AGREEING_RUNS = 3, LEAST_HALVINGS = 4 };
 
 /* Steps lie on a ladder with so many rungs in each factor e. The gap between the last two is then
  * halved a few times, so that 1% is kept with room to spare. */
@@ -75,32 +77,36 @@ static mss_status try_step(Searcher *s, double step, bool *good) {
 }
 
 /* A state that hardly moves, or is only the rounding of others, counts with its natural size. */
+static double size_of(const Searcher *s, const double *reach, size_t state) {
+    return fmax(reach[state], s->natural[state]);
+}
+
 static mss_status find_bounds(Searcher *s) {
     const PathSearch *search = s->search;
     const size_t d = search->paths.equation->dimension;
-    double *sizes = NEW(s->arena, double, d),
-           step = fmin(search->time / FEWEST_REFERENCE_STEPS,
-                       search->from > 0 ? 2 * search->from : search->to);
-    const double smallest = fmin(search->time / MOST_REFERENCE_STEPS, step / 2);
-    if (!sizes)
+    const double first =
+                     fmin(search->time / FEWEST_REFERENCE_STEPS,
+                          search->from > 0 ? ldexp(search->from, AGREEING_RUNS - 1) : search->to),
+                 last = fmin(search->time / MOST_REFERENCE_STEPS, ldexp(first, -LEAST_HALVINGS));
+    double *before = NEW(s->arena, double, d), step = 2 * first;
+    if (!before)
         return NO_MEMORY(s->error);
-    for (bool good = false; step >= smallest; step /= 2) {
-        bool agrees = good;
+    for (size_t runs = 0; runs < AGREEING_RUNS;) {
+        bool good = false, agrees = true;
+        if (step / 2 < last)
+            return MSS_OK;
+        step /= 2;
         s->limit->next = (PathTrial){0};
         TRY(try_step(s, step, &good));
-        for (size_t i = 0; good && i < d; i++) {
-            const double size = fmax(s->reach[i], s->natural[i]);
-            agrees &= sizes[i] <= size + log2(AGREEMENT);
-            sizes[i] = size;
-        }
-        if (!good || !agrees)
-            continue;
         for (size_t i = 0; i < d; i++)
-            sizes[i] += log2(BLOW_UP_FACTOR);
-        s->bounds = sizes;
-        s->limit->reference = step;
-        break;
+            agrees &= fabs(size_of(s, before, i) - size_of(s, s->reach, i)) <= log2(AGREEMENT);
+        vector_copy(d, s->reach, before);
+        runs = !good ? 0 : agrees ? runs + 1 : 1;
     }
+    s->limit->reference = step;
+    s->bounds = before;
+    for (size_t i = 0; i < d; i++)
+        s->bounds[i] = size_of(s, s->reach, i) + log2(BLOW_UP_FACTOR);
     return MSS_OK;
 }
 

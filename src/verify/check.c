@@ -105,7 +105,7 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
         (Judgement){.outcome = INCONCLUSIVE, .obstacle = TOO_LARGE, .low = NAN, .high = NAN};
     if (!ode.matrix)
         return MSS_OK;
-    TRY(moment_ode_growth(arena, equation, &ode, &result->estimate, error));
+    TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
     result->judgement = judge(&result->stability, &result->estimate, list->count);
     result->judgement.obstacle =
         result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;

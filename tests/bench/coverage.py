@@ -45,6 +45,31 @@ def weak_error(noise: float) -> Case:
                 lambda row: abs(float(row["error"]) - right) <= NORMAL * float(row["stderr"]))
 
 
+def expectation(name: str, equation: str, observed: str, right: complex) -> Case:
+    """The mean of `observed`, or else the last state's variance, after eight steps to t = 1."""
+    observe = f", observe: {{it: '{observed}'}}" if observed else ""
+    return Case(f"expect, {name}",
+                f"{equation}\nstep: 1/8\nsimulation: {{time: 1, every: 8, paths: 1e4{observe}}}",
+                "expect",
+                lambda row: abs(complex(row["estimate"].replace("i", "j")) - right)
+                <= NORMAL * float(row["stderr"]))
+
+
+def geometric(noise: float) -> str:
+    """X = exp(noise W - noise^2 t/2), which this scheme follows exactly."""
+    return f"drift: 0\nnoise: {noise}\nschemes: [em-fsl]"
+
+
+def call(noise: float, strike: float) -> Case:
+    """Black and Scholes's price."""
+    upper, lower = (math.erfc((math.log(strike) / noise + side * noise / 2) / math.sqrt(2)) / 2
+                    for side in (-1, 1))
+    return expectation(f"call at {strike}", geometric(noise), f"max(x1 - {strike}, 0)",
+                       upper - strike * lower)
+
+
+BROWNIAN = "drift: 0\nnoise: {function: [1]}\nschemes: [em]"
+PHASE = "calculus: stratonovich\ndrift: 0\nnoise: i\nschemes: [em-fsl]"
 POINTS = [("nonnormal", "lambda=-1"), ("oscillator", "lambda=-0.1"),
           ("nonnormal", "lambda=-0.5 b=5 sigma2=0.01")]
 SLOW_START = "drift: [-1 2; 0 -2]\nnoise: [0.5 1; -1 0.3]"
@@ -61,6 +86,15 @@ CASES = [
     Case("verify, bad units", SPRING, "verify --scheme=em-dsl", holds_radius),
     Case("moments, bad units", SPRING, "moments --scheme=em-dsl --paths=1e5", holds_prediction),
     *[weak_error(noise) for noise in (0.5, 1, 1.5)],
+    expectation("Brownian cosine", BROWNIAN, "cos(x1)", math.cos(1) * math.exp(-0.5)),
+    expectation("Brownian variance", BROWNIAN, "", 1),
+    expectation("phase mean", PHASE, "x1", math.exp(-0.5)),
+    expectation("phase variance", PHASE, "", 1 - math.exp(-1)),
+    *[call(0.2, strike) for strike in (1, 1.5, 2)],
+    *[expectation(f"lognormal mean, noise {noise}", geometric(noise), "x1", 1)
+      for noise in (0.5, 1, 2, 3)],
+    *[expectation(f"lognormal variance, noise {noise}", geometric(noise), "", math.expm1(noise**2))
+      for noise in (0.25, 0.5, 1)],
 ]
 
 

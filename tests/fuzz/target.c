@@ -72,7 +72,7 @@ static void fuzz_scheme(Arena *arena, Text *input) {
     text_free(&printed);
 }
 
-/* A small study that reads well goes on to its radii. None may name a file. */
+/* A small study that reads well goes on to its radii and means. None may name a file. */
 static void fuzz_study(Arena *arena, Text *input) {
     const Value *root = NULL;
     mss_study study = {.folder = ""};
@@ -85,6 +85,14 @@ static void fuzz_study(Arena *arena, Text *input) {
         mss_table *table = NULL;
         (void)mss_radius(&study, NULL, &table, &error);
         mss_table_free(table);
+        const mss_options brief = {
+            .size = sizeof brief,
+            .paths = 2,
+            .every = 1,
+            .threads = 1,
+            .time = 2 * creal(node_value(problem.equation.graph, problem.equation.step))};
+        if (problem.simulation.observables && mss_expect(&study, &brief, &table, &error) == MSS_OK)
+            mss_table_free(table);
     }
     arena_free(&study.arena);
 }

@@ -9,6 +9,7 @@ LAUNCH = ["mpirun", "--oversubscribe", "--bind-to", "none", "--host", "localhost
           "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
           "--mca", "btl_vader_single_copy_mechanism", "none",
           *["--allow-run-as-root"] * (os.geteuid() == 0)]
+WELL = "drift: {function: [x1 - x1^3]}\nnoise: {function: [1]}\nschemes: [em, split-step]"
 
 
 class Ranks(Case):
@@ -20,6 +21,8 @@ class Ranks(Case):
                           ["boundary", OSCILLATOR, "--scheme=em-fsl", "--resolution=8"],
                           ["moments", OSCILLATOR, "--paths=30000"],
                           ["moments", OSCILLATOR, "--paths=30001", "--estimator=plain"],
+                          ["expect", OSCILLATOR, "--paths=30001"],
+                          ["steps", write("well.yaml", WELL), "--by-paths", "--format=table"],
                           ["simulate", OSCILLATOR, "--paths=300", "--time=2"],
                           ["verify", OSCILLATOR, "--sample=2"]):
             alone = self.msstab(*arguments).stdout
@@ -35,6 +38,12 @@ class Ranks(Case):
         for ranks in (3, 2):
             self.mpirun(ranks, *arguments, "--checkpoint=saved", "--output=out.csv")
             self.assertEqual(without_seconds(read("out.csv")), alone)
+
+    def test_means_resume_on_other_ranks(self):
+        arguments = ["expect", OSCILLATOR, "--paths=3000"]
+        alone = self.msstab(*arguments).stdout
+        for ranks in (3, 2):
+            self.assertEqual(self.mpirun(ranks, *arguments, "--checkpoint=saved").stdout, alone)
 
     def in_two_folders(self, *arguments, **options):
         """As on machines that share no disk."""
