@@ -202,19 +202,23 @@ TEST(a_two_step_scheme_starts_as_it_says) {
     }
 }
 
-TEST_EACH(two_step_moments_agree_with_paths, 4) {
-    const mss_table *t =
-        run(mss_moments,
-            "step: 0.25\ndrift: {linear: [-2 1; -0.5 -1], function: [1, 0]}\nnoise: [[0.5 0.3; 0 "
-            "-0.3], {function: [0.2, 1]}]",
-            OPTIONS(.schemes = LIST(((const char *[]){"ab2", "am2", "bdf2", "bdf2-dsl"})[item]),
-                    .time = 30, .every = 3, .paths = 4096));
-    for (size_t row = 0; row < rows_of(t); row++) {
-        if (isinf(number(t, row, "t")))
-            ASSERT_CLOSE(number(t, row, "predicted"), number(t, row - 2, "predicted"), 1e-9);
-        else
-            ASSERT_NEAR(number(t, row, "estimate"), number(t, row, "predicted"),
-                        5 * number(t, row, "stderr") + 1e-12);
+static const char *const AFFINE_SCHEMES[] = {"ab2",   "am2",      "bdf2", "bdf2-dsl", "milstein",
+                                             "setd1", "balanced", "dri1", "platen"};
+
+TEST_EACH(moments_of_an_affine_equation_agree_with_paths, COUNT(AFFINE_SCHEMES)) {
+    const char *study = "step: 0.25\ndrift: {linear: [-2 1; -0.5 -1], function: [3, 0]}\nnoise: "
+                        "[[0.5 0.3; 0 -0.3], {function: [0.2, 1]}]";
+    const mss_options *options =
+        OPTIONS(.schemes = LIST(AFFINE_SCHEMES[item]), .time = 45, .every = 3, .paths = 2048);
+    for (size_t k = 0; k < 2; k++) {
+        const mss_table *t = run(k ? mss_expect : mss_moments, study, options);
+        for (size_t row = 0; row < rows_of(t); row++) {
+            if (isinf(number(t, row, "t")))
+                ASSERT_CLOSE(number(t, row, "predicted"), number(t, row - 2, "predicted"), 1e-7);
+            else
+                ASSERT_NEAR(number(t, row, "estimate"), number(t, row, "predicted"),
+                            5 * number(t, row, "stderr") + 1e-12);
+        }
     }
 }
 

@@ -62,11 +62,9 @@ static mss_status add_needs(const StepPlan *plan, const Scheme *scheme, WhichSte
         return MSS_OK;
     NoiseStructure structure;
     bool cancel = false;
-    TRY(noise_structure(&plan->equation, &structure, error));
-    Equation growing = plan->equation;
-    growing.graph = plan->method.graph;
+    TRY(noise_structure(&plan->bare, &structure, error));
     if (structure.commutator == 0)
-        TRY(areas_cancel(&growing, scheme, which, &cancel, error));
+        TRY(areas_cancel(&plan->equation, scheme, which, &cancel, error));
     if (!cancel)
         needs->area_terms =
             area_terms_for(plan->noises, plan->h, structure.commutator, plan_stiffness(plan));

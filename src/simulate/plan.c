@@ -50,7 +50,7 @@ static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_e
     }
     TRY(evaluate_matrices(arena, graph, plan->dimension, nodes, kinds * count, &plan->order,
                           matrices, error));
-    TRY(state_sizes(arena, &plan->equation, plan->order, NULL, &plan->sizes, error));
+    TRY(state_sizes(arena, &plan->bare, plan->order, NULL, &plan->sizes, error));
     TRY(check_exponents(plan, matrices + 2 * count, error));
     for (size_t m = 0; m < count; m++)
         plan->terms[m] = (PlanTerm){.remainder = matrices[m],
@@ -297,6 +297,7 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
     const Graph *graph = equation->graph;
     const size_t d = equation->dimension;
     *plan = (StepPlan){.equation = *equation,
+                       .bare = *equation,
                        .name = scheme->name,
                        .dimension = d,
                        .noises = equation->term_count - 1,
@@ -305,7 +306,7 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
                        .newton_steps = scheme->newton_steps,
                        .linear = !equation_has_functions(equation),
                        .uses_time = functions_use(equation, USES_TIME | USES_CALL)};
-    if (!(plan->equation.graph = arena_copy(graph->arena, graph, 1, sizeof *graph)))
+    if (!(plan->bare.graph = arena_copy(graph->arena, graph, 1, sizeof *graph)))
         return NO_MEMORY(error);
     if (!(plan->h > 0))
         return BAD_INPUT(error, "the step is not positive here");
