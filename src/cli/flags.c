@@ -20,7 +20,7 @@ const Command COMMAND_LIST[COMMANDS] = {
                   mss_converge},
     [RUN] = {"run", "STUDY --out DIR",
              "all that the study asks for: tables, figures and their scripts", mss_run},
-    [SCHEMES] = {"schemes", "[NAME]", "the catalogue, or one scheme's tableau", NULL},
+    [SCHEMES] = {"schemes", "[NAME]", "the catalogue, or one scheme as a file", NULL},
     [INIT] = {"init", "[EXAMPLE]", "a commented study to start from", NULL},
 };
 
@@ -52,7 +52,7 @@ const Flag FLAG_LIST[FLAGS] = {
                    FOR(GRID) | FOR(BOUNDARY) | FOR(STEPS) | FOR(MOMENTS) | FOR(EXPECT) |
                        FOR(VERIFY) | FOR(SIMULATE) | FOR(CONVERGE)},
     [FLAG_SCHEME] = {"scheme", "S", "use this scheme instead of the study's (repeatable)", 0},
-    [FLAG_SCHEME_FILE] = {"scheme-file", "FILE", "load a tableau (repeatable)", 0},
+    [FLAG_SCHEME_FILE] = {"scheme-file", "FILE", "load a scheme (repeatable)", 0},
     [FLAG_SET] = {"set", "NAME=VALUE", "change a parameter (repeatable)", 0},
     [FLAG_STEP] = {"step", "H", "the step size", 0},
     [FLAG_PATHS] = {"paths", "N", "the number of paths to simulate", 0},

@@ -78,7 +78,8 @@ static mss_status no_convergence(const Integral *integral, mss_error *error) {
             "its second moment may be infinite; clip the increments, as in ':clip=3'");
     return FAIL(error, MSS_NO_CONVERGENCE,
                 "the quadrature over %zu random variables does not converge within the limit of %g "
-                "nodes; take a smaller step, or the scheme's plain or -dsl form without clipping",
+                "nodes; take a smaller step, or a scheme whose step is a polynomial in them, as "
+                "most plain and -dsl forms without clipping are",
                 integral->q->variables, MOST_NODES);
 }
 

@@ -35,8 +35,8 @@ typedef struct PlanTerm {
 } PlanTerm;
 
 typedef struct StepPlan {
-    Equation
-        equation; /* with its graph as it was before the scheme, to be copied and not to grow */
+    Equation equation;
+    Equation bare; /* with the graph as it was before the scheme: quick to copy, and not to grow */
     Method method;
     const char *name;
     size_t dimension, order, noises;
