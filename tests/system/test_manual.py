@@ -39,7 +39,8 @@ class Manual(Case):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#:]+)[)#]", read(page)):
+            prose = re.sub(r"```.*?```|`[^`]*`", "", read(page), flags=re.S)
+            for target in re.findall(r"\]\(([^)#:]+)[)#]", prose):
                 self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
 
     def test_each_command_and_flag_is_documented(self):
