@@ -164,7 +164,7 @@ TEST(limits_are_named) {
         {FORMAT("drift: %s", repeated("[", 100000)), "limit of 64"},
         {FORMAT("drift: %s1", repeated("(", 100000)), "limit of 64"},
         {FORMAT("drift: %s1", repeated("-", 100000)), "limit of 64"},
-        {FORMAT("drift: 1\nnoise: [%s]", repeated("1,", 300)), "limit of 256"},
+        {FORMAT("drift: 1\nnoise: [%s]", repeated("1,", 1100)), "limit of 1024"},
         {FORMAT("drift: {function: [%s]}", repeated("1,", 6000)), "limit of 5000"},
         {FORMAT("title: %s", repeated("0123456789abcdef", 1100000)), "limit of 16 MiB"}};
     for (size_t k = 0; k < COUNT(studies); k++)

@@ -124,6 +124,7 @@ static mss_status start(mss_status (*body)(JobContext *job), const mss_study *st
                        .to = 1};
     for (size_t k = 0; k < job->problem.warning_count; k++)
         table_note(table, MSS_WARNING, "%s", job->problem.warnings[k]);
+    describe_constraints(table, &job->problem);
     threads_allow(job->options.threads > 0 ? job->options.threads : threads_available());
     TRY(table->failed ? NO_MEMORY(error) : body(job));
     table_distinguish_headings(table);
@@ -189,21 +190,4 @@ mss_status job_set_figure(JobContext *job,
     job->table->draw = draw;
     job->table->subject = arena_copy(job->arena, subject, 1, size);
     return job->table->subject ? MSS_OK : NO_MEMORY(job->error);
-}
-
-mss_status job_check_linearisation(JobContext *job, const Place *place) {
-    const Value *root = job->study->root, *culprit = value_get(root, "equilibrium")
-                                                         ? value_get(root, "equilibrium")
-                                                         : value_get(root, "drift");
-    job->linearity = (Linearity){.affine = true};
-    if (equation_has_functions(&job->problem.equation)) {
-        const ArenaBlock *mark = job->arena->used;
-        Equation copy;
-        TRY(equation_at(job->arena, &job->problem.equation, place, &copy, job->error));
-        TRY_VALUE(check_equilibrium(&copy, &job->linearity, job->error), job->error,
-                  culprit ? culprit : root);
-        arena_release(job->arena, mark);
-    }
-    describe_linearity(job->table, &job->linearity, value_get(root, "equilibrium") != NULL);
-    return MSS_OK;
 }

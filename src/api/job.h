@@ -15,6 +15,7 @@ typedef struct JobContext {
     mss_options options;
     Problem problem;
     Linearity linearity;
+    bool has_sought_rest; /* the rest point has been solved for, found or not */
     Farm farm;
     Checkpoint checkpoint;
     mss_table *table;
@@ -33,7 +34,8 @@ mss_status table_hand_over(mss_status status, mss_table *result, mss_table **tab
                            mss_error *error);
 
 /* Makes sure that stability means something at a place without axes, and says what the
- * linearisation leaves out. It sets the job's `linearity`. */
+ * linearisation leaves out. It sets the job's `linearity`, after a failure too. Where that is due,
+ * it solves for the rest point, so it must come before any analysis. */
 mss_status job_check_linearisation(JobContext *job, const Place *place);
 
 /* Opens the checkpoint, if the options name one. */

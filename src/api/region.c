@@ -15,15 +15,20 @@ static Place probe_place(const Region *region, size_t panel, Point probe, Settin
     return (Place){.settings = settings, .setting_count = region->has_panels ? 3 : 2};
 }
 
-/* A nonlinear equation must have its equilibrium all over the window. */
+/* A nonlinear equation must have its equilibrium all over the window, unless that is followed. If
+ * all probes miss it, the study's own point stands for the rest. */
 static mss_status check_panel(JobContext *job, size_t panel) {
     enum { CHECKED = 3 };
-    for (size_t k = 0; k < CHECKED; k++) {
+    size_t checked = 0;
+    for (size_t k = 0; k < COUNT(PROBES) && checked < CHECKED; k++) {
         Setting settings[3];
         const Place place = probe_place(&job->problem.region, panel, PROBES[k], settings);
-        TRY(job_check_linearisation(job, &place));
+        const mss_status status = job_check_linearisation(job, &place);
+        if (status != MSS_OK && !job->linearity.absent)
+            return status;
+        checked += status == MSS_OK;
     }
-    return MSS_OK;
+    return checked > 0 ? MSS_OK : job_check_linearisation(job, &HERE);
 }
 
 /* A marginal block shows wherever no other block grows. A probe without a radius tells nothing. */

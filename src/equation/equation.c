@@ -44,14 +44,19 @@ static bool all_zero(const Node *nodes, size_t count) {
     return true;
 }
 
-mss_status equation_at(Arena *arena, const Equation *source, const Place *place, Equation *copy,
-                       mss_error *error) {
+mss_status equation_copy(Arena *arena, const Equation *source, Replacer *replacer,
+                         const void *context, Equation *copy, mss_error *error) {
     *copy = *source;
     TRY(graph_create(arena, &copy->graph, error));
-    TRY(graph_import(copy->graph, source->graph, replace_parameter, place, &copy->map, error));
+    TRY(graph_import(copy->graph, source->graph, replacer, context, &copy->map, error));
     copy->terms = arena_copy(arena, source->terms, equation_all_terms(source), sizeof(Term));
+    copy->requirements = NULL;
+    copy->requirement_count = 0;
     if (!copy->terms)
         return NO_MEMORY(error);
+    for (size_t k = 0; k < source->requirement_count; k++)
+        equation_require(copy, copy->map[source->requirements[k].met],
+                         source->requirements[k].otherwise);
     for (size_t m = 0; m < equation_all_terms(copy); m++) {
         Term *term = &copy->terms[m];
         term->linear = copy->map[term->linear];
@@ -61,7 +66,44 @@ mss_status equation_at(Arena *arena, const Equation *source, const Place *place,
             term->function = NULL;
     }
     copy->step = copy->map[source->step];
-    return map_vector(arena, copy, &copy->equilibrium, error);
+    TRY(map_vector(arena, copy, &copy->equilibrium, error));
+    return graph_status(copy->graph, error);
+}
+
+mss_status equation_at(Arena *arena, const Equation *source, const Place *place, Equation *copy,
+                       mss_error *error) {
+    TRY(equation_copy(arena, source, replace_parameter, place, copy, error));
+    copy->original = source;
+    copy->place = *place;
+    return MSS_OK;
+}
+
+void equation_require(Equation *equation, Node met, const char *otherwise) {
+    Graph *graph = equation->graph;
+    if (graph->failed || (is_constant(graph, met) && creal(node_value(graph, met)) > 0))
+        return;
+    for (size_t k = 0; k < equation->requirement_count; k++) {
+        Requirement *same = &equation->requirements[k];
+        if (same->otherwise == otherwise) {
+            same->met = graph_apply(graph, OP_SELECT, met, same->met, ZERO);
+            return;
+        }
+    }
+    if (GROW(graph->arena, Requirement, equation->requirements, equation->requirement_count))
+        equation->requirements[equation->requirement_count++] = (Requirement){met, otherwise};
+    else
+        graph->failed = true;
+}
+
+mss_status check_requirements(const Equation *equation, mss_error *error) {
+    TRY(graph_status(equation->graph, error));
+    for (size_t k = 0; k < equation->requirement_count; k++) {
+        const Requirement *r = &equation->requirements[k];
+        if (!node_uses(equation->graph, r->met, USES_AXIS) &&
+            !(creal(node_value(equation->graph, r->met)) > 0))
+            return BAD_INPUT(error, "%s", r->otherwise);
+    }
+    return MSS_OK;
 }
 
 bool equation_has_functions(const Equation *equation) {

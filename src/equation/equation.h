@@ -17,23 +17,6 @@ typedef struct Term {
     Callback callback;
 } Term;
 
-typedef struct Equation {
-    Graph *graph;
-    size_t dimension, term_count; /* the drift and then the noises */
-    /* Then come so many pairs of terms a, b. They add a b' + b a' to the noises' covariance, and
-     * stand for the part of it that is no sum of squares; see closure.h. */
-    size_t cross_count;
-    Term *terms;
-    Calculus calculus;
-    Node step;
-    const Node *equilibrium; /* d of them */
-    const Node *map;         /* in a copy: the nodes of the study's graph as they are here */
-} Equation;
-
-static inline size_t equation_all_terms(const Equation *equation) {
-    return equation->term_count + 2 * equation->cross_count;
-}
-
 /* The step is parameter 0. */
 enum { STEP_PARAMETER = 0 };
 
@@ -49,9 +32,56 @@ typedef struct Place {
     size_t axes[2];
 } Place;
 
+/* What the parameters must meet for the terms to be the equation that the user stated. */
+typedef struct Requirement {
+    Node met; /* if it is positive */
+    const char *otherwise;
+} Requirement;
+
+typedef struct Equation {
+    Graph *graph;
+    size_t dimension, term_count; /* the drift and then the noises */
+    /* Then come so many pairs of terms a, b. They add a b' + b a' to the noises' covariance, and
+     * stand for the part of it that is no sum of squares; see closure.h. */
+    size_t cross_count;
+    Term *terms;
+    Calculus calculus;
+    Node step;
+    const Node *equilibrium; /* d of them */
+    const Node *map;         /* in a copy: the nodes of the study's graph as they are here */
+    Requirement *requirements;
+    size_t requirement_count;
+
+    /* If the rest point was solved for: where it is with the study's own parameters. `equilibrium`
+     * is then the guess, until equation_settle replaces it; see follow.h. */
+    const Complex *solved;
+    const struct Equation *original; /* of a copy, with the place that it was made at */
+    Place place;
+    const struct Track *track; /* if the rest point moves with the axes */
+} Equation;
+
+static inline size_t equation_all_terms(const Equation *equation) {
+    return equation->term_count + 2 * equation->cross_count;
+}
+
+/* The variables VAR_AXIS: two axes, and the real and imaginary parts of a rest point that moves. */
+static inline size_t equation_variables(const Equation *equation) {
+    return 2 + (equation->track ? 2 * equation->dimension : 0);
+}
+
 /* Copies the study's equation into a graph of its own, with no parameters left. */
 mss_status equation_at(Arena *arena, const Equation *source, const Place *place, Equation *copy,
                        mss_error *error);
+
+/* The same with any replacement of the parameters. */
+mss_status equation_copy(Arena *arena, const Equation *source, Replacer *replacer,
+                         const void *context, Equation *copy, mss_error *error);
+
+/* Running out of memory fails the graph. */
+void equation_require(Equation *equation, Node met, const char *otherwise);
+
+/* Fails by the first requirement that is not met; one that depends on an axis passes. */
+mss_status check_requirements(const Equation *equation, mss_error *error);
 
 bool equation_has_functions(const Equation *equation);
 

@@ -1,10 +1,12 @@
 #include "equation/linearise.h"
 
 #include "equation/closure.h"
+#include "equation/follow.h"
 #include "expr/evaluate.h"
 
 /* A state, with the values there of the terms' C functions. */
 typedef struct StatePoint {
+    size_t dimension;
     const Node *state;
     double *calls, *slopes;
 } StatePoint;
@@ -12,7 +14,9 @@ typedef struct StatePoint {
 static bool replace_state(const void *context, Graph *target, const Cell *cell, Node *replacement) {
     const StatePoint *point = context;
     switch (cell->kind) {
-    case VAR_STATE: *replacement = point->state[cell->index]; return true;
+    case VAR_STATE: /* the graph may still hold states that constraints took out */
+        *replacement = cell->index < point->dimension ? point->state[cell->index] : ZERO;
+        return true;
     case VAR_CALL: *replacement = graph_constant(target, point->calls[cell->index]); return true;
     case VAR_SLOPE: *replacement = graph_constant(target, point->slopes[cell->index]); return true;
     case VAR_TIME: *replacement = ZERO; return true;
@@ -69,7 +73,7 @@ static mss_status resolve_zero_factors(Graph *graph, size_t count, const Node **
 
 mss_status equation_substitute(const Equation *equation, const Node *state, const Node **map,
                                mss_error *error) {
-    StatePoint point = {.state = state};
+    StatePoint point = {.dimension = equation->dimension, .state = state};
     if (functions_use(equation, USES_CALL))
         TRY(call_functions(equation, &point, error));
     const size_t count = equation->graph->count;
@@ -108,6 +112,8 @@ static mss_status take_jacobians(Equation *equation, mss_error *error) {
     Derivatives derivatives;
     const Node *there = NULL;
     TRY(equation_differentiate(equation, &derivatives, error));
+    if (derivatives.uses & USES_STATE)
+        TRY(equation_settle(equation, error));
     TRY(equation_substitute(equation, equation->equilibrium, &there, error));
     const Jacobian *jacobians = derivatives.jacobians;
     for (size_t m = 0; m < equation_all_terms(equation); m++) {
@@ -127,11 +133,12 @@ static mss_status take_jacobians(Equation *equation, mss_error *error) {
 }
 
 mss_status equation_linearise(Equation *equation, mss_error *error) {
-    if (!equation_has_functions(equation))
-        return MSS_OK;
-    TRY(require_jacobians(equation, error));
-    TRY(equation_close(equation, FOR_RATES, &(Closure){0}, error));
-    return take_jacobians(equation, error);
+    if (equation_has_functions(equation)) {
+        TRY(require_jacobians(equation, error));
+        TRY(equation_close(equation, FOR_RATES, &(Closure){0}, error));
+        TRY(take_jacobians(equation, error));
+    }
+    return equation->place.axis_count == 0 ? check_requirements(equation, error) : MSS_OK;
 }
 
 /* Whether a function treats the state in a way that has no derivative of the given kind. */

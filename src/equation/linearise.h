@@ -21,7 +21,8 @@ mss_status equation_substitute(const Equation *equation, const Node *state, cons
 mss_status require_jacobians(const Equation *equation, mss_error *error);
 
 /* Drops the functions; their Jacobians at the equilibrium join `rest`. Where the moment equations
- * close, the linear part of the equation that they close to takes their place. */
+ * close, the linear part of the equation that they close to takes their place. With axes, the
+ * requirements are left for the caller to check at each point. */
 mss_status equation_linearise(Equation *equation, mss_error *error);
 
 /* Whether a function takes abs, real or imag of the state, which have no complex derivative. */

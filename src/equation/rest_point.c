@@ -1,6 +1,7 @@
 #include "equation/rest_point.h"
 
 #include "equation/closure.h"
+#include "equation/follow.h"
 #include "equation/linearise.h"
 #include "equation/units.h"
 #include "expr/evaluate.h"
@@ -33,7 +34,8 @@ static double *sizes_of_states(const Equation *equation) {
     for (const Cell *cell = graph->cells; sizes && cell < graph->cells + graph->count; cell++) {
         for (size_t side = 0; (cell->op == OP_ADD || cell->op == OP_SUBTRACT) && side < 2; side++) {
             const Cell *own = &graph->cells[cell->operand[side]];
-            if (own->op == OP_VARIABLE && own->kind == VAR_STATE)
+            if (own->op == OP_VARIABLE && own->kind == VAR_STATE &&
+                own->index < equation->dimension)
                 sizes[own->index] =
                     fmax(sizes[own->index], cabs(node_value(graph, cell->operand[1 - side])));
         }
@@ -182,8 +184,15 @@ static mss_status check_time(const Equation *equation, const Derivatives *deriva
     return MSS_OK;
 }
 
+static mss_status check_presence(const Equation *equation, Linearity *linearity, mss_error *error) {
+    const mss_status status = check_requirements(equation, error);
+    linearity->absent = status == MSS_BAD_INPUT;
+    return status;
+}
+
 mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error *error) {
     *linearity = (Linearity){.affine = true};
+    TRY(check_presence(equation, linearity, error));
     if (!equation_has_functions(equation))
         return MSS_OK;
     Closure closure;
@@ -192,10 +201,16 @@ mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error
     TRY(equation_close(equation, FOR_RATES, &closure, error));
     TRY(equation_differentiate(equation, &derivatives, error));
     TRY(equation_is_affine(equation, &derivatives, &linearity->affine, error));
-    TRY(check_time(equation, &derivatives, linearity->affine, error));
+    linearity->forced = check_time(equation, &derivatives, linearity->affine, error) != MSS_OK;
+    if (linearity->forced)
+        return MSS_BAD_INPUT;
     linearity->closed = closure.found;
     if (closure.found)
         return MSS_OK;
+    const bool is_solved = equation->solved != NULL;
+    TRY(equation_settle(equation, error));
+    if (!linearity->affine)
+        TRY(check_presence(equation, linearity, error));
     Neighbourhood near = {.equation = equation, .jacobians = derivatives.jacobians};
     double *leeway = NULL;
     TRY(equation_substitute(equation, equation->equilibrium, &near.there, error));
@@ -208,11 +223,11 @@ mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error
         double residual = 0;
         size_t component = 0;
         TRY(residual_of(&near, leeway, m, &residual, &component, error));
-        if (m == 0 && residual > 0 && !linearity->affine)
-            return BAD_INPUT(error,
-                             "the drift does not vanish at the equilibrium: the residual is %.6g "
-                             "in component %zu; give a zero of the drift as 'equilibrium'",
-                             residual, component + 1);
+        if (m == 0 && residual > 0 && !linearity->affine && !is_solved) {
+            linearity->residual = residual;
+            linearity->component = component;
+            return BAD_INPUT(error, "the drift does not vanish at the equilibrium");
+        }
         linearity->noise_left_out |= m > 0 && residual > 0;
     }
     return MSS_OK;

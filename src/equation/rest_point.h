@@ -8,6 +8,11 @@ typedef struct Linearity {
     bool affine; /* or linear, or closed: its second moments are those of an affine equation */
     bool closed; /* see closure.h */
     bool noise_left_out; /* a noise does not vanish at the equilibrium */
+    /* After a failure: */
+    bool forced;     /* the linearisation depends on t */
+    bool absent;     /* there is no such equation or rest point at this place */
+    double residual; /* of the drift at the equilibrium, if that is the fault */
+    size_t component;
 } Linearity;
 
 /* For a copy without axes, which it may change: fails unless the linearisation exists. */

@@ -139,7 +139,8 @@ static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_e
 static mss_status take_whole(Assembler *assembler, double step, Blocks *whole, mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     return equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
-                           assembler->axes, step, WHOLE_EQUATION, whole, error);
+                           assembler->evaluator.variables[VAR_AXIS], step, WHOLE_EQUATION, whole,
+                           error);
 }
 
 mss_status assembler_check_exponents(Assembler *assembler, double step, mss_error *error) {

@@ -28,6 +28,25 @@ void describe_linearity(mss_table *table, const Linearity *linearity, bool has_e
                    has_equilibrium ? "the equilibrium" : "0 (the key 'equilibrium' names another)");
 }
 
+void describe_constraints(mss_table *table, const Problem *problem) {
+    enum { MOST_NAMED = 8 };
+    const States *states = &problem->states;
+    const size_t d = problem->equation.dimension;
+    char names[MOST_NAMED * (sizeof(Word) + 2)] = "";
+    for (size_t i = 0, kept = 0; i < states->count && i - kept < MOST_NAMED; i++) {
+        if (kept < d && states->kept[kept] == i)
+            kept++;
+        else
+            format_append(names, sizeof names, "%s%s", names[0] ? ", " : "",
+                          state_name(states, i).text);
+    }
+    if (d < states->count)
+        table_note(table, MSS_FINDING,
+                   "The mass is singular: its constraints give %s%s, and schemes step the %zu "
+                   "other state%s.",
+                   names, states->count - d > MOST_NAMED ? " and more" : "", d, d > 1 ? "s" : "");
+}
+
 mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, size_t total,
                         const char *consequence, const char *where, mss_error *error) {
     const char *name = sweep->analysis.scheme->name;
@@ -41,7 +60,7 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
         return MSS_OK;
     mss_error cause = {"the radius is not defined"};
     const mss_status status = sweep_explain(sweep, gaps->x, gaps->y, &cause);
-    if (gaps->count == total && status != MSS_OK)
+    if (gaps->count == total && status != MSS_OK && !sweep_is_partial(sweep))
         return FAIL(error, status, "%s: %s", name, cause.message);
     table_note(table, MSS_WARNING, "%s has no radius at %zu of %zu points, which %s; at %s: %s",
                name, gaps->count, total, consequence, where, cause.message);

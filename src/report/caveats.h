@@ -9,7 +9,11 @@
 
 void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium);
 
-/* Warns of ill-conditioned points and those without a radius, or fails if that is all `total`. */
+/* Says which states the constraints give, if there are any. */
+void describe_constraints(mss_table *table, const Problem *problem);
+
+/* Warns of ill-conditioned points and those without a radius, or fails if that is all `total`,
+ * unless the equation may just be absent there. */
 mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, size_t total,
                         const char *consequence, const char *where, mss_error *error);
 

@@ -16,4 +16,7 @@ typedef struct PathsResult {
 
 mss_status draw_paths(const void *subject, Figure *figure, mss_error *error);
 
+/* A state in a figure: its name, or else Y with its number. */
+const char *state_label(Figure *figure, const States *states, size_t state);
+
 #endif

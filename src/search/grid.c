@@ -42,7 +42,9 @@ mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, dou
                      Gaps *gaps, mss_error *error) {
     const GridJob job = {.sweep = sweep,
                          .grid = grid,
-                         .chunk = sweep->lanes.possible ? LONGEST_CHUNK : sweep_chunk(sweep)};
+                         .chunk = sweep->lanes.possible && !sweep->analysis.equation.track
+                                      ? LONGEST_CHUNK
+                                      : sweep_chunk(sweep)};
     const Batch batch = {.tasks = divide_up(grid->nx * grid->ny, job.chunk),
                          .result_size = job.chunk,
                          .run = run_chunk,

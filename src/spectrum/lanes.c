@@ -122,10 +122,11 @@ mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error)
 
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,
                               const LanePlan *plan, mss_error *error) {
-    *runner = (LaneRunner){.analysis = analysis,
-                           .tape = {.arena = arena},
-                           .axes = NEW(arena, double, 2 * LANES),
-                           .outputs = NEW(arena, double, LANE_OUTPUTS *LANES)};
+    *runner =
+        (LaneRunner){.analysis = analysis,
+                     .tape = {.arena = arena},
+                     .axes = NEW(arena, double, equation_variables(&analysis->equation) * LANES),
+                     .outputs = NEW(arena, double, LANE_OUTPUTS *LANES)};
     if (!runner->axes || !runner->outputs)
         return NO_MEMORY(error);
     tape_compile(&runner->tape, analysis->equation.graph,

@@ -30,7 +30,8 @@ static mss_status query_blocks(Assembler *assembler, PointQuery *query, Stabilit
     Blocks blocks = query->blocks ? *query->blocks : (Blocks){0};
     if (!query->blocks)
         TRY(equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
-                            assembler->axes, step, query->cut, &blocks, error));
+                            assembler->evaluator.variables[VAR_AXIS], step, query->cut, &blocks,
+                            error));
     query->neutral_modes = blocks.neutral_modes;
     for (size_t k = 0; k < blocks.count; k++) {
         const ArenaBlock *mark = assembler->scratch->used;

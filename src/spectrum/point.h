@@ -15,7 +15,8 @@ typedef struct PointQuery {
     bool undefined; /* after a failure: the operator cannot be formed at this point */
 } PointQuery;
 
-/* At the assembler's `axes`. If all modes are set aside, the radius is 1. */
+/* At the variables VAR_AXIS of the assembler's evaluator. If all modes are set aside, the radius
+ * is 1. */
 mss_status point_stability(Assembler *assembler, PointQuery *query, Stability *stability,
                            mss_error *error);
 

@@ -22,7 +22,8 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
     TRY(analysis_at(arena, source, place, scheme, analysis, error));
     const size_t stages = analysis->method.stages;
     sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
-    bool moving = analysis->equation.cross_count > 0;
+    bool moving = analysis->equation.cross_count > 0 ||
+                  check_requirements(&analysis->equation, NULL) != MSS_OK;
     for (size_t k = 0; k < analysis->summands.first; k++)
         moving |= node_uses(analysis->equation.graph, analysis->summands.nodes[k], USES_AXIS);
     if (!moving) {
@@ -35,7 +36,8 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
 }
 
 size_t sweep_chunk(const Sweep *sweep) {
-    return sweep->lanes.possible ? ROWS_PER_TASK * LANES
+    const size_t rows = sweep->analysis.equation.track ? 1 : ROWS_PER_TASK;
+    return sweep->lanes.possible ? rows * LANES
                                  : points_per_task(sweep->analysis.equation.dimension,
                                                    sweep->analysis.kind == BY_QUADRATURE);
 }
@@ -44,16 +46,55 @@ bool sweep_is_wide(const Sweep *sweep) {
     return sweep->analysis.equation.dimension >= SMALLEST_SHARED_POINT;
 }
 
+bool sweep_is_partial(const Sweep *sweep) {
+    return sweep->analysis.equation.track || sweep->analysis.equation.requirement_count > 0;
+}
+
+static mss_status start_sweeper(Sweeper *sweeper, mss_error *error) {
+    const Equation *equation = &sweeper->sweep->analysis.equation;
+    if (sweeper->variables)
+        return MSS_OK;
+    double *variables = NEW(&sweeper->arena, double, equation_variables(equation));
+    Node *nodes = NEW(&sweeper->arena, Node, equation->requirement_count);
+    if (!variables || !nodes)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        nodes[k] = equation->requirements[k].met;
+    if (equation->requirement_count > 0)
+        TRY(evaluator_create(&sweeper->requirements, &sweeper->arena, &sweeper->scratch,
+                             equation->graph, equation->dimension, nodes,
+                             equation->requirement_count, error));
+    if (equation->track)
+        TRY(follower_create(&sweeper->arena, equation->track, &sweeper->follower, error));
+    sweeper->requirements.variables[VAR_AXIS] = sweeper->variables = variables;
+    return MSS_OK;
+}
+
+/* Sets the variables, and fails if the equation or its rest point is absent there. */
+static mss_status visit(Sweeper *sweeper, double x, double y, mss_error *error) {
+    const Equation *equation = &sweeper->sweep->analysis.equation;
+    sweeper->variables[0] = x;
+    sweeper->variables[1] = y;
+    if (equation->requirement_count > 0)
+        evaluator_run_scalars(&sweeper->requirements);
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        if (!(creal(sweeper->requirements.scalars[equation->requirements[k].met]) > 0))
+            return BAD_INPUT(error, "%s", equation->requirements[k].otherwise);
+    return equation->track ? follower_run(&sweeper->follower, sweeper->variables, error) : MSS_OK;
+}
+
 /* `*undefined` tells a failure of the point from one of the whole sweep. */
 static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *stability,
                             bool *undefined, mss_error *error) {
     *undefined = false;
+    TRY(start_sweeper(sweeper, error));
     if (!sweeper->has_assembler)
         TRY(assembler_create(&sweeper->assembler, &sweeper->arena, &sweeper->scratch,
                              &sweeper->sweep->analysis, error));
     sweeper->has_assembler = true;
-    sweeper->assembler.axes[0] = x;
-    sweeper->assembler.axes[1] = y;
+    sweeper->assembler.evaluator.variables[VAR_AXIS] = sweeper->variables;
+    *undefined = true;
+    TRY(visit(sweeper, x, y, error));
     arena_release(&sweeper->scratch, NULL);
     const Sweep *sweep = sweeper->sweep;
     PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks};
@@ -64,24 +105,29 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *sta
     return status;
 }
 
+/* A row of points, of which the `absent` ones have no radius. */
 static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, const double *y,
-                            bool logarithm, double *out, mss_error *error) {
+                            bool logarithm, bool *absent, double *out, mss_error *error) {
+    const Sweep *sweep = sweeper->sweep;
+    TRY(start_sweeper(sweeper, error));
     if (!sweeper->has_lanes)
-        TRY(lane_runner_create(&sweeper->lanes, &sweeper->arena, &sweeper->sweep->analysis,
-                               &sweeper->sweep->lanes, error));
+        TRY(lane_runner_create(&sweeper->lanes, &sweeper->arena, &sweep->analysis, &sweep->lanes,
+                               error));
     sweeper->has_lanes = true;
     double *axes = sweeper->lanes.axes, row[LANES];
-    for (size_t first = 0; first < count; first += LANES) {
-        const size_t used = smaller(LANES, count - first);
-        vector_copy(used, x + first, axes);
-        vector_copy(used, y + first, axes + LANES);
-        for (size_t i = used; i < LANES; i++) {
-            axes[i] = x[first];
-            axes[LANES + i] = y[first];
-        }
-        lanes_run(&sweeper->lanes, logarithm, row);
-        vector_copy(used, row, out + first);
+    vector_copy(count, x, axes);
+    vector_copy(count, y, axes + LANES);
+    const size_t variables = equation_variables(&sweep->analysis.equation);
+    for (size_t i = 0, visits = sweep_is_partial(sweep) ? count : 0; i < visits; i++) {
+        absent[i] = visit(sweeper, x[i], y[i], NULL) != MSS_OK;
+        for (size_t k = 2; k < variables; k++)
+            axes[k * LANES + i] = sweeper->variables[k];
     }
+    for (size_t k = 0; k < variables; k++)
+        for (size_t i = count; i < LANES; i++)
+            axes[k * LANES + i] = axes[k * LANES];
+    lanes_run(&sweeper->lanes, logarithm, row);
+    vector_copy(count, row, out);
     return MSS_OK;
 }
 
@@ -91,23 +137,33 @@ static void raise_to(_Atomic double *largest, double value) {
         continue;
 }
 
-mss_status sweeper_run(Sweeper *sweeper, size_t count, const double *x, const double *y,
-                       bool logarithm, double *out, mss_error *error) {
+static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const double *y,
+                          bool logarithm, double *out, mss_error *error) {
     const bool fast = sweeper->sweep->lanes.possible;
+    bool absent[LANES] = {false};
     if (fast)
-        TRY(run_lanes(sweeper, count, x, y, logarithm, out, error));
+        TRY(run_lanes(sweeper, count, x, y, logarithm, absent, out, error));
     for (size_t i = 0; i < count; i++) {
-        if (fast && !isnan(out[i]))
+        if (fast && !isnan(out[i]) && !absent[i])
             continue;
         Stability stability = {0};
-        bool undefined = false;
-        const mss_status status = run_point(sweeper, x[i], y[i], &stability, &undefined, error);
+        bool undefined = absent[i];
+        const mss_status status =
+            undefined ? MSS_OK : run_point(sweeper, x[i], y[i], &stability, &undefined, error);
         if (status != MSS_OK && !undefined)
             return status;
         if (is_ill_conditioned(&stability))
             raise_to(sweeper->sweep->uncertainty, stability.uncertainty);
         out[i] = undefined ? NAN : logarithm ? stability.log_radius : stability.radius;
     }
+    return MSS_OK;
+}
+
+mss_status sweeper_run(Sweeper *sweeper, size_t count, const double *x, const double *y,
+                       bool logarithm, double *out, mss_error *error) {
+    for (size_t first = 0; first < count; first += LANES)
+        TRY(run_row(sweeper, smaller(LANES, count - first), x + first, y + first, logarithm,
+                    out + first, error));
     return MSS_OK;
 }
 

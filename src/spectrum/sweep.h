@@ -3,6 +3,7 @@
 #define MSS_SPECTRUM_SWEEP_H
 
 #include "base/farm.h"
+#include "equation/follow.h"
 #include "spectrum/lanes.h"
 #include "spectrum/point.h"
 
@@ -25,6 +26,9 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
 /* How many points make a task that is worth handing out. */
 size_t sweep_chunk(const Sweep *sweep);
 
+/* Whether the equation or its rest point may be absent at some points. */
+bool sweep_is_partial(const Sweep *sweep);
+
 /* Whether one point can employ all threads. */
 bool sweep_is_wide(const Sweep *sweep);
 
@@ -35,6 +39,9 @@ typedef struct Sweeper {
     bool has_lanes, has_assembler;
     LaneRunner lanes;
     Assembler assembler;
+    double *variables; /* of the point in hand; see equation_variables */
+    Evaluator requirements;
+    Follower follower;
 } Sweeper;
 
 /* A point where the operator cannot be formed gets NaN. Any other failure is returned. */

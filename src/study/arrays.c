@@ -150,7 +150,7 @@ static mss_status make_matrix(Reader *r, const ArrayCall *call, Node *node) {
 
 /* As its entries are equal, it can stand as one of them. */
 static mss_status make_vector(Reader *r, const ArrayCall *call, Node *node) {
-    const size_t states = r->problem->equation.dimension;
+    const size_t states = r->problem->states.count;
     size_t shape[2];
     TRY(read_shape(r, call, shape));
     *node = call->function == ONES ? ONE : ZERO;
@@ -174,7 +174,8 @@ static mss_status make_state(Reader *r, const ArrayCall *call, Names names, Node
         r, &(Value){.text = name, .file = call->whole.file, .line = call->whole.line}, names, node);
 }
 
-static mss_status misplaced(const Reader *r, const Value *array) {
+static mss_status misplaced(Reader *r, const Value *array) {
+    r->met_matrix = true;
     return BAD_VALUE(r->error, array,
                      "'%.80s' is an array, and a number belongs here; write out the entries",
                      array->text);

@@ -202,6 +202,7 @@ mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *
     return start_reading(&(Reader){.arena = arena,
                                    .study = study,
                                    .options = &MSS_OPTIONS,
+                                   .draft = true,
                                    .problem = problem,
                                    .error = error});
 }

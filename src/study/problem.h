@@ -2,6 +2,7 @@
 #ifndef MSS_STUDY_PROBLEM_H
 #define MSS_STUDY_PROBLEM_H
 
+#include "equation/states.h"
 #include "search/window.h"
 #include "study/study.h"
 
@@ -63,6 +64,7 @@ typedef struct ConvergenceSpec {
 typedef struct Problem {
     const char *file, *title;
     Equation equation;
+    States states;
     Parameter *parameters;
     size_t parameter_count;
     SchemeList schemes;

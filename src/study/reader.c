@@ -8,12 +8,6 @@
 
 enum { LONGEST_CHAIN = 200 };
 
-/* The number of the state that a name such as x12 stands for; 0 for any other name. */
-static size_t state_number(const char *name) {
-    const size_t digits = name[0] == 'x' ? strspn(name + 1, "0123456789") : 0;
-    return digits > 0 && !name[1 + digits] && name[1] != '0' ? strtoul(name + 1, NULL, 10) : 0;
-}
-
 static size_t parameter_index(const Problem *problem, const char *name) {
     size_t index = 0;
     while (strcmp(name, "h") != 0 && index < problem->parameter_count &&
@@ -99,40 +93,54 @@ static mss_status find_matrix(const Lookup *lookup, const char *name, bool *foun
         if (*found && lookup->names == WITH_MATRICES)
             *node = graph_data(lookup->reader->graph, &study->matrices[k].matrix);
     }
+    lookup->reader->met_matrix |= *found;
     return *found && lookup->names != WITH_MATRICES
                ? BAD_INPUT(error, "'%s' is a matrix, and a number belongs here", name)
                : MSS_OK;
 }
 
+/* State 0 is t. */
+static mss_status find_state(const Lookup *lookup, const char *name, size_t state, Node *node,
+                             mss_error *error) {
+    const Problem *problem = lookup->reader->problem;
+    Graph *graph = lookup->reader->graph;
+    const size_t count = larger(problem->states.count, problem->equation.dimension);
+    if (lookup->names != WITH_STATES)
+        return BAD_INPUT(
+            error, "'%s' can stand only in a 'function'; matrices and parameters are constant",
+            name);
+    if (state > count)
+        return BAD_INPUT(error, "there is no '%s': the equation has %zu states", name, count);
+    *node = state == 0               ? graph_variable(graph, VAR_TIME, 0)
+            : problem->states.values ? problem->states.values[state - 1]
+                                     : graph_variable(graph, VAR_STATE, state - 1);
+    return MSS_OK;
+}
+
+/* A state may be called h or I. The step is then `step`, and among matrices I stays the identity.
+ */
 static mss_status find_name(void *context, const char *name, bool *found, Node *node,
                             Suggestion *similar, mss_error *error) {
     const Lookup *lookup = context;
     Reader *r = lookup->reader;
-    const size_t index = parameter_index(r->problem, name), state = state_number(name);
+    const States *states = &r->problem->states;
+    const size_t index = parameter_index(r->problem, name), state = state_number(states, name);
+    const bool is_identity = lookup->names == WITH_MATRICES && strcmp(name, "I") == 0;
+    *found = true;
+    if ((state > 0 && !is_identity) || strcmp(name, "t") == 0)
+        return find_state(lookup, name, state, node, error);
     if (index < r->problem->parameter_count) {
-        *found = true;
         TRY(read_parameter(r, index));
         *node = r->problem->parameters[index].node;
-        return MSS_OK;
-    }
-    if (state > 0 || strcmp(name, "t") == 0) {
-        if (lookup->names != WITH_STATES)
-            return BAD_INPUT(
-                error, "'%s' can stand only in a 'function'; matrices and parameters are constant",
-                name);
-        if (state > r->problem->equation.dimension)
-            return BAD_INPUT(error, "there is no '%s': the equation has %zu states", name,
-                             r->problem->equation.dimension);
-        *found = true;
-        *node = state > 0 ? graph_variable(r->graph, VAR_STATE, state - 1)
-                          : graph_variable(r->graph, VAR_TIME, 0);
         return MSS_OK;
     }
     TRY(find_matrix(lookup, name, found, node, error));
     offer_parameters(r->problem, similar);
     for (size_t k = 0; k < r->study->matrix_count; k++)
         suggestion_offer(similar, r->study->matrices[k].name->text);
-    if (lookup->names == WITH_STATES)
+    for (size_t k = 0; states->names && k < states->count; k++)
+        suggestion_offer(similar, states->names[k]);
+    if (lookup->names == WITH_STATES && !states->names)
         suggestion_offer(similar, "x1");
     return MSS_OK;
 }
@@ -208,7 +216,7 @@ static mss_status check_new_name(const Reader *r, const Value *name) {
                          strpbrk(text, ":=") ? "write 'name: value', with a space after the colon"
                          : is_digit(*text)   ? "write numbers with a decimal point, not a comma"
                                              : "use letters, digits and _");
-    bool taken = state_number(text) > 0;
+    bool taken = state_number(&(States){0}, text) > 0;
     for (size_t k = 0; k < COUNT(reserved); k++)
         taken |= strcmp(text, reserved[k]) == 0;
     if (taken)
@@ -216,6 +224,8 @@ static mss_status check_new_name(const Reader *r, const Value *name) {
                          parameter_index(r->problem, text) == STEP_PARAMETER
                              ? "give the step by the top-level key 'step'"
                              : "choose another");
+    if (state_number(&r->problem->states, text) > 0)
+        return BAD_VALUE(r->error, name, "'%s' is the name of a state too; rename one", text);
     if (parameter_index(r->problem, text) < r->problem->parameter_count)
         return BAD_VALUE(r->error, name, "'%s' names both a parameter and a matrix; rename one",
                          text);
@@ -243,6 +253,7 @@ static mss_status apply_setting(Reader *r, const char *setting) {
 mss_status read_parameters(Reader *r) {
     Problem *problem = r->problem;
     const Value *given = value_get(r->study->root, "parameters");
+    TRY(read_state_names(r));
     if (given && given->kind != MAPPING)
         return BAD_VALUE(r->error, given,
                          "'parameters' must map names to values, as in {a: 1, b: 2*a}");
@@ -316,29 +327,4 @@ mss_status read_range(Reader *r, const Value *value, double *from, double *to) {
     return fabs(*from) < 1e290 && fabs(*to) < 1e290
                ? MSS_OK
                : BAD_VALUE(r->error, value, "the range passes the limit of 1e290");
-}
-
-mss_status read_state(Reader *r, const Value *value, const char *what, Node fallback,
-                      const Node **state) {
-    const size_t d = r->problem->equation.dimension;
-    Node *nodes = NEW(r->arena, Node, d);
-    if (!nodes)
-        return NO_MEMORY(r->error);
-    Cells cells = {0};
-    if (value && (is_bracketed(value) || spacing_of(value) == PLAIN_NUMBERS)) {
-        TRY(read_vector(r->arena, value, d, &cells, r->error));
-        if (cells.count != d)
-            return BAD_VALUE(r->error, value,
-                             "'%s' has %zu entries, but the equation has %zu states", what,
-                             cells.count, d);
-    } else if (value) {
-        TRY(read_expression(r, value, WITH_VECTORS, &fallback));
-    }
-    for (size_t i = 0; i < d; i++) {
-        nodes[i] = fallback;
-        if (cells.count > 0)
-            TRY(read_expression(r, &cells.cells[i], PARAMETERS_ONLY, &nodes[i]));
-    }
-    *state = nodes;
-    return MSS_OK;
 }

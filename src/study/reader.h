@@ -16,7 +16,9 @@ typedef struct Reader {
     size_t array_entries; /* that ones() and diag() have made */
     Node *sizes;          /* the arguments of eye() and the like */
     size_t size_count;
-    bool located; /* the failure has its file and line already */
+    bool draft;      /* a C caller may yet set the matrices, so the mass is not applied */
+    bool met_matrix; /* where a number belongs */
+    bool located;    /* the failure has its file and line already */
     mss_error *error;
 } Reader;
 
@@ -53,7 +55,17 @@ mss_status read_whole(Reader *r, const Value *value, const char *what, double le
 /* [low, high] */
 mss_status read_range(Reader *r, const Value *value, double *from, double *to);
 
-/* One expression for each state. If `value` is NULL or a single expression, all are equal. */
+/* The key `states`, into the problem; there are none if it is missing. */
+mss_status read_state_names(Reader *r);
+
+/* Once the dimension is known: each of the user's states is one of the equation. */
+mss_status number_states(Reader *r);
+
+/* The number of the state with that name, from 1; 0 if there is none. It may be past the last. */
+size_t state_number(const States *states, const char *name);
+
+/* One expression for each of the user's states, of which those of the equation are kept. If `value`
+ * is NULL or a single expression, all are equal. */
 mss_status read_state(Reader *r, const Value *value, const char *what, Node fallback,
                       const Node **state);
 

@@ -1,5 +1,7 @@
 /* The equation of a study: its drift and its noises. */
 #include "base/file.h"
+#include "equation/mass.h"
+#include "equation/noises.h"
 #include "study/reader.h"
 #include "study/rows.h"
 #include "study/scheme_file.h"
@@ -9,29 +11,37 @@
 
 typedef struct TermReader {
     Reader *reader;
-    const Value *sized_by;    /* what gave the dimension */
+    size_t *order;            /* of the matrices; 0 until one of them tells */
+    const char *counted;      /* what that counts */
+    const Value *sized_by;    /* what gave the order */
     const Value *bare_number; /* the first that stands for a matrix */
 } TermReader;
 
+/* The drift, or an item of `noise`. */
+typedef struct Stated {
+    const Value *value;
+    Term term;
+    bool diagonal; /* then `term` stands for one for each state */
+} Stated;
+
 static mss_status note_dimension(TermReader *t, const Value *value, size_t size) {
-    Equation *equation = &t->reader->problem->equation;
     mss_error *error = t->reader->error;
     if (size > MAX_DIMENSION)
         return BAD_VALUE(error, value, "the dimension %zu is past the limit of %d", size,
                          MAX_DIMENSION);
-    if (equation->dimension == 0) {
-        equation->dimension = size;
+    if (*t->order == 0) {
+        *t->order = size;
         t->sized_by = value;
     }
-    if (size == equation->dimension)
+    if (size == *t->order)
         return MSS_OK;
     if (!t->sized_by)
-        return BAD_VALUE(error, value, "this has size %zu, but the equation has %zu states", size,
-                         equation->dimension);
+        return BAD_VALUE(error, value, "this has size %zu, but the equation has %zu %s", size,
+                         *t->order, t->counted);
     return BAD_VALUE(
         error, value,
-        "the sizes do not match: this has size %zu, but line %zu gives the equation %zu states",
-        size, t->sized_by->line, equation->dimension);
+        "the sizes do not match: this has size %zu, but line %zu gives the equation %zu %s", size,
+        t->sized_by->line, *t->order, t->counted);
 }
 
 static mss_status read_combination(TermReader *t, const Value *value, Node *matrix) {
@@ -81,7 +91,8 @@ static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
 
 static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
     if (value && value->kind == MAPPING)
-        TRY(check_keys(value, "a term", KEYS("linear", "rest", "function"), t->reader->error));
+        TRY(check_keys(value, "a term", KEYS("linear", "rest", "function", "diagonal"),
+                       t->reader->error));
     TRY(read_matrix(t, value && value->kind == MAPPING ? value_get(value, "linear") : value,
                     &term->linear));
     return read_matrix(t, value_get(value, "rest"), &term->rest);
@@ -99,6 +110,64 @@ static mss_status read_function(TermReader *t, const Value *value, Term *term) {
         return NO_MEMORY(r->error);
     for (size_t i = 0; i < cells.count; i++)
         TRY(read_expression(r, &cells.cells[i], WITH_STATES, &function[i]));
+    term->function = function;
+    return MSS_OK;
+}
+
+/* Whether `diagonal` holds a matrix, and not a list or one expression for all states. */
+static bool holds_matrix(const Reader *r, const Value *diagonal) {
+    Reader trial = *r;
+    Cells cells;
+    trial.error = NULL;
+    trial.met_matrix = false;
+    if (is_bracketed(diagonal) || spacing_of(diagonal) == PLAIN_NUMBERS) {
+        bool square = false;
+        return read_vector(r->arena, diagonal, 0, &cells, NULL) != MSS_OK ||
+               (cells.count == 1 && item_at(diagonal, 0)->kind == LIST) ||
+               (has_square_rows(r->arena, diagonal, &square, NULL) == MSS_OK && square);
+    }
+    return read_expression(&trial, diagonal, WITH_STATES, &(Node){0}) != MSS_OK &&
+           (trial.met_matrix || diagonal->lines);
+}
+
+static mss_status read_stated_matrices(TermReader *t, bool is_drift, Stated *stated) {
+    const Value *diagonal = value_get(stated->value, "diagonal");
+    TRY(read_matrices(t, stated->value, &stated->term));
+    stated->diagonal = diagonal != NULL;
+    if (diagonal && (is_drift || stated->value->count > 2))
+        return BAD_VALUE(t->reader->error, diagonal,
+                         "'diagonal' is a noise for each state, and stands alone, as in  noise: "
+                         "[{diagonal: [a, b]}, {function: [c, d]}]");
+    return diagonal && holds_matrix(t->reader, diagonal)
+               ? read_matrix(t, diagonal, &stated->term.linear)
+               : MSS_OK;
+}
+
+/* What lists a function for each state; NULL if there is none. */
+static const Value *listed_function(const Reader *r, const Stated *stated) {
+    const Value *diagonal = value_get(stated->value, "diagonal");
+    if (!diagonal)
+        return value_get(stated->value, "function");
+    return (is_bracketed(diagonal) || spacing_of(diagonal) == PLAIN_NUMBERS) &&
+                   !holds_matrix(r, diagonal)
+               ? diagonal
+               : NULL;
+}
+
+/* `diagonal: 0.1` is that additive noise on each state. */
+static mss_status read_common_noise(Reader *r, const Value *value, Term *term) {
+    const size_t d = r->problem->equation.dimension;
+    Node *function = NEW(r->arena, Node, d);
+    if (!function)
+        return NO_MEMORY(r->error);
+    TRY(read_expression(r, value, WITH_STATES, function));
+    if (d > 1 && node_uses(r->graph, function[0], USES_STATE))
+        return BAD_VALUE(r->error, value,
+                         "'%.80s' would drive all %zu states; list an expression for each, or give "
+                         "a matrix such as 0.1*I",
+                         value->text, d);
+    for (size_t i = 1; i < d; i++)
+        function[i] = function[0];
     term->function = function;
     return MSS_OK;
 }
@@ -149,8 +218,10 @@ static mss_status apply_override(const Reader *r, size_t m, Term *term) {
 static size_t implied_dimension(const Reader *r) {
     const Value *initial = value_get(value_get(r->study->root, "simulation"), "initial");
     Cells cells;
-    if (r->study->matrix_count > 0)
-        return r->study->matrices[0].matrix.rows;
+    const Value *correlation = value_get(r->study->root, "correlation");
+    for (size_t k = 0; k < r->study->matrix_count; k++)
+        if (!correlation || strcmp(correlation->text, r->study->matrices[k].name->text) != 0)
+            return r->study->matrices[k].matrix.rows;
     return initial && read_vector(r->arena, initial, 1, &cells, NULL) == MSS_OK ? cells.count : 1;
 }
 
@@ -184,12 +255,20 @@ static mss_status part_noises(const Reader *r, const Value **noise) {
     return MSS_OK;
 }
 
-static mss_status collect_terms(const Reader *r, const Value **values, size_t *count) {
-    const Value *root = r->study->root, *noise = value_get(root, "noise");
+static mss_status check_noise_count(const Reader *r, size_t noises) {
+    const Value *noise = value_get(r->study->root, "noise");
+    return noises <= MAX_NOISES
+               ? MSS_OK
+               : BAD_VALUE(r->error, noise ? noise : r->study->root,
+                           "there are %zu noises, past the limit of %d", noises, MAX_NOISES);
+}
+
+static mss_status collect_terms(const Reader *r, Stated **stated, size_t *count) {
+    const Value *root = r->study->root, *noise = value_get(root, "noise"),
+                *drift = value_get(root, "drift");
     bool single = false;
-    values[0] = value_get(root, "drift");
     if (!r->study->created)
-        TRY(require_key(root, "a study", "drift", &values[0], r->error));
+        TRY(require_key(root, "a study", "drift", &drift, r->error));
     if (noise)
         TRY(is_single_term(r, noise, &single));
     if (noise && !single && noise->flow)
@@ -198,42 +277,118 @@ static mss_status collect_terms(const Reader *r, const Value **values, size_t *c
                           : noise             ? noise->count
                           : r->study->created ? r->study->noises
                                               : 0;
-    if (noises > MAX_NOISES)
-        return BAD_VALUE(r->error, noise ? noise : root,
-                         "there are %zu noises, past the limit of %d", noises, MAX_NOISES);
-    for (size_t m = 0; noise && m < noises; m++)
-        values[m + 1] = single ? noise : noise->items[m];
+    TRY(check_noise_count(r, noises));
     *count = noises + 1;
+    if (!(*stated = NEW(r->arena, Stated, *count)))
+        return NO_MEMORY(r->error);
+    (*stated)[0].value = drift;
+    for (size_t m = 0; noise && m < noises; m++)
+        (*stated)[m + 1].value = single ? noise : noise->items[m];
     return MSS_OK;
 }
 
-mss_status read_equation(Reader *r) {
-    Equation *equation = &r->problem->equation;
-    const Value *values[MAX_NOISES + 1] = {NULL};
-    TermReader t = {.reader = r};
-    equation->dimension = r->study->created ? r->study->dimension : 0;
-    TRY(collect_terms(r, values, &equation->term_count));
-    equation->terms = NEW(r->arena, Term, equation->term_count);
-    if (!equation->terms)
-        return NO_MEMORY(r->error);
-    for (size_t m = 0; m < equation->term_count; m++)
-        TRY(read_matrices(&t, values[m], &equation->terms[m]));
-    if (equation->dimension == 0 && t.bare_number && r->study->matrix_count == 0 &&
-        item_count(value_get(values[0], "function")) <= 1)
-        TRY(note_dimension(&t, t.bare_number, 1));
-    for (size_t m = 0; m < equation->term_count; m++)
-        if (value_get(values[m], "function"))
-            TRY(read_function(&t, value_get(values[m], "function"), &equation->terms[m]));
-    if (equation->dimension == 0)
-        TRY(note_dimension(&t, r->study->root, implied_dimension(r)));
-    if (t.bare_number && equation->dimension > 1)
-        return BAD_VALUE(r->error, t.bare_number,
+/* Reads all that has a size, and so finds the dimension. */
+static mss_status read_parts(Reader *r, Stated *stated, size_t count, Node *mass) {
+    const Value *root = r->study->root;
+    size_t *dimension = &r->problem->equation.dimension;
+    TermReader t = {.reader = r, .order = dimension, .counted = "states"};
+    *dimension = r->study->created ? r->study->dimension : 0;
+    if (r->problem->states.names)
+        TRY(note_dimension(&t, value_get(root, "states"), r->problem->states.count));
+    for (size_t m = 0; m < count; m++)
+        TRY(read_stated_matrices(&t, m == 0, &stated[m]));
+    const Value *bare_number = t.bare_number; /* a mass may be a number for all states */
+    TRY(read_matrix(&t, value_get(root, "mass"), mass));
+    if (*dimension == 0 && bare_number && r->study->matrix_count == 0 &&
+        item_count(value_get(stated[0].value, "function")) <= 1)
+        TRY(note_dimension(&t, bare_number, 1));
+    for (size_t m = 0; m < count; m++)
+        if (listed_function(r, &stated[m]))
+            TRY(read_function(&t, listed_function(r, &stated[m]), &stated[m].term));
+    if (*dimension == 0)
+        TRY(note_dimension(&t, root, implied_dimension(r)));
+    if (bare_number && *dimension > 1)
+        return BAD_VALUE(r->error, bare_number,
                          "'%.80s' is a number, but the equation has %zu states; write it times I, "
                          "or for additive noise give a 'function'",
-                         t.bare_number->text, equation->dimension);
+                         bare_number->text, *dimension);
+    return MSS_OK;
+}
+
+static mss_status make_terms(Reader *r, Stated *stated, size_t count) {
+    Equation *equation = &r->problem->equation;
+    for (size_t m = 0; m < count; m++)
+        equation->term_count += stated[m].diagonal ? equation->dimension : 1;
+    TRY(check_noise_count(r, equation->term_count - 1));
+    Term *next = equation->terms = NEW(r->arena, Term, equation->term_count);
+    if (!next)
+        return NO_MEMORY(r->error);
+    for (Stated *s = stated; s < stated + count; s++) {
+        const Value *diagonal = value_get(s->value, "diagonal");
+        if (diagonal && !s->term.function && !holds_matrix(r, diagonal))
+            TRY(read_common_noise(r, diagonal, &s->term));
+        *next = s->term;
+        if (diagonal)
+            TRY(diagonal_terms(equation, s->term.function, s->term.linear, next, r->error));
+        next += diagonal ? equation->dimension : 1;
+    }
     for (size_t m = 0; m < equation->term_count; m++)
         TRY(apply_override(r, m, &equation->terms[m]));
-    TRY(read_calculus(value_get(r->study->root, "calculus"), &equation->calculus, r->error));
-    return read_state(r, value_get(r->study->root, "equilibrium"), "equilibrium", ZERO,
-                      &equation->equilibrium);
+    return MSS_OK;
+}
+
+/* A number is the correlation of each pair. */
+static mss_status read_correlation(Reader *r, const Value *value) {
+    Equation *equation = &r->problem->equation;
+    size_t n = equation->term_count - 1;
+    TermReader t = {.reader = r, .order = &n, .counted = "noises"};
+    Node matrix = ZERO_MATRIX;
+    if (n == 0)
+        return BAD_VALUE(r->error, value, "there is no noise to correlate; add 'noise'");
+    TRY(read_matrix(&t, value, &matrix));
+    if (t.bare_number || (is_zero(matrix) && !is_bracketed(value))) {
+        Node *entries = NEW(r->arena, Node, n * n);
+        if (!entries)
+            return NO_MEMORY(r->error);
+        const Cell *cell = &r->graph->cells[matrix];
+        const Node pair = cell->op == OP_SCALE ? cell->operand[1] : is_zero(matrix) ? ZERO : ONE;
+        if (n == 1)
+            return BAD_VALUE(r->error, value,
+                             "a correlation is between noises, and there is only one; for one on "
+                             "each state, write  noise: {diagonal: [...]}");
+        for (size_t k = 0; k < n * n; k++)
+            entries[k] = k % (n + 1) == 0 ? ONE : pair;
+        matrix = graph_entries(r->graph, entries, n * n);
+    }
+    TRY_VALUE(equation_correlate(equation, matrix, r->error), r->error, value);
+    return MSS_OK;
+}
+
+static mss_status read_equilibrium(Reader *r, const Value *value) {
+    const bool is_guess = value && value->kind == MAPPING;
+    if (is_guess) {
+        TRY(check_keys(value, "'equilibrium'", KEYS("near"), r->error));
+        TRY(require_key(value, "'equilibrium'", "near", &value, r->error));
+    }
+    return read_state(r, value, is_guess ? "near" : "equilibrium", ZERO,
+                      &r->problem->equation.equilibrium);
+}
+
+mss_status read_equation(Reader *r) {
+    const Value *root = r->study->root;
+    Equation *equation = &r->problem->equation;
+    Stated *stated = NULL;
+    size_t count = 0;
+    Node mass = IDENTITY;
+    TRY(collect_terms(r, &stated, &count));
+    TRY(read_parts(r, stated, count, &mass));
+    TRY(number_states(r));
+    TRY(make_terms(r, stated, count));
+    TRY(read_calculus(value_get(root, "calculus"), &equation->calculus, r->error));
+    if (value_get(root, "correlation"))
+        TRY(read_correlation(r, value_get(root, "correlation")));
+    if (value_get(root, "mass") && !r->draft)
+        TRY_VALUE(equation_divide(equation, mass, &r->problem->states, r->error), r->error,
+                  value_get(root, "mass"));
+    return read_equilibrium(r, value_get(root, "equilibrium"));
 }

@@ -1,0 +1,124 @@
+#include "equation/noises.h"
+
+#include "equation/entries.h"
+
+#include <string.h>
+
+/* A matrix for each state takes d^3 numbers. Past this order the rows become functions. */
+enum { LARGEST_ORDER_WITH_ROW_MATRICES = 128 };
+
+/* Correlations have no units. A pivot up to the first is zero. The second is the rounding that
+ * small pivots can leave in later ones, and in entries that should be equal. */
+static const double NO_PIVOT = 1e-14, ROUNDING = 1e-12;
+
+mss_status diagonal_terms(const Equation *equation, const Node *function, Node matrix, Term *terms,
+                          mss_error *error) {
+    Graph *graph = equation->graph;
+    const size_t d = equation->dimension;
+    const bool as_matrices = !is_zero(matrix) && d <= LARGEST_ORDER_WITH_ROW_MATRICES;
+    Entries rows, states;
+    TRY(entries_of(graph, matrix, d, &rows, error));
+    TRY(entries_create(graph, 1, d, &states, error));
+    for (size_t i = 0; i < d; i++)
+        states.at[i] = graph_variable(graph, VAR_STATE, i);
+    for (size_t k = 0; k < d; k++) {
+        Entries own;
+        TRY(entries_create(graph, as_matrices ? d : 1, d, &own, error));
+        terms[k] = (Term){.linear = ZERO_MATRIX, .rest = ZERO_MATRIX};
+        if (as_matrices) {
+            memcpy(entries_row(own, k), entries_row(rows, k), d * sizeof(Node));
+            terms[k].linear = graph_entries(graph, own.at, d * d);
+        } else {
+            own.at[k] =
+                function ? function[k] : dot_product(graph, d, entries_row(rows, k), states.at, 1);
+            terms[k].function = function || own.at[k] != ZERO ? own.at : NULL;
+        }
+    }
+    return graph_status(graph, error);
+}
+
+/* Positive if |value| < bound. */
+static Node within(Graph *graph, Node value, double bound) {
+    return graph_subtract(graph, graph_constant(graph, bound),
+                          graph_function(graph, OP_ABS, value));
+}
+
+static void require_form(Equation *equation, Entries c) {
+    Graph *g = equation->graph;
+    for (size_t i = 0; i < c.rows; i++) {
+        equation_require(equation,
+                         within(g, graph_subtract(g, entries_row(c, i)[i], ONE), ROUNDING),
+                         "a correlation has ones on its diagonal; divide a covariance by the "
+                         "standard deviations, and put those into the noises");
+        for (size_t j = 0; j < i; j++) {
+            const Node entry = entries_row(c, i)[j];
+            equation_require(equation, within(g, graph_function(g, OP_IMAGINARY, entry), ROUNDING),
+                             "the correlation must be real");
+            equation_require(equation,
+                             within(g, graph_subtract(g, entry, entries_row(c, j)[i]), ROUNDING),
+                             "the correlation must be symmetric");
+        }
+    }
+}
+
+/* Cholesky's method. A zero pivot leaves a zero column, if all below it vanishes too. */
+static void factorise(Equation *equation, Entries c, Entries lower) {
+    static const char indefinite[] =
+        "the correlation is not positive semidefinite, so no Wiener processes have it; keep its "
+        "entries within [-1, 1] and consistent, and give all digits of a singular one";
+    Graph *g = equation->graph;
+    for (size_t k = 0; k < c.rows; k++) {
+        Node regular = ZERO, root = ZERO;
+        for (size_t i = k; i < c.rows; i++) {
+            const Node left =
+                graph_subtract(g, graph_function(g, OP_REAL, entries_row(c, i)[k]),
+                               dot_product(g, k, entries_row(lower, i), entries_row(lower, k), 1));
+            if (i == k) {
+                regular = graph_subtract(g, left, graph_constant(g, NO_PIVOT));
+                root = graph_function(g, OP_SQRT, graph_apply(g, OP_SELECT, regular, left, ONE));
+            }
+            const Node size = i == k ? left : graph_multiply(g, left, left);
+            equation_require(equation,
+                             graph_apply(g, OP_SELECT, regular, ONE, within(g, size, ROUNDING)),
+                             indefinite);
+            entries_row(lower, i)[k] = graph_apply(
+                g, OP_SELECT, regular, i == k ? root : graph_divide(g, left, root), ZERO);
+        }
+    }
+}
+
+/* A noise takes only later ones, so they can be replaced in order. */
+static mss_status mix(Equation *equation, Entries lower, size_t k, mss_error *error) {
+    Graph *g = equation->graph;
+    Term *noises = equation->terms + 1;
+    Term sum = {.linear = ZERO_MATRIX, .rest = ZERO_MATRIX, .callback = noises[k].callback};
+    Entries function;
+    TRY(entries_create(g, 1, equation->dimension, &function, error));
+    for (size_t m = k; m < lower.rows; m++) {
+        const Node weight = entries_row(lower, m)[k];
+        if (weight == ZERO)
+            continue;
+        sum.linear = graph_add(g, sum.linear, graph_multiply(g, weight, noises[m].linear));
+        sum.rest = graph_add(g, sum.rest, graph_multiply(g, weight, noises[m].rest));
+        sum.function = noises[m].function ? function.at : sum.function;
+        for (size_t i = 0; noises[m].function && i < equation->dimension; i++)
+            if (noises[m].function[i] != ZERO)
+                function.at[i] =
+                    graph_add(g, function.at[i], graph_multiply(g, weight, noises[m].function[i]));
+    }
+    noises[k] = sum;
+    return MSS_OK;
+}
+
+mss_status equation_correlate(Equation *equation, Node correlation, mss_error *error) {
+    const size_t count = equation->term_count - 1;
+    Entries c, lower;
+    TRY(entries_of(equation->graph, correlation, count, &c, error));
+    TRY(entries_create(equation->graph, count, count, &lower, error));
+    require_form(equation, c);
+    factorise(equation, c, lower);
+    TRY(check_requirements(equation, error));
+    for (size_t k = 0; k < count; k++)
+        TRY(mix(equation, lower, k, error));
+    return graph_status(equation->graph, error);
+}
