@@ -27,7 +27,7 @@ static mss_status check_place(JobContext *job, const Place *place) {
             ": the residual is %.6g for %s; give a zero of the drift as 'equilibrium', or "
             "a guess as in  equilibrium: {near: [...]}",
             job->linearity.residual,
-            state_name(states, states->kept[job->linearity.component]).text);
+            name_of_state(states, states->kept[job->linearity.component]).text);
     return status;
 }
 
@@ -65,6 +65,9 @@ static mss_status solve_from_guess(JobContext *job) {
         return MSS_OK;
     }
     const mss_status status = check_place(job, &HERE);
+    if (status == MSS_OK)
+        table_note(job->table, MSS_WARNING,
+                   "no rest point was found from the guess; the rates here do not depend on one");
     if (status == MSS_OK || status == MSS_NO_MEMORY || job->linearity.forced)
         return status;
     return BAD_INPUT(job->error,

@@ -2,18 +2,22 @@
 
 #include <math.h>
 
-/* Of the whole way, and of what is left of it. A rest point that needs shorter legs has ended. */
+/* Of the whole way, and of the way to its nearer end. A rest point that needs shorter legs has
+ * ceased to exist. */
 static const double LONGEST_LEG = 0.25, SHORTEST_LEG = 1e-7;
 
 /* A leg keeps to its branch if Newton's first step from either end misses the other by less than
- * the first part of the chord. Where two branches cross that fails, and it is enough that the leg
- * goes on from the last one to within the second. */
-static const double MOST_MISS = 0.2, MOST_TURN = 0.05;
+ * this part of the chord. */
+static const double MOST_MISS = 0.2;
+
+/* Where two branches cross that fails, and legs shrink until one goes straight on from the last:
+ * to within this part of its chord, and this part of the states. */
+static const double MOST_TURN = 0.05, STRAIGHT = 1e-7;
 
 /* Of the states: a chord that may be rounding. */
 static const double NO_CHORD = 1e-9;
 
-/* Enough to follow a state through twenty decades. */
+/* Enough to follow a state through twelve decades. */
 enum { MOST_LEGS = 1000 };
 
 static const char CEASED[] = "the rest point ceases to exist on the way from the study's own "
@@ -99,7 +103,7 @@ static bool take_leg(const Follower *f, const double *axes, double left, double 
         f->scales[i] = fmax(f->scales[i], fabs(f->to[i]));
     }
     const double length = scaled_distance(n, f->scales, f->chord, 0, f->chord);
-    if (scaled_distance(n, f->scales, f->to, 1, f->predicted) <= MOST_TURN * length)
+    if (scaled_distance(n, f->scales, f->to, 1, f->predicted) <= fmin(STRAIGHT, MOST_TURN * length))
         return true;
     if (!first_step_fits(f, f->from, 1, length))
         return false;
@@ -121,7 +125,9 @@ static bool follow(const Follower *f, const double *axes) {
     move_to(f, axes, left);
     if (!field_guess(&f->newton.values, f->guess))
         return false;
-    for (size_t k = 0; k < MOST_LEGS && left > 0 && leg > SHORTEST_LEG * left; k++) {
+    for (size_t k = 0;
+         k < MOST_LEGS && left > 0 && leg > SHORTEST_LEG * fmin(left, 1 - left + SHORTEST_LEG);
+         k++) {
         const double next = fmax(0, left - leg);
         if (!take_leg(f, axes, left, next)) {
             leg = (left - next) / 4;

@@ -7,6 +7,9 @@
  * fraction of its size on the way. */
 static const double CANCELLED = 1e-13;
 
+/* The same for a combination of rows that was found at another state. */
+static const double STILL_CONSERVED = 1e-11;
+
 /* A step is trusted if the next one differs from what a linear drift gives by less than this part
  * of it. That keeps to the path that leads to the nearest zero. */
 static const double MOST_BEND = 0.5;
@@ -26,7 +29,7 @@ enum { MOST_CORRECTIONS = 8, MOST_DAMPED_STEPS = 150, MOST_TIME_STEPS = 150 };
 
 mss_status newton_create(Arena *arena, const DriftField *field, Newton *s, mss_error *error) {
     const size_t n = field->order;
-    double *room = NEW(arena, double, (4 * n + 6) * n);
+    double *room = NEW(arena, double, (6 * n + 6) * n);
     *s = (Newton){.n = n, .pivot_rows = NEW(arena, size_t, n), .used = NEW(arena, bool, n)};
     if (!room || !s->pivot_rows || !s->used)
         return NO_MEMORY(error);
@@ -35,6 +38,8 @@ mss_status newton_create(Arena *arena, const DriftField *field, Newton *s, mss_e
         *vectors[k] = room + k * n;
     s->table = room + COUNT(vectors) * n;
     s->terms = s->table + 2 * n * n;
+    s->jacobian = s->terms + 2 * n * n;
+    s->conserved = s->jacobian + n * n;
     return field_values_create(arena, field, &s->values, error);
 }
 
@@ -63,27 +68,57 @@ static void clear_entry(const Newton *s, size_t row, size_t column) {
     target[column] = 0;
 }
 
-/* Gauss-Jordan elimination of the columns that have no pivot yet. Rows count by their own terms,
- * which makes the choice the same in any units. */
-static void sweep(const Newton *s) {
-    const size_t n = s->n;
-    for (size_t column = 0; column < n; column++) {
-        if (s->pivot_rows[column] < n)
-            continue;
-        double largest = 0;
-        for (size_t i = 0; i < n; i++) {
-            const double entry = s->used[i] ? 0 : fabs(s->table[2 * n * i + column]),
-                         size = entry > 0 ? entry / field_size(&s->values, i) : 0;
-            s->pivot_rows[column] = size > largest ? i : s->pivot_rows[column];
-            largest = fmax(largest, size);
+/* The entry is a combination of the Jacobian's, whose weights stand to its right. */
+static bool has_cancelled(const Newton *s, size_t row, size_t column) {
+    const double *entries = s->table + 2 * s->n * row;
+    double size = 0;
+    for (size_t k = 0; k < s->n; k++)
+        size += fabs(entries[s->n + k] * s->jacobian[column * s->n + k]);
+    return fabs(entries[column]) <= CANCELLED * size;
+}
+
+/* Rows count by their own terms, which makes the choice the same in any units. */
+static size_t choose_pivot(const Newton *s, size_t column) {
+    size_t best = s->n;
+    double largest = 0;
+    for (size_t i = 0; i < s->n; i++) {
+        const double entry = s->used[i] ? 0 : fabs(s->table[2 * s->n * i + column]),
+                     size = entry > 0 ? entry / field_size(&s->values, i) : 0;
+        if (size > largest && !has_cancelled(s, i, column)) {
+            best = i;
+            largest = size;
         }
-        for (size_t i = 0; largest > 0 && i < n; i++) {
-            if (i == s->pivot_rows[column])
+    }
+    return best;
+}
+
+/* Gauss-Jordan elimination of the columns that have no pivot yet. */
+static void sweep(const Newton *s) {
+    for (size_t column = 0; column < s->n; column++) {
+        if (s->pivot_rows[column] < s->n)
+            continue;
+        const size_t row = s->pivot_rows[column] = choose_pivot(s, column);
+        for (size_t i = 0; row < s->n && i < s->n; i++) {
+            if (i == row)
                 s->used[i] = true;
             else
                 clear_entry(s, i, column);
         }
     }
+}
+
+/* Near a multiple zero, c has few digits. So one from an earlier step is kept while it fits. */
+static bool is_still_conserved(const Newton *s, size_t row) {
+    const size_t n = s->n;
+    double *c = s->conserved + row * n;
+    for (size_t j = 0; c[row] != 0 && j < n; j++) {
+        double size = 0;
+        for (size_t k = 0; k < n; k++)
+            size += fabs(c[k] * s->jacobian[j * n + k]);
+        if (fabs(vector_dot(n, c, s->jacobian + j * n)) > STILL_CONSERVED * size)
+            c[row] = 0;
+    }
+    return c[row] != 0;
 }
 
 /* Inverts the Jacobian less shift I, where the drift was last taken. A row that cancels shows a
@@ -95,16 +130,22 @@ static bool invert(const Newton *s, double shift) {
         s->table[2 * n * i + i] = -shift;
         s->table[2 * n * i + n + i] = 1;
         s->pivot_rows[i] = n;
-        s->used[i] = false;
     }
     if (!field_jacobian(&s->values, s->table, 2 * n))
         return false;
+    for (size_t k = 0; k < n * n; k++)
+        s->jacobian[k] = s->table[2 * n * (k % n) + k / n];
+    for (size_t i = 0; i < n; i++)
+        s->used[i] = is_still_conserved(s, i);
     sweep(s);
     for (size_t i = 0; i < n; i++) {
-        if (s->used[i])
+        double *row = s->table + 2 * n * i, *c = s->conserved + i * n;
+        if (!s->used[i])
+            vector_copy(n, row + n, c);
+        if (c[i] == 0)
             continue;
-        double *row = s->table + 2 * n * i;
-        vector_copy(n, row + n, row);
+        s->used[i] = false;
+        vector_copy(n, c, row);
         memset(row + n, 0, n * sizeof *row);
         memset(s->terms + 2 * n * i, 0, 2 * n * sizeof *row);
         for (size_t column = 0; column < n; column++)
@@ -134,8 +175,10 @@ static bool is_at_rest(const Newton *s) {
 }
 
 static bool start(const Newton *s, const double *state) {
-    for (size_t i = 0; i < s->n; i++)
+    for (size_t i = 0; i < s->n; i++) {
         s->largest[i] = fabs(state[i]);
+        s->conserved[i * s->n + i] = 0;
+    }
     return field_drift(&s->values, state, s->drift);
 }
 
@@ -215,13 +258,23 @@ bool newton_correct(const Newton *s, double *state) {
     return iterate(s, MOST_CORRECTIONS, 1, state);
 }
 
+/* On the way to a multiple zero at 0, the Jacobian can turn singular before the drift is rounding.
+ */
+static bool search_from(const Newton *s, double *state) {
+    if (iterate(s, MOST_DAMPED_STEPS, SHORTEST_PART, state))
+        return true;
+    for (size_t i = 0; i < s->n; i++)
+        state[i] = fabs(state[i]) < TINY_STEP * s->largest[i] ? 0 : state[i];
+    return newton_correct(s, state);
+}
+
 bool newton_search(const Newton *s, double h, double *state) {
-    if (field_guess(&s->values, state) && iterate(s, MOST_DAMPED_STEPS, SHORTEST_PART, state))
+    if (field_guess(&s->values, state) && search_from(s, state))
         return true;
     if (!field_guess(&s->values, state))
         return false;
     follow_flow(s, h, state);
-    return iterate(s, MOST_DAMPED_STEPS, SHORTEST_PART, state);
+    return search_from(s, state);
 }
 
 bool newton_step(const Newton *s, const double *state) {

@@ -10,6 +10,8 @@ typedef struct Newton {
     FieldValues values;
     size_t n;
     double *table, *terms; /* n x 2n: the Jacobian beside I, and what has cancelled in each entry */
+    double *jacobian;      /* its transpose, as it was */
+    double *conserved;     /* by row: the c with 1 there that has taken its place, or zeros */
     size_t *pivot_rows;    /* by column; n where there is none */
     bool *used;            /* by row */
     double *drift, *step, *trial, *next;

@@ -9,7 +9,7 @@
 
 enum { MOST_STATES_IN_TEXT = 12 };
 
-Word state_name(const States *states, size_t state) {
+Word name_of_state(const States *states, size_t state) {
     Word word;
     if (states->names)
         format_into(word.text, sizeof word.text, "%s", states->names[state]);
@@ -41,7 +41,7 @@ mss_status state_text(const States *states, const Equation *copy, const Complex 
            strlen(text) + 2 * sizeof(Word) < STATE_TEXT_SIZE;
          i++)
         format_append(
-            text, STATE_TEXT_SIZE, "%s%s = %s", i > 0 ? ", " : "", state_name(states, i).text,
+            text, STATE_TEXT_SIZE, "%s%s = %s", i > 0 ? ", " : "", name_of_state(states, i).text,
             value_text(node_value(copy->graph, there[copy->map[states->values[i]]])).text);
     if (i < states->count)
         format_append(text, STATE_TEXT_SIZE, " and %zu more", states->count - i);

@@ -17,7 +17,7 @@ typedef struct Word {
 } Word;
 
 /* Its own name, or else x1, x2, ... */
-Word state_name(const States *states, size_t state);
+Word name_of_state(const States *states, size_t state);
 
 /* To ten digits. */
 Word value_text(Complex value);

@@ -38,7 +38,7 @@ void describe_constraints(mss_table *table, const Problem *problem) {
             kept++;
         else
             format_append(names, sizeof names, "%s%s", names[0] ? ", " : "",
-                          state_name(states, i).text);
+                          name_of_state(states, i).text);
     }
     if (d < states->count)
         table_note(table, MSS_FINDING,

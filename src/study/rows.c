@@ -204,7 +204,7 @@ static mss_status read_cells(Arena *arena, const Value *value, bool split_lone, 
     return MSS_OK;
 }
 
-static bool mentions(const char *text, const char *state) {
+bool mentions(const char *text, const char *state) {
     for (const char *at = text; *at; at += larger(1, name_length(at)))
         if (starts_with(at, state) && name_length(at) <= strlen(state))
             return true;

@@ -36,6 +36,8 @@ Spacing spacing_of(const Value *scalar);
  * read as well as one difference. */
 mss_status has_square_rows(Arena *arena, const Value *value, bool *square, mss_error *error);
 
+bool mentions(const char *text, const char *state);
+
 /* Whether x2 or x(2) stands in a scalar, or in an item of a list. */
 bool mentions_second_state(const Value *value);
 

@@ -74,6 +74,14 @@ static mss_status read_combination(TermReader *t, const Value *value, Node *matr
     return MSS_OK;
 }
 
+static bool mentions_named_state(const States *states, const Cells *cells) {
+    for (size_t k = 0; states->names && k < states->count; k++)
+        if (mentions(cells->cells[0].text, states->names[k]) ||
+            mentions(cells->cells[1].text, states->names[k]))
+            return true;
+    return false;
+}
+
 static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
     Reader *r = t->reader;
     *matrix = ZERO_MATRIX;
@@ -85,6 +93,12 @@ static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
     if (!entries)
         return read_combination(t, value, matrix);
     r->order = 0;
+    Cells cells;
+    if (read_vector(r->arena, value, 0, &cells, NULL) == MSS_OK && cells.count > 1 &&
+        mentions_named_state(&r->problem->states, &cells))
+        return BAD_VALUE(r->error, value,
+                         "a matrix belongs here; for expressions in the states, write {function: "
+                         "[...]}");
     TRY(read_entries(r, value, matrix));
     return note_dimension(t, value, r->order);
 }
