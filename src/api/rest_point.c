@@ -100,6 +100,15 @@ static mss_status find_linearisation(JobContext *job, const Place *place) {
     return job->linearity.residual > 0 && !job->has_sought_rest ? refine(job, place) : status;
 }
 
+static void name_place(const JobContext *job, const Place *place) {
+    char where[256] = "";
+    for (size_t k = 0; k < place->setting_count; k++)
+        format_append(where, sizeof where, "%s%s = %g", k > 0 ? ", " : ": at ",
+                      job->problem.parameters[place->settings[k].parameter].name,
+                      place->settings[k].value);
+    error_prefix(job->error, "%s%s", job->problem.file, where);
+}
+
 mss_status job_check_linearisation(JobContext *job, const Place *place) {
     const Value *root = job->study->root, *stated = stated_equilibrium(job),
                 *culprit = stated ? stated : value_get(root, "drift");
@@ -107,7 +116,7 @@ mss_status job_check_linearisation(JobContext *job, const Place *place) {
     if (status == MSS_OK)
         describe_linearity(job->table, &job->linearity, stated != NULL);
     else if (job->linearity.absent)
-        error_prefix(job->error, "%s", root->file);
+        name_place(job, place);
     else
         error_locate(job->error, culprit ? culprit : root);
     return status;
