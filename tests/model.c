@@ -294,6 +294,21 @@ TEST(a_singular_mass_may_have_axes) {
     }
 }
 
+/* Rounding leaves it with eigenvalues below 0. */
+TEST(a_smooth_kernel_is_a_correlation) {
+    enum { N = 30 };
+    double c[N * N], sum = 0;
+    const char *noises = "0.1";
+    for (size_t k = 0; k < COUNT(c); k++)
+        sum += c[k] = exp(-pow(floor((double)k / N) - (double)(k % N), 2) / 50);
+    for (size_t k = 1; k < N; k++)
+        noises = FORMAT("%s, 0.1", noises);
+    const mss_table *t = run(
+        mss_radius, FORMAT("drift: -1\nnoise: [%s]\ncorrelation: %s", noises, matrix_text(N, c)),
+        SCHEMES("exact"));
+    ASSERT_CLOSE(last_number(t, "rate"), sum / 100 - 2, 1e-11);
+}
+
 /* Broadie and Kaya's price of the call is 6.8061. */
 TEST(hestons_model_prices_a_call) {
     enum { PATHS = 40000 };

@@ -7,8 +7,8 @@
 /* A matrix for each state takes d^3 numbers. Past this order the rows become functions. */
 enum { LARGEST_ORDER_WITH_ROW_MATRICES = 128 };
 
-/* Correlations have no units. A pivot up to the first is zero. The second is the rounding that
- * small pivots can leave in later ones, and in entries that should be equal. */
+/* Correlations have no units. A pivot up to the first is zero, and entries within the second are
+ * equal. */
 static const double NO_PIVOT = 1e-14, ROUNDING = 1e-12;
 
 mss_status diagonal_terms(const Equation *equation, const Node *function, Node matrix, Term *terms,
@@ -61,30 +61,30 @@ static void require_form(Equation *equation, Entries c) {
     }
 }
 
-/* Cholesky's method. A zero pivot leaves a zero column, if all below it vanishes too. */
-static void factorise(Equation *equation, Entries c, Entries lower) {
-    static const char indefinite[] =
-        "the correlation is not positive semidefinite, so no Wiener processes have it; keep its "
-        "entries within [-1, 1] and consistent, and give all digits of a singular one";
-    Graph *g = equation->graph;
+/* Cholesky's method on c + shift I. A zero pivot leaves a zero column, and the result is positive
+ * if all below such pivots vanishes too. */
+static Node factorise(Graph *g, Entries c, Node shift, Entries lower) {
+    Node fits = ONE;
     for (size_t k = 0; k < c.rows; k++) {
         Node regular = ZERO, root = ZERO;
         for (size_t i = k; i < c.rows; i++) {
-            const Node left =
+            Node left =
                 graph_subtract(g, graph_function(g, OP_REAL, entries_row(c, i)[k]),
                                dot_product(g, k, entries_row(lower, i), entries_row(lower, k), 1));
             if (i == k) {
+                left = graph_add(g, left, shift);
                 regular = graph_subtract(g, left, graph_constant(g, NO_PIVOT));
                 root = graph_function(g, OP_SQRT, graph_apply(g, OP_SELECT, regular, left, ONE));
             }
-            const Node size = i == k ? left : graph_multiply(g, left, left);
-            equation_require(equation,
-                             graph_apply(g, OP_SELECT, regular, ONE, within(g, size, ROUNDING)),
-                             indefinite);
+            if (!is_constant(g, regular) || creal(node_value(g, regular)) <= 0)
+                fits =
+                    graph_apply(g, OP_SELECT, regular, fits,
+                                graph_apply(g, OP_SELECT, within(g, left, ROUNDING), fits, ZERO));
             entries_row(lower, i)[k] = graph_apply(
                 g, OP_SELECT, regular, i == k ? root : graph_divide(g, left, root), ZERO);
         }
     }
+    return fits;
 }
 
 /* A noise takes only later ones, so they can be replaced in order. */
@@ -111,14 +111,23 @@ static mss_status mix(Equation *equation, Entries lower, size_t k, mss_error *er
 }
 
 mss_status equation_correlate(Equation *equation, Node correlation, mss_error *error) {
+    Graph *g = equation->graph;
     const size_t count = equation->term_count - 1;
     Entries c, lower;
-    TRY(entries_of(equation->graph, correlation, count, &c, error));
-    TRY(entries_create(equation->graph, count, count, &lower, error));
+    TRY(entries_of(g, correlation, count, &c, error));
+    TRY(entries_create(g, count, count, &lower, error));
     require_form(equation, c);
-    factorise(equation, c, lower);
+    /* Small pivots, as of a smooth kernel, can magnify rounding until a later one is negative. */
+    const Node shift =
+        graph_apply(g, OP_SELECT, factorise(g, c, ZERO, lower), ZERO, graph_constant(g, ROUNDING));
+    if (shift != ZERO)
+        equation_require(
+            equation, factorise(g, c, shift, lower),
+            "the correlation is not positive semidefinite, so no Wiener processes have "
+            "it; keep its entries within [-1, 1] and consistent, and give all digits "
+            "of a singular one");
     TRY(check_requirements(equation, error));
     for (size_t k = 0; k < count; k++)
         TRY(mix(equation, lower, k, error));
-    return graph_status(equation->graph, error);
+    return graph_status(g, error);
 }
