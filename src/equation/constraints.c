@@ -3,6 +3,7 @@
 #include "expr/derive.h"
 
 #include <math.h>
+#include <string.h>
 
 const char RANK_CHANGES[] =
     "the mass, or its constraints, have another rank here than with the study's own parameters; "
@@ -93,8 +94,8 @@ static mss_status find_slopes(Reduction *r, mss_error *error) {
     TRY(note_jumps(r, functions, error));
     TRY(graph_jacobian(g, functions, d + 1, &jacobian, error));
     TRY(entries_create(g, count, d + 1, &r->slopes, error));
-    for (size_t k = 0; k < count * d; k++)
-        entries_row(r->slopes, k / d)[k % d] = r->matrix.at[k];
+    for (size_t i = 0; i < count; i++)
+        memcpy(entries_row(r->slopes, i), entries_row(r->matrix, i), d * sizeof(Node));
     for (size_t k = 0; k < jacobian.count; k++) {
         const Partial p = jacobian.partials[k];
         Node *slope = entries_row(r->slopes, p.row) + p.column;
@@ -118,14 +119,15 @@ static mss_status choose_algebraic_states(Reduction *r, mss_error *error) {
     bool in_doubt = false;
     if (!order)
         return NO_MEMORY(error);
-    for (size_t k = 0; k < 2 * d; k++) {
-        const size_t state = d - 1 - k % d;
-        if (has_mass(r, state) != (k >= d))
-            continue;
-        massless += k < d;
-        in_doubt |= r->nonlinear[state] && (k < d || massless < r->constraints.rows);
-        if (!r->nonlinear[state])
-            order[count++] = state;
+    for (int massive = 0; massive <= 1; massive++) {
+        for (size_t state = d; state-- > 0;) {
+            if (has_mass(r, state) != massive)
+                continue;
+            massless += !massive;
+            in_doubt |= r->nonlinear[state] && (!massive || massless < r->constraints.rows);
+            if (!r->nonlinear[state])
+                order[count++] = state;
+        }
     }
     TRY(eliminate(r->graph, r->slopes, order, count, &r->solved, error));
     if (r->solved.rank < r->constraints.rows)

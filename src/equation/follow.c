@@ -75,7 +75,7 @@ mss_status follower_create(Arena *arena, const Track *track, Follower *f, mss_er
 static void move_to(const Follower *f, const double *axes, double left) {
     const Track *track = f->track;
     for (size_t k = 0; k < track->parameter_count; k++) {
-        const Complex to = k < track->axis_count ? axes[k] : track->to[k];
+        const Complex to = axes && k < track->axis_count ? axes[k] : track->to[k];
         f->parameters[k] = left == 1 ? track->from[k] : to + left * (track->from[k] - to);
     }
 }
@@ -189,8 +189,9 @@ static mss_status track_create(Arena *arena, const Equation *copy, Track *track,
             is_complex |= cimag(cell->value) != 0;
         }
     }
-    for (size_t k = 0; k < place->setting_count; k++)
-        track->to[place->axis_count + k] = place->settings[k].value;
+    for (size_t k = 0; k < count; k++)
+        track->to[k] =
+            k < place->axis_count ? track->from[k] : place->settings[k - place->axis_count].value;
     for (size_t i = 0; i < copy->dimension; i++)
         is_complex |= cimag(copy->solved[i]) != 0;
     Equation moving;
@@ -210,11 +211,9 @@ static bool moves_with_axes(const Equation *copy) {
 
 /* Along axes that do not matter, it stays where it is. */
 static mss_status follow_once(Equation *copy, const Track *track, Node *point, mss_error *error) {
-    const double axes[] = {track->axis_count > 0 ? creal(track->from[0]) : 0,
-                           track->axis_count > 1 ? creal(track->from[1]) : 0};
     Follower follower;
     TRY(follower_create(copy->graph->arena, track, &follower, error));
-    if (!follow(&follower, axes))
+    if (!follow(&follower, NULL))
         equation_require(copy, ZERO, CEASED);
     for (size_t i = 0; i < copy->dimension; i++)
         point[i] = graph_constant(copy->graph, component(&track->field, follower.state, i));

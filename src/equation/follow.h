@@ -14,7 +14,7 @@ typedef struct Track {
     DriftField field;
     const Complex *solved;
     size_t axis_count, parameter_count;
-    Complex *from, *to; /* `to` lacks the axes */
+    Complex *from, *to; /* in `to`, the axes stay as they are */
 } Track;
 
 /* Makes the rest point the `equilibrium` of a copy, if it is `solved` for. Where it has ceased to

@@ -33,9 +33,11 @@ static mss_status invert_scaled(Arena *arena, size_t n, double *a, double *inver
     bool singular = false;
     TRY(matrix_invert(arena, n, a, inverse, &singular, error));
     double trace = 0;
-    for (size_t k = 0; k < n * n; k++) {
-        trace += fabs(inverse[k] * a[k % n * n + k / n]);
-        inverse[k] *= scales[k % n];
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++) {
+            trace += fabs(inverse[i * n + j] * a[j * n + i]);
+            inverse[i * n + j] *= scales[j];
+        }
     }
     *regular = !singular && trace < LARGEST_PLAIN_CONDITION;
     return MSS_OK;

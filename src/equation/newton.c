@@ -133,8 +133,9 @@ static bool invert(const Newton *s, double shift) {
     }
     if (!field_jacobian(&s->values, s->table, 2 * n))
         return false;
-    for (size_t k = 0; k < n * n; k++)
-        s->jacobian[k] = s->table[2 * n * (k % n) + k / n];
+    for (size_t i = 0; i < n; i++)
+        vector_copy(n, s->table + 2 * n * i, s->jacobian + n * i);
+    matrix_transpose(n, s->jacobian);
     for (size_t i = 0; i < n; i++)
         s->used[i] = is_still_conserved(s, i);
     sweep(s);
