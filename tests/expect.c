@@ -242,3 +242,15 @@ TEST(a_run_resumes_with_the_same_bits_on_any_threads) {
     }
     ASSERT_CONTAINS(failure(mss_moments, study, &options, MSS_BAD_INPUT), "different study");
 }
+
+/* The constraint makes b = a/2 + 1, and a is an Ornstein-Uhlenbeck process of rate 3/2. */
+TEST(a_constrained_state_has_its_mean_and_variance_by_name) {
+    const mss_table *t =
+        run(mss_expect,
+            "states: [a, b]\nmass: [1 0; 0 0]\ndrift: {function: [b - 2*a - 1, a - 2*b + "
+            "2]}\nnoise: {function: [1, 0]}\nsimulation: {initial: [2, 2]}",
+            OPTIONS(.schemes = LIST("exact"), .time = 1));
+    ck_assert_str_eq(word(t, rows_of(t) - 1, "name"), "var(b)");
+    ASSERT_CLOSE(number(t, rows_of(t) - 2, "predicted"), exp(-1.5) + 1, 1e-12);
+    ASSERT_CLOSE(last_number(t, "predicted"), -expm1(-3) / 12, 1e-12);
+}

@@ -237,3 +237,11 @@ TEST_EACH(diagonal_noise_leaves_the_states_apart, 3) {
     for (size_t row = 0; row < rows_of(alone); row++)
         ASSERT_CLOSE(number(among, row, "x1"), number(alone, row, "x1"), 1e-12);
 }
+
+TEST(the_balanced_scheme_takes_its_norms_at_the_rest_point_found) {
+    const char *study =
+        "drift: {function: [8 - x1^3]}\nnoise: {function: [x1 - 2]}\nequilibrium: %s";
+    const mss_options *options = OPTIONS(.schemes = LIST("balanced"), .time = 3);
+    ASSERT_CLOSE(last_number(run(mss_simulate, FORMAT(study, "{near: [1]}"), options), "x1"),
+                 last_number(run(mss_simulate, FORMAT(study, "[2]"), options), "x1"), 1e-12);
+}

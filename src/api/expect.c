@@ -2,21 +2,21 @@
 #include "api/timeline.h"
 
 static mss_status observe_states(JobContext *job, ExpectResult *result) {
-    const Equation *equation = &job->problem.equation;
-    Observable *observables = NEW(job->arena, Observable, equation->dimension);
-    for (size_t k = 0; k < equation->dimension; k++) {
-        const char *name = state_name(job->arena, &job->problem, k);
-        if (!observables || !name)
-            return NO_MEMORY(job->error);
-        observables[k] = (Observable){.names = {arena_format(job->arena, "mean(%s)", name),
-                                                arena_format(job->arena, "var(%s)", name)},
-                                      .node = graph_variable(equation->graph, VAR_STATE, k)};
+    const States *states = &job->problem.states;
+    Observable *observables = NEW(job->arena, Observable, states->count);
+    if (!observables)
+        return NO_MEMORY(job->error);
+    for (size_t k = 0; k < states->count; k++) {
+        const Word name = name_of_state(states, k);
+        observables[k] = (Observable){.names = {arena_format(job->arena, "mean(%s)", name.text),
+                                                arena_format(job->arena, "var(%s)", name.text)},
+                                      .node = states->values[k]};
         if (!observables[k].names[MEAN] || !observables[k].names[VARIANCE])
             return NO_MEMORY(job->error);
     }
     result->observables = observables;
-    result->count = equation->dimension;
-    return graph_status(equation->graph, job->error);
+    result->count = states->count;
+    return MSS_OK;
 }
 
 static void put_rows(mss_table *table, const ExpectResult *result, size_t scheme) {

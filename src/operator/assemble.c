@@ -131,8 +131,8 @@ mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) 
     const Analysis *analysis = assembler->analysis;
     assembler->refused = false;
     for (size_t m = 0; analysis->normed && m < analysis->equation.term_count; m++)
-        TRY(term_norm(assembler->scratch, &analysis->equation, analysis->normed[m], assembler->axes,
-                      &assembler->norms[m], error));
+        TRY(term_norm(assembler->scratch, &analysis->equation, analysis->normed[m],
+                      assembler->evaluator.variables[VAR_AXIS], &assembler->norms[m], error));
     if (assembler->analysis->kind == BY_QUADRATURE)
         integrand_set(&assembler->integrand, 1, 0);
     evaluator_run_scalars(&assembler->evaluator);
@@ -155,7 +155,8 @@ static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_e
 static mss_status take_whole(Assembler *assembler, double step, Blocks *whole, mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     return equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
-                           assembler->axes, step, WHOLE_EQUATION, whole, error);
+                           assembler->evaluator.variables[VAR_AXIS], step, WHOLE_EQUATION, whole,
+                           error);
 }
 
 mss_status assembler_check_exponents(Assembler *assembler, double step, mss_error *error) {

@@ -48,16 +48,15 @@ static const char *failure_of(mss_table *table, const Problem *problem, const Pa
     if (first->fate == IS_UNSOLVED)
         return arena_format(
             &table->arena, "Newton's method first fails to solve an implicit stage at t = %.4g", t);
-    const char *state = state_name(&table->arena, problem, first->state);
+    const Word state = name_of_state(&problem->states, problem->states.kept[first->state]);
     const bool outside = first->fate == IS_LOST && functions_have_domain(&problem->equation);
-    return state ? arena_format(&table->arena, "path %llu is the first to fail: at t = %.4g, %s %s",
-                                (unsigned long long)first->path + 1, t, state,
-                                first->fate == GROWS ? "blows up"
-                                : outside ? "is not a number, as when a path leaves the domain of "
-                                            "a root, power or logarithm; a guard such as "
-                                            "sqrt(max(x1, 0)) prevents that"
-                                          : "is not a number")
-                 : NULL;
+    return arena_format(&table->arena, "path %llu is the first to fail: at t = %.4g, %s %s",
+                        (unsigned long long)first->path + 1, t, state.text,
+                        first->fate == GROWS ? "blows up"
+                        : outside ? "is not a number, as when a path leaves the domain of "
+                                    "a root, power or logarithm; a guard such as "
+                                    "sqrt(max(x1, 0)) prevents that"
+                                  : "is not a number");
 }
 
 static void describe_limit(mss_table *table, const PathStepsResult *result, size_t index) {

@@ -249,7 +249,7 @@ static mss_status read_operand(void *context, const char *text, size_t *length, 
                : refuse_reference(w, &r, text, (size_t)(at - text));
 }
 
-static mss_status check_requirements(Writer *w) {
+static mss_status check_required(Writer *w) {
     const Formula *formula = NULL;
     for (size_t k = 0; (formula = formula_at(w->definition, w->inputs->first, k)); k++) {
         bool holds = true;
@@ -285,7 +285,7 @@ static mss_status write_all(Writer *w) {
         return NO_MEMORY(w->error);
     for (size_t k = 0; k < w->step->width; k++)
         step_add_stage(w->step);
-    TRY(check_requirements(w));
+    TRY(check_required(w));
     const Formula *result = first_defining(w->definition, false, "Y", true);
     if (!result)
         return locate(w, formulas->list,

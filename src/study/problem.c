@@ -139,6 +139,7 @@ mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *
     return start_reading(&(Reader){.arena = arena,
                                    .study = study,
                                    .options = &MSS_OPTIONS,
+                                   .draft = true,
                                    .problem = problem,
                                    .error = error});
 }
@@ -179,11 +180,6 @@ mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place
     *value = creal(node_value(copy.graph, copy.map[problem->parameters[parameter].node]));
     arena_release(arena, mark);
     return MSS_OK;
-}
-
-const char *state_name(Arena *arena, const Problem *problem, size_t state) {
-    (void)problem;
-    return arena_format(arena, "x%zu", state + 1);
 }
 
 size_t scheme_style(const SchemeList *list, size_t index) {

@@ -2,6 +2,7 @@
 #ifndef MSS_STUDY_PROBLEM_H
 #define MSS_STUDY_PROBLEM_H
 
+#include "equation/states.h"
 #include "search/window.h"
 #include "simulate/observe.h"
 #include "study/study.h"
@@ -66,6 +67,7 @@ typedef struct ConvergenceSpec {
 typedef struct Problem {
     const char *file, *title;
     Equation equation;
+    States states;
     Parameter *parameters;
     size_t parameter_count;
     SchemeList schemes;
@@ -89,9 +91,6 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
 /* Only the parameters and the equation. */
 mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
                                  mss_error *error);
-
-/* As findings and rows call it; NULL if memory ran out. */
-const char *state_name(Arena *arena, const Problem *problem, size_t state);
 
 /* 0 for `exact`; the others count from 1. It is the scheme's style in figures. */
 size_t scheme_style(const SchemeList *list, size_t index);

@@ -77,15 +77,12 @@ static mss_status start_law(Arena *arena, const ClosedEquation *closed,
 
 static void read_law(const Law *law, const ExpectRequest *request, double t, Quadratics *quadratics,
                      Complex (*values)[2]) {
-    const size_t parts = law->order / request->paths.equation->dimension;
     const double *covariance = law->covariance + law->offset * (law->n + 1);
     quadratics_evaluate(quadratics, t, law->mean + law->offset);
     for (size_t k = 0; k < request->count; k++) {
         values[k][MEAN] = quadratic_mean(quadratics, k, covariance, law->n);
-        for (size_t i = 0; request->observables[k].names[VARIANCE] && i < parts; i++) {
-            const double variance = covariance[(k * parts + i) * (law->n + 1)];
-            values[k][VARIANCE] += variance < 0 ? 0 : variance;
-        }
+        if (request->observables[k].names[VARIANCE])
+            values[k][VARIANCE] = affine_variance(quadratics, k, covariance, law->n);
     }
 }
 
@@ -119,7 +116,8 @@ static mss_status predict(Arena *arena, Arena *scratch, const ExpectRequest *req
     TRY(flatten_observables(&closed.original, law.order, request->observables, count, &flat,
                             error));
     TRY(note_complex(arena, flat, count, e, error));
-    TRY(quadratics_create(graph, law.order, flat, count, &quadratics, error));
+    TRY(quadratics_create(graph, law.order, request->observables->names[VARIANCE] ? 1 : 2, flat,
+                          count, &quadratics, error));
     e->is_predicted = arena_copy(arena, quadratics.found, count, sizeof(bool));
     e->predicted = arena_array(arena, paths->times * count, sizeof *e->predicted);
     if (!e->is_predicted || !e->predicted)

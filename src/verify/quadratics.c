@@ -45,17 +45,18 @@ static Polynomial as_polynomial(Graph *graph, Node node, const Polynomial *done)
         degree < TOO_HIGH ? graph_apply(graph, cell.op, a.node, b.node, c.node) : node, degree};
 }
 
-static mss_status find_hessian(Graph *graph, size_t order, QuadraticPart *part, mss_error *error) {
+static mss_status differentiate(Graph *graph, size_t order, size_t degree, QuadraticPart *part,
+                                mss_error *error) {
     Node *nodes = NEW(graph->arena, Node, order);
-    Jacobian gradient;
+    const Jacobian *gradient = &part->gradient;
     if (!nodes)
         return NO_MEMORY(error);
     nodes[0] = part->value;
-    TRY(graph_jacobian(graph, nodes, order, &gradient, error));
+    TRY(graph_jacobian(graph, nodes, order, &part->gradient, error));
     nodes[0] = ZERO;
-    for (size_t k = 0; k < gradient.count; k++)
-        nodes[gradient.partials[k].column] = gradient.partials[k].node;
-    return graph_jacobian(graph, nodes, order, &part->hessian, error);
+    for (size_t k = 0; k < gradient->count; k++)
+        nodes[gradient->partials[k].column] = gradient->partials[k].node;
+    return degree == 2 ? graph_jacobian(graph, nodes, order, &part->hessian, error) : MSS_OK;
 }
 
 static mss_status create_evaluator(Graph *graph, size_t count, Quadratics *q, mss_error *error) {
@@ -63,10 +64,13 @@ static mss_status create_evaluator(Graph *graph, size_t count, Quadratics *q, ms
     size_t total = 0;
     for (size_t k = 0; k < 2 * count; k++) {
         const QuadraticPart *part = &q->parts[k / 2][k % 2];
-        for (size_t i = 0; i <= part->hessian.count; i++) {
+        for (size_t i = 0; i <= part->hessian.count + part->gradient.count; i++) {
             if (!GROW(graph->arena, Node, outputs, total))
                 return NO_MEMORY(error);
-            outputs[total++] = i == 0 ? part->value : part->hessian.partials[i - 1].node;
+            outputs[total++] = i == 0 ? part->value
+                               : i <= part->hessian.count
+                                   ? part->hessian.partials[i - 1].node
+                                   : part->gradient.partials[i - 1 - part->hessian.count].node;
         }
     }
     TRY(graph_status(graph, error));
@@ -78,8 +82,8 @@ static mss_status create_evaluator(Graph *graph, size_t count, Quadratics *q, ms
     return status;
 }
 
-mss_status quadratics_create(Graph *graph, size_t order, const Flat *observables, size_t count,
-                             Quadratics *q, mss_error *error) {
+mss_status quadratics_create(Graph *graph, size_t order, size_t degree, const Flat *observables,
+                             size_t count, Quadratics *q, mss_error *error) {
     const size_t known = graph->count;
     Node *parts = NEW(graph->arena, Node, 2 * count);
     for (size_t k = 0; parts && k < 2 * count; k++)
@@ -94,11 +98,12 @@ mss_status quadratics_create(Graph *graph, size_t order, const Flat *observables
         if (needed[node])
             done[node] = as_polynomial(graph, node, done);
     for (size_t k = 0; k < count; k++) {
-        q->found[k] = larger(done[parts[2 * k]].degree, done[parts[2 * k + 1]].degree) < TOO_HIGH;
+        q->found[k] = larger(done[parts[2 * k]].degree, done[parts[2 * k + 1]].degree) <= degree;
         for (size_t i = 0; q->found[k] && i < 2; i++) {
             q->parts[k][i].value = done[parts[2 * k + i]].node;
-            if (done[parts[2 * k + i]].degree == 2)
-                TRY(find_hessian(graph, order, &q->parts[k][i], error));
+            if (done[parts[2 * k + i]].degree > 0)
+                TRY(differentiate(graph, order, done[parts[2 * k + i]].degree, &q->parts[k][i],
+                                  error));
         }
     }
     return create_evaluator(graph, count, q, error);
@@ -131,4 +136,19 @@ Complex quadratic_mean(const Quadratics *quadratics, size_t observable, const do
         }
     }
     return complex_from(sums[0], sums[1]);
+}
+
+double affine_variance(const Quadratics *quadratics, size_t observable, const double *covariance,
+                       size_t stride) {
+    double sum = 0;
+    for (size_t i = 0; i < 2; i++) {
+        const Jacobian *gradient = &quadratics->parts[observable][i].gradient;
+        for (size_t k = 0; k < gradient->count * gradient->count; k++) {
+            const Partial *a = &gradient->partials[k / gradient->count],
+                          *b = &gradient->partials[k % gradient->count];
+            sum += real_value(quadratics, a->node) * real_value(quadratics, b->node) *
+                   covariance[a->column * stride + b->column];
+        }
+    }
+    return sum < 0 ? 0 : sum;
 }

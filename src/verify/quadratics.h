@@ -9,7 +9,7 @@
 
 typedef struct QuadraticPart {
     Node value;
-    Jacobian hessian;
+    Jacobian gradient, hessian;
 } QuadraticPart;
 
 typedef struct Quadratics {
@@ -18,14 +18,18 @@ typedef struct Quadratics {
     Evaluator evaluator;
 } Quadratics;
 
-/* For `order` real states. The graph must not grow afterwards. */
-mss_status quadratics_create(Graph *graph, size_t order, const Flat *observables, size_t count,
-                             Quadratics *quadratics, mss_error *error);
+/* For `order` real states, and up to that degree. The graph must not grow afterwards. */
+mss_status quadratics_create(Graph *graph, size_t order, size_t degree, const Flat *observables,
+                             size_t count, Quadratics *quadratics, mss_error *error);
 
 void quadratics_evaluate(Quadratics *quadratics, double t, const double *mean);
 
 /* At that time and mean. The covariance has rows of `stride`. */
 Complex quadratic_mean(const Quadratics *quadratics, size_t observable, const double *covariance,
+                       size_t stride);
+
+/* Likewise, of an observable of degree 1. */
+double affine_variance(const Quadratics *quadratics, size_t observable, const double *covariance,
                        size_t stride);
 
 #endif
