@@ -213,7 +213,7 @@ static bool lacks_form(const char *name, Lawson form) {
 }
 
 /* Returns how many forms it has passed. */
-static size_t find_form(Arena *arena, size_t index, const Tableau **entry, Lawson *form) {
+static size_t find_form(Arena *arena, size_t index, const Definition **entry, Lawson *form) {
     size_t count = 0;
     for (size_t k = 0; catalogue_entry(arena, k, entry, NULL) == MSS_OK && *entry; k++)
         for (*form = PLAIN; *form <= FULL_LAWSON; ++*form)
@@ -224,20 +224,20 @@ static size_t find_form(Arena *arena, size_t index, const Tableau **entry, Lawso
 
 size_t scheme_form_count(void) {
     Arena arena = {0};
-    const size_t count = find_form(&arena, SIZE_MAX, &(const Tableau *){0}, &(Lawson){0});
+    const size_t count = find_form(&arena, SIZE_MAX, &(const Definition *){0}, &(Lawson){0});
     arena_free(&arena);
     return count;
 }
 
-const Tableau *scheme_form_definition(size_t index) {
-    const Tableau *entry = NULL;
+const Definition *scheme_form_definition(size_t index) {
+    const Definition *entry = NULL;
     find_form(&test_arena, index, &entry, &(Lawson){0});
     return entry;
 }
 
 const char *scheme_form(size_t index) {
     static const char *const suffixes[] = {"", "-dsl", "-fsl"};
-    const Tableau *entry = NULL;
+    const Definition *entry = NULL;
     Lawson form = PLAIN;
     find_form(&test_arena, index, &entry, &form);
     return FORMAT("%s%s", entry->name, suffixes[form]);

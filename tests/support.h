@@ -96,6 +96,6 @@ const char *contents_of(const char *path);
 /* The catalogue's schemes, in each form that they have: plain, -dsl and -fsl. */
 size_t scheme_form_count(void);
 const char *scheme_form(size_t index);
-const struct Tableau *scheme_form_definition(size_t index);
+const struct Definition *scheme_form_definition(size_t index);
 
 #endif

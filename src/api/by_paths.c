@@ -43,7 +43,7 @@ mss_status run_steps_by_paths(JobContext *job, const StepRange *range) {
         return NO_MEMORY(job->error);
     size_t runs = 0;
     for (size_t k = 0; k < list->count; k++)
-        runs += list->schemes[k].tableau != NULL;
+        runs += list->schemes[k].definition != NULL;
     if (runs == 0)
         return BAD_INPUT(job->error, "'exact' has no sample paths; name a scheme");
     TRY(plan_search(job, range, &result.search));
@@ -51,7 +51,7 @@ mss_status run_steps_by_paths(JobContext *job, const StepRange *range) {
     for (size_t k = 0; k < list->count; k++) {
         const Scheme *scheme = &list->schemes[k];
         PathLimit *limit = &result.limits[k];
-        if (!scheme->tableau)
+        if (!scheme->definition)
             continue;
         const Farm part = farm_part(&job->farm, scheme_style(list, k) - 1, runs);
         TRY_AT(find_path_limit(job->arena, &part, &result.search, scheme, limit, job->error),

@@ -115,7 +115,7 @@ static mss_status prepare_trial(JobContext *job, ExperimentResult *result) {
     TRY(prepare_reference(job, time, result));
     for (size_t k = 0; k + 1 < most; k++) {
         const Scheme *scheme = &trial->schemes.schemes[k / trial->step_count];
-        if (!scheme->tableau)
+        if (!scheme->definition)
             continue;
         SchemeRun *run = &result->runs[e->count++];
         Equation copy;
@@ -136,7 +136,7 @@ static mss_status prepare_trial(JobContext *job, ExperimentResult *result) {
 static void put_trial(JobContext *job, const ExperimentResult *result) {
     const SchemeList *list = &result->trial->schemes;
     for (size_t k = 0; k < list->count; k++) {
-        if (!list->schemes[k].tableau)
+        if (!list->schemes[k].definition)
             continue;
         const size_t first = first_run(result, k);
         const double order = fitted_order(result, k);

@@ -46,7 +46,7 @@ static mss_status run_radius(JobContext *job) {
         const Scheme *scheme = &list->schemes[k];
         Stability *stability = &stabilities[k];
         TRY_AT(stability_here(job, scheme, stability, &scale), job->error, "%s", scheme->name);
-        exact = scheme->tableau ? exact : stability;
+        exact = scheme->definition ? exact : stability;
         table_put_text(job->table, scheme->name);
         table_put_number(job->table, h);
         table_put_number(job->table, stability->radius);

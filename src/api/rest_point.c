@@ -124,7 +124,7 @@ mss_status job_check_linearisation(JobContext *job, const Place *place) {
 }
 
 static bool takes_norms(const Scheme *scheme) {
-    return scheme->tableau && definition_uses(scheme->tableau, "norm");
+    return scheme->definition && definition_uses(scheme->definition, "norm");
 }
 
 mss_status job_prepare_norms(JobContext *job) {

@@ -7,43 +7,43 @@
 #include <stdlib.h>
 #include <string.h>
 
-static mss_status load_files(Arena *arena, const mss_options *options, UserTableaux *user_tableaux,
+static mss_status load_files(Arena *arena, const mss_options *options, UserSchemes *user_schemes,
                              mss_error *error) {
-    TableauFiles files = {0};
+    SchemeFiles files = {0};
     TRY(load_scheme_files(arena, options, &files, error));
-    *user_tableaux = (UserTableaux){.tableaux = files.tableaux, .count = files.count};
+    *user_schemes = (UserSchemes){.definitions = files.definitions, .count = files.count};
     return outputs_check(arena, options->outputs, error);
 }
 
-static void put_tableau(mss_table *table, const Tableau *tableau) {
+static void put_definition(mss_table *table, const Definition *definition) {
     char options[512] = "";
-    for (size_t k = 0; k < tableau_option_count(tableau); k++)
+    for (size_t k = 0; k < option_count(definition); k++)
         format_append(options, sizeof options, "%s%s=%s", k > 0 ? ":" : "",
-                      tableau->options[k].name, tableau->options[k].fallback);
-    table_put_text(table, tableau->name);
-    table_put_text(table, tableau->title);
-    table_put_text(table, tableau->calculus == ITO ? "ito" : "stratonovich");
-    table_put_text(table, NOISE_KINDS[tableau->noises]);
-    table_put_number(table, tableau->strong_order > 0 ? tableau->strong_order : NAN);
-    table_put_number(table, tableau->weak_order > 0 ? tableau->weak_order : NAN);
+                      definition->options[k].name, definition->options[k].fallback);
+    table_put_text(table, definition->name);
+    table_put_text(table, definition->title);
+    table_put_text(table, definition->calculus == ITO ? "ito" : "stratonovich");
+    table_put_text(table, NOISE_KINDS[definition->noises]);
+    table_put_number(table, definition->strong_order > 0 ? definition->strong_order : NAN);
+    table_put_number(table, definition->weak_order > 0 ? definition->weak_order : NAN);
     table_put_text(table, options);
 }
 
 static mss_status list_schemes(const mss_options *options, mss_table *t, mss_error *error) {
-    UserTableaux user_tableaux;
-    TRY(load_files(&t->arena, options, &user_tableaux, error));
+    UserSchemes user_schemes;
+    TRY(load_files(&t->arena, options, &user_schemes, error));
     table_add_headings(t, "scheme title calculus noises strong weak options");
-    put_tableau(t,
-                &(Tableau){.name = "exact", .title = "The equation itself", .noises = ANY_NOISES});
+    put_definition(
+        t, &(Definition){.name = "exact", .title = "The equation itself", .noises = ANY_NOISES});
     for (size_t k = 0;; k++) {
-        const Tableau *entry = NULL;
+        const Definition *entry = NULL;
         TRY(catalogue_entry(&t->arena, k, &entry, error));
         if (!entry)
             break;
-        put_tableau(t, entry);
+        put_definition(t, entry);
     }
-    for (size_t k = 0; k < user_tableaux.count; k++)
-        put_tableau(t, &user_tableaux.tableaux[k]);
+    for (size_t k = 0; k < user_schemes.count; k++)
+        put_definition(t, &user_schemes.definitions[k]);
     table_note(t, MSS_FINDING,
                "Most schemes also come as NAME-dsl, with the drift's linear part in the "
                "exponential, and as NAME-fsl, with all linear parts.");
@@ -55,17 +55,17 @@ static mss_status list_schemes(const mss_options *options, mss_table *t, mss_err
 
 static mss_status print_in(Arena *arena, const char *name, const mss_options *options, Text *text,
                            mss_error *error) {
-    UserTableaux user_tableaux;
+    UserSchemes user_schemes;
     Graph *graph = NULL;
     Scheme scheme;
     double values[MAX_SCHEME_OPTIONS];
-    TRY(load_files(arena, options, &user_tableaux, error));
+    TRY(load_files(arena, options, &user_schemes, error));
     TRY(graph_create(arena, &graph, error));
-    TRY(scheme_parse(graph, name, &user_tableaux, NULL, &scheme, error));
-    if (!scheme.tableau)
+    TRY(scheme_parse(graph, name, &user_schemes, NULL, &scheme, error));
+    if (!scheme.definition)
         return BAD_INPUT(error, "'exact' is the equation itself, and has no scheme file");
     scheme_option_values(&scheme, graph, values);
-    scheme_print(scheme.tableau, values, text);
+    scheme_print(scheme.definition, values, text);
     return text->failed ? NO_MEMORY(error) : MSS_OK;
 }
 

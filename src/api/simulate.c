@@ -105,7 +105,7 @@ static mss_status run_simulate(JobContext *job) {
         return NO_MEMORY(job->error);
     size_t runs = 0, order = 0;
     for (size_t k = 0; k < list->count; k++)
-        if (list->schemes[k].tableau)
+        if (list->schemes[k].definition)
             names[runs++] = list->schemes[k].name;
     if (runs == 0)
         return BAD_INPUT(job->error, "'exact' has no sample paths; name a scheme");
@@ -116,7 +116,7 @@ static mss_status run_simulate(JobContext *job) {
                        "take fewer paths, or thin the times with --every"));
     double *states = NULL;
     for (size_t k = 0; k < list->count; k++)
-        if (list->schemes[k].tableau)
+        if (list->schemes[k].definition)
             TRY_AT(run_scheme(job, &timeline, paths, k, runs, &order, &states), job->error, "%s",
                    list->schemes[k].name);
     TRY(add_columns(job, &timeline, paths, names, runs, order, states));

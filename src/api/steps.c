@@ -58,7 +58,7 @@ static mss_status search_scheme(JobContext *job, const StepsPlan *plan, size_t i
     bool moving = false;
     for (size_t j = 0; j < exact->analysis.factor_count; j++)
         moving |= node_uses(exact->analysis.equation.graph, exact->analysis.factors[j], USES_AXIS);
-    *search = (StepSearch){.scheme = scheme->tableau ? sweep : exact,
+    *search = (StepSearch){.scheme = scheme->definition ? sweep : exact,
                            .exact = exact,
                            .exact_rate = moving ? NAN : result->exact.rate,
                            .rate_error = result->range.rate_error};

@@ -12,28 +12,28 @@ static const double CANCELLED = 8 * DBL_EPSILON;
 /* A matrix whose inverse magnifies less than this is regular by a wide margin. */
 static const double SUSPICIOUS_GROWTH = 1e9;
 
-typedef struct Elimination {
+typedef struct NeutralElimination {
     Arena *arena;
     DataMatrix *matrices;
     size_t terms, count, n;
     size_t parts;   /* 2 if any matrix is complex */
     double **sizes; /* by term, once states are eliminated: of all that went into each entry */
-} Elimination;
+} NeutralElimination;
 
 /* Entry (i, j) of a matrix or, on the left, of its transpose. */
 static size_t cell_of(size_t n, bool left, size_t i, size_t j) {
     return left ? j * n + i : i * n + j;
 }
 
-static double size_at(const Elimination *e, size_t term, size_t cell) {
+static double size_at(const NeutralElimination *e, size_t term, size_t cell) {
     const DataMatrix *a = &e->matrices[term];
     return e->sizes ? e->sizes[term][cell]
                     : fabs(a->real[cell]) + (a->imaginary ? fabs(a->imaginary[cell]) : 0);
 }
 
 /* Adds row i in real form, times the factor, to the rows at `out`. */
-static void add_row(const Elimination *e, const DataMatrix *a, bool left, size_t i, double factor,
-                    double *out) {
+static void add_row(const NeutralElimination *e, const DataMatrix *a, bool left, size_t i,
+                    double factor, double *out) {
     const size_t width = e->parts * e->n;
     for (size_t j = 0; j < e->n; j++) {
         const Complex entry = factor * data_entry(a, cell_of(e->n, left, i, j));
@@ -48,7 +48,7 @@ static void add_row(const Elimination *e, const DataMatrix *a, bool left, size_t
 
 /* One factorisation rules out most equations: a neutral mode makes any sum of the terms singular.
  */
-static mss_status may_have_mode(const Elimination *e, bool *may, mss_error *error) {
+static mss_status may_have_mode(const NeutralElimination *e, bool *may, mss_error *error) {
     const size_t n = e->n, width = e->parts * n;
     double *sum = NEW(e->arena, double, width *width), *x = NEW(e->arena, double, width);
     if (!sum || !x)
@@ -73,7 +73,7 @@ static mss_status may_have_mode(const Elimination *e, bool *may, mss_error *erro
 
 /* Each row counts by its own size, so that a slow reaction beside fast ones is not taken for none.
  */
-static mss_status find_mode(const Elimination *e, bool left, double *mode, bool *found,
+static mss_status find_mode(const NeutralElimination *e, bool left, double *mode, bool *found,
                             mss_error *error) {
     const size_t n = e->n, width = e->parts * n;
     size_t present = 1, rows = 0;
@@ -95,7 +95,7 @@ static mss_status find_mode(const Elimination *e, bool left, double *mode, bool 
                        CANCELLED * sqrt((double)present), mode, found, error);
 }
 
-static mss_status take_copies(Elimination *e, mss_error *error) {
+static mss_status take_copies(NeutralElimination *e, mss_error *error) {
     const size_t size = e->n * e->n;
     double **sizes = NEW(e->arena, double *, e->terms);
     if (!sizes)
@@ -127,12 +127,12 @@ static void drop_state(size_t n, size_t state, double *a) {
             a[kept++] = a[cell];
 }
 
-static Complex mode_entry(const Elimination *e, const double *mode, size_t i) {
+static Complex mode_entry(const NeutralElimination *e, const double *mode, size_t i) {
     return complex_from(mode[e->parts * i], e->parts == 2 ? mode[2 * i + 1] : 0);
 }
 
 /* M_ij -= (v_i/v_p) M_pj, for the largest v_p; on the left, the same for the transpose. */
-static void eliminate(Elimination *e, bool left, const double *mode) {
+static void eliminate(NeutralElimination *e, bool left, const double *mode) {
     const size_t n = e->n;
     size_t p = 0;
     for (size_t i = 1; i < n; i++)
@@ -162,7 +162,7 @@ static void eliminate(Elimination *e, bool left, const double *mode) {
 
 mss_status eliminate_neutral_modes(Arena *arena, DataMatrix *matrices, size_t terms, size_t count,
                                    size_t *n, mss_error *error) {
-    Elimination e = {
+    NeutralElimination e = {
         .arena = arena, .matrices = matrices, .terms = terms, .count = count, .n = *n, .parts = 1};
     for (size_t k = 0; k < count; k++)
         e.parts = matrices[k].imaginary ? 2 : e.parts;

@@ -34,17 +34,17 @@ static size_t drift_degree(const Method *method) {
 mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichStep which,
                           Analysis *analysis, mss_error *error) {
     *analysis = (Analysis){.equation = *linear, .scheme = scheme, .width = 1};
-    if (scheme->tableau)
+    if (scheme->definition)
         analysis->equation.cross_count = 0;
     TRY(find_summands(&analysis->equation, &analysis->summands, error));
-    if (!scheme->tableau)
+    if (!scheme->definition)
         return build_generator(analysis, error);
     TRY(method_build(&analysis->equation, scheme, which, &analysis->method, error));
     analysis->drift_degree = drift_degree(&analysis->method);
     if (step_uses(&analysis->method.step) & 1U << VAR_NORM) {
         if (!(analysis->normed = NEW(linear->graph->arena, Node, linear->term_count)))
             return NO_MEMORY(error);
-        const Term drift = drift_in_calculus(linear, scheme->tableau->calculus);
+        const Term drift = drift_in_calculus(linear, scheme->definition->calculus);
         for (size_t m = 0; m < linear->term_count; m++)
             analysis->normed[m] = term_matrix(linear->graph, m == 0 ? &drift : &linear->terms[m]);
     }

@@ -94,7 +94,7 @@ void describe_path_steps(mss_table *table, const PathStepsResult *result) {
     const SchemeList *list = &result->problem->schemes;
     const unsigned long long paths = result->search.paths.paths;
     for (size_t k = 0; k < list->count; k++)
-        if (list->schemes[k].tableau)
+        if (list->schemes[k].definition)
             describe_limit(table, result, k);
     table_note(table, MSS_FINDING,
                "This rests on %llu path%s from the initial state up to t = %g%s", paths,

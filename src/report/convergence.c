@@ -41,7 +41,7 @@ static void draw_trial(const ConvergeResult *all, const ExperimentResult *result
     Plot *costs =
         figure_add_plot(figure, NULL, (Scale){.label = "seconds", .kind = LOG_10}, errors);
     for (size_t k = 0; k < list->count; k++) {
-        if (!list->schemes[k].tableau)
+        if (!list->schemes[k].definition)
             continue;
         /* A scheme keeps its style from one experiment to the next. */
         const char *text = legend_text(all, &list->schemes[k], figure);
@@ -78,7 +78,7 @@ void describe_order(mss_table *table, const Equation *equation, const Experiment
                     const Scheme *scheme, size_t first, double order) {
     const size_t count = result->trial->step_count;
     const double declared =
-        result->experiment.weak ? scheme->tableau->weak_order : scheme->tableau->strong_order;
+        result->experiment.weak ? scheme->definition->weak_order : scheme->definition->strong_order;
     size_t hidden = 0, rounded = 0, skewed = 0;
     for (size_t i = first; i < first + count; i++) {
         const ErrorSample *sample = &result->samples[i];

@@ -277,7 +277,7 @@ static void warn_of_predictions(mss_table *table, const ExpectResult *result, si
     const Expectation *e = &result->expectations[index];
     const Scheme *scheme = &result->problem->schemes.schemes[index];
     Flawed flawed;
-    if (!scheme->tableau)
+    if (!scheme->definition)
         warn_of_exact(table, e->predicted != NULL, e->too_large, e->confinement);
     if (e->predicted && find_flawed(result, index, is_left_out, &flawed))
         table_note(table, MSS_WARNING,

@@ -75,7 +75,8 @@ void describe_empty_exponentials(mss_table *table, const Problem *problem) {
     bool lawson = false;
     for (const Scheme *s = problem->schemes.schemes;
          s < problem->schemes.schemes + problem->schemes.count; s++)
-        lawson |= s->lawson == DRIFT_LAWSON && s->tableau->calculus == problem->equation.calculus;
+        lawson |=
+            s->lawson == DRIFT_LAWSON && s->definition->calculus == problem->equation.calculus;
     if (lawson && is_zero(problem->equation.terms[0].linear))
         table_note(table, MSS_FINDING,
                    "The drift has no 'linear' part, so the -dsl forms have nothing to put into "
@@ -89,7 +90,7 @@ void describe_radii(mss_table *table, const SchemeList *list, const Stability *s
     if (exact)
         describe_equation(table, baseline);
     for (size_t k = 0; k < list->count; k++) {
-        if (!list->schemes[k].tableau)
+        if (!list->schemes[k].definition)
             continue;
         describe_radius(table, list->schemes[k].name, &stabilities[k], baseline);
         rivals++;
@@ -133,7 +134,7 @@ void describe_steps(mss_table *table, const SchemeList *list, const StepFindings
                range->to);
     describe_equation(table, baseline);
     for (size_t k = 0; k < list->count; k++) {
-        if (!list->schemes[k].tableau)
+        if (!list->schemes[k].definition)
             continue;
         describe_intervals(table, list->schemes[k].name, &found[k], baseline, range);
         rivals++;

@@ -91,7 +91,7 @@ void warn_of_exact(mss_table *table, bool predicted, bool too_large, Confinement
 void warn_of_moments(mss_table *table, const Equation *equation, const Timeline *timeline,
                      const Scheme *scheme, const Moments *moments, bool resampled, bool linear) {
     const MomentEstimate *estimate = &moments->estimate;
-    if (!scheme->tableau) {
+    if (!scheme->definition) {
         warn_of_exact(table, moments->predicted != NULL, moments->too_large, moments->confinement);
         return;
     }

@@ -17,13 +17,13 @@ static void add_title(Text *text, const char *title) {
     text_add(text, "\"\n");
 }
 
-static void print_table(const Tableau *tableau, size_t which, Text *text) {
-    const size_t s = tableau->stages;
+static void print_table(const Definition *definition, size_t which, Text *text) {
+    const size_t s = definition->stages;
     text_add(text, "%s:\n  stages:\n", which == DRIFT_TABLE ? "drift" : "noise");
     for (size_t i = 0; i <= s; i++) {
         text_add(text, i < s ? "    - [" : "  weights:\n");
         for (size_t j = 0; j < s; j++) {
-            const char *entry = tableau->entries[which][i * s + j];
+            const char *entry = definition->entries[which][i * s + j];
             const char *quote = strpbrk(entry, ",\n") || starts_with(entry, "- ") ? "'" : "";
             const char *end = i == s ? "\n" : j + 1 < s ? ", " : "]\n";
             text_add(text, "%s%s%s%s%s", i == s ? "    - " : "", quote, entry, quote, end);
@@ -45,7 +45,7 @@ static void print_formulas(const char *key, const Formulas *formulas, Text *text
     }
 }
 
-void scheme_print(const Tableau *definition, const double *options, Text *text) {
+void scheme_print(const Definition *definition, const double *options, Text *text) {
     text_add(text, "name: %s\n", definition->name);
     add_title(text, definition->title);
     text_add(text, "calculus: %s\nnoises: %s\n",
@@ -55,7 +55,7 @@ void scheme_print(const Tableau *definition, const double *options, Text *text) 
     if (definition->strong_order > 0 || definition->weak_order > 0)
         text_add(text, "order: {strong: %g, weak: %g}\n", definition->strong_order,
                  definition->weak_order);
-    for (size_t i = 0, count = tableau_option_count(definition); i < count; i++)
+    for (size_t i = 0, count = option_count(definition); i < count; i++)
         text_add(text, "%s%s: %s%s", i > 0 ? ", " : "options: {", definition->options[i].name,
                  number_digits(options[i]).text, i + 1 == count ? "}\n" : "");
     if (definition->step.text)

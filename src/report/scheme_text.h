@@ -4,6 +4,6 @@
 #include "scheme/definition.h"
 
 /* Writes a scheme file, with these values of the options as its defaults. */
-void scheme_print(const Tableau *definition, const double *options, Text *text);
+void scheme_print(const Definition *definition, const double *options, Text *text);
 
 #endif

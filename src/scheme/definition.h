@@ -44,7 +44,7 @@ typedef struct Formulas {
  *     Y'  = Y + sum over j and m of z[m]_j g_m(H_j) */
 enum { DRIFT_TABLE, NOISE_TABLE, TABLES };
 
-typedef struct Tableau {
+typedef struct Definition {
     const char *name, *title;
     const char *file; /* NULL for a built-in one */
     Calculus calculus;
@@ -56,9 +56,9 @@ typedef struct Tableau {
     Formulas step, start; /* in the first step, those of `start` go first */
     size_t stages;
     const char *const *entries[TABLES];
-} Tableau;
+} Definition;
 
-static inline size_t tableau_option_count(const Tableau *definition) {
+static inline size_t option_count(const Definition *definition) {
     size_t count = 0;
     while (count < MAX_SCHEME_OPTIONS && definition->options[count].name)
         count++;

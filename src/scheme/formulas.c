@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* Those of `start` come first, and count only in the first step. */
-static const Formula *formula_at(const Tableau *definition, bool first, size_t place) {
+static const Formula *formula_at(const Definition *definition, bool first, size_t place) {
     const size_t early = first ? definition->start.count : 0;
     return place < early                            ? &definition->start.list[place]
            : place - early < definition->step.count ? &definition->step.list[place - early]
@@ -18,7 +18,7 @@ static bool defines(const Formula *formula, const char *name, bool primed) {
            strcmp(formula->name + length, primed ? "'" : "") == 0;
 }
 
-static const Formula *first_defining(const Tableau *definition, bool first, const char *name,
+static const Formula *first_defining(const Definition *definition, bool first, const char *name,
                                      bool primed) {
     const Formula *formula = NULL;
     for (size_t k = 0;
@@ -27,26 +27,26 @@ static const Formula *first_defining(const Tableau *definition, bool first, cons
     return formula;
 }
 
-static size_t option_place(const Tableau *definition, const char *name) {
+static size_t option_place(const Definition *definition, const char *name) {
     size_t k = 0;
-    while (k < tableau_option_count(definition) && strcmp(definition->options[k].name, name) != 0)
+    while (k < option_count(definition) && strcmp(definition->options[k].name, name) != 0)
         k++;
-    return k < tableau_option_count(definition) ? k : SIZE_MAX;
+    return k < option_count(definition) ? k : SIZE_MAX;
 }
 
-static bool is_own_name(const Tableau *definition, const char *name) {
+static bool is_own_name(const Definition *definition, const char *name) {
     return option_place(definition, name) != SIZE_MAX ||
            first_defining(definition, true, name, false) ||
            first_defining(definition, true, name, true);
 }
 
-bool definition_uses(const Tableau *definition, const char *name) {
+bool definition_uses(const Definition *definition, const char *name) {
     return !is_own_name(definition, name) && (formulas_mention(&definition->step, name) ||
                                               formulas_mention(&definition->start, name));
 }
 
 /* Of the primed names but Y', in the order of the step's formulas; 0 for any other name. */
-static size_t carried_place(const Tableau *definition, const char *name, size_t *count) {
+static size_t carried_place(const Definition *definition, const char *name, size_t *count) {
     size_t place = 0;
     *count = 0;
     for (const Formula *f = definition->step.list;
@@ -112,12 +112,12 @@ static mss_status evaluate_body(Writer *w, const Formula *formula, const Referen
 /* A state gets a stage, so that it is computed once. Other vectors are written out where they are
  * used, which spares a Lawson form the way back from their time. */
 static mss_status keep_value(Writer *w, Known *known) {
-    const Shape shape = shape_of(w->step->graph, known->node);
-    if (known->stage > 0 && (shape == NUMBER || shape == MATRIX))
+    const Form form = form_of(w->step->graph, known->node);
+    if (known->stage > 0 && (form == NUMBER || form == MATRIX))
         return BAD_INPUT(w->error, "this is defined by itself, as only a vector can be");
     if (known->stage > 0)
         TRY(vector_into_stage(&w->vectors, known->node, known->stage));
-    else if (shape == STATE && vector_stage(w->step, known->node) == SIZE_MAX)
+    else if (form == STATE && vector_stage(w->step, known->node) == SIZE_MAX)
         TRY(writer_stage(w, known->node, &known->stage));
     if (known->stage > 0)
         known->node = vector_leaf(w->step, VALUE_LEAF, known->stage, 0);
@@ -205,7 +205,7 @@ static mss_status offer_names(void *context, const char *name, bool *found, Node
     for (size_t k = 0; formula_at(w->definition, w->inputs->first, k); k++)
         if (formula_at(w->definition, w->inputs->first, k)->name)
             suggestion_offer(similar, formula_at(w->definition, w->inputs->first, k)->name);
-    for (size_t k = 0; k < tableau_option_count(w->definition); k++)
+    for (size_t k = 0; k < option_count(w->definition); k++)
         suggestion_offer(similar, w->definition->options[k].name);
     offer_builtins(similar);
     return MSS_OK;
@@ -307,7 +307,7 @@ static mss_status write_all(Writer *w) {
     return locate(w, result, step_finish(w->step, results, w->error));
 }
 
-mss_status formulas_write_out(const Tableau *definition, const StepInputs *inputs, Step *step,
+mss_status formulas_write_out(const Definition *definition, const StepInputs *inputs, Step *step,
                               mss_error *error) {
     Arena scratch = {0};
     Writer w = {

@@ -10,16 +10,16 @@
  * the drift's g~ has the extra term -2 gamma sum A_m g_m. Returns the drift's linear part. */
 static Node split_terms(const Equation *equation, const Scheme *scheme, Method *method) {
     Graph *g = equation->graph;
-    const Term converted = drift_in_calculus(equation, scheme->tableau->calculus);
-    const double gamma = scheme->tableau->calculus == ITO ? 0.5 : 0;
+    const Term converted = drift_in_calculus(equation, scheme->definition->calculus);
+    const double gamma = scheme->definition->calculus == ITO ? 0.5 : 0;
     MethodTerm *drift = &method->terms[0];
     drift->exponent = scheme->lawson == PLAIN ? ZERO_MATRIX : converted.linear;
-    drift->remainder = scheme->lawson == PLAIN && !splits_drift(scheme->tableau)
+    drift->remainder = scheme->lawson == PLAIN && !splits_drift(scheme->definition)
                            ? term_matrix(g, &converted)
                            : converted.rest;
     drift->given = scheme->lawson == FULL_LAWSON ? equation->terms[0].linear : ZERO_MATRIX;
     drift->feedback = ZERO_MATRIX;
-    method->conversion = conversion_factor(equation->calculus, scheme->tableau->calculus);
+    method->conversion = conversion_factor(equation->calculus, scheme->definition->calculus);
     for (size_t m = 1; m < method->term_count; m++) {
         const Term *given = &equation->terms[m];
         MethodTerm *noise = &method->terms[m];
@@ -40,9 +40,9 @@ static Node split_terms(const Equation *equation, const Scheme *scheme, Method *
 /* Why the scheme has no such Lawson form; NULL if it has. */
 static const char *lawson_obstacle(const Scheme *scheme, const Step *step) {
     const unsigned uses = step_uses(step);
-    if (scheme->lawson != PLAIN && splits_drift(scheme->tableau))
+    if (scheme->lawson != PLAIN && splits_drift(scheme->definition))
         return "it treats the drift's linear part in its own way";
-    if (scheme->lawson != PLAIN && definition_uses(scheme->tableau, "norm"))
+    if (scheme->lawson != PLAIN && definition_uses(scheme->definition, "norm"))
         return "its norms are there to damp the linear part, which an exponential would take from "
                "it";
     if (scheme->lawson != FULL_LAWSON)
@@ -58,9 +58,9 @@ static mss_status check_form(const Scheme *scheme, const Step *step, mss_error *
     const char *obstacle = lawson_obstacle(scheme, step);
     const unsigned uses = step_uses(step);
     if (obstacle)
-        return BAD_INPUT(error, "%s has no %s form: %s", scheme->tableau->name,
+        return BAD_INPUT(error, "%s has no %s form: %s", scheme->definition->name,
                          scheme->lawson == FULL_LAWSON ? "-fsl" : "-dsl", obstacle);
-    if (scheme->tableau->increments != NORMAL &&
+    if (scheme->definition->increments != NORMAL &&
         (scheme->clipped || (uses & (1U << VAR_DZ | 1U << VAR_AREA))))
         return BAD_INPUT(error, "increments on a few points go with neither 'clip', dZ nor I[j,k]; "
                                 "write what stands for those by dW and variables of your own");
@@ -99,7 +99,7 @@ static void derive_transform(Method *method, size_t timed) {
 mss_status method_build(const Equation *equation, const Scheme *scheme, WhichStep which,
                         Method *method, mss_error *error) {
     Graph *g = equation->graph;
-    const Tableau *definition = scheme->tableau;
+    const Definition *definition = scheme->definition;
     const size_t count = equation->term_count;
     TRY(scheme_check_noises(scheme, count - 1, error));
     *method =

@@ -11,7 +11,7 @@ void scheme_option_values(const Scheme *scheme, const Graph *graph,
 }
 
 mss_status scheme_check_noises(const Scheme *scheme, size_t noises, mss_error *error) {
-    if (!scheme->tableau || scheme->tableau->noises != ONE_NOISE || noises <= 1)
+    if (!scheme->definition || scheme->definition->noises != ONE_NOISE || noises <= 1)
         return MSS_OK;
     return BAD_INPUT(error,
                      "%s is defined for one noise only, and the equation has %zu; 'msstab schemes' "
@@ -20,8 +20,8 @@ mss_status scheme_check_noises(const Scheme *scheme, size_t noises, mss_error *e
 }
 
 mss_status scheme_check_equation(const Scheme *scheme, const Equation *equation, mss_error *error) {
-    if (!scheme->tableau || scheme->tableau->noises == ANY_NOISES ||
-        scheme->tableau->noises == ONE_NOISE)
+    if (!scheme->definition || scheme->definition->noises == ANY_NOISES ||
+        scheme->definition->noises == ONE_NOISE)
         return scheme_check_noises(scheme, equation->term_count - 1, error);
     NoiseStructure found;
     TRY(noise_structure(equation, &found, error));
@@ -36,7 +36,7 @@ mss_status scheme_check_equation(const Scheme *scheme, const Equation *equation,
                  [COMMUTING_NOISES] = {found.commutator == 0,
                                        "noises that commute, with g_k' g_j = g_j' g_k", "does not"},
                  [NO_NOISE] = {found.vanishes, "equations without noise", "is not zero"}};
-    const NoiseKind kind = scheme->tableau->noises;
+    const NoiseKind kind = scheme->definition->noises;
     return kinds[kind].holds ? MSS_OK
                              : BAD_INPUT(error,
                                          "%s is for %s, and this equation's noise %s; 'msstab "

@@ -10,7 +10,7 @@ typedef enum Lawson { PLAIN, DRIFT_LAWSON, FULL_LAWSON } Lawson;
 /* Nodes are those of the study's graph. */
 typedef struct Scheme {
     const char *name, *title;
-    const Tableau *tableau; /* NULL for `exact`, the equation itself */
+    const Definition *definition; /* NULL for `exact`, the equation itself */
     Lawson lawson;
     Node options[MAX_SCHEME_OPTIONS];
     bool clipped;

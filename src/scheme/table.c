@@ -28,10 +28,10 @@ static mss_status find_input(void *context, const char *name, bool *found, Node 
     return MSS_OK;
 }
 
-mss_status table_entry(Graph *graph, const Tableau *definition, const StepInputs *inputs, Node dw,
-                       Node dz, const char *text, Node *node, mss_error *error) {
+mss_status table_entry(Graph *graph, const Definition *definition, const StepInputs *inputs,
+                       Node dw, Node dz, const char *text, Node *node, mss_error *error) {
     EntryScope scope = {.names = {"h", "dW", "dZ"}, .nodes = {inputs->h, dw, dz}, .count = 3};
-    for (size_t i = 0; i < tableau_option_count(definition); i++, scope.count++) {
+    for (size_t i = 0; i < option_count(definition); i++, scope.count++) {
         scope.names[scope.count] = definition->options[i].name;
         scope.nodes[scope.count] = inputs->options[i];
     }
@@ -44,7 +44,7 @@ static bool is_written_zero(const char *text) {
 }
 
 /* Stage 0 is Y, and a row of zeros stands for it. */
-mss_status table_write_out(const Tableau *definition, const StepInputs *inputs, Step *step,
+mss_status table_write_out(const Definition *definition, const StepInputs *inputs, Step *step,
                            mss_error *error) {
     Graph *g = step->graph;
     const size_t s = definition->stages, tables = definition->entries[NOISE_TABLE] ? TABLES : 1;
@@ -79,7 +79,7 @@ mss_status table_write_out(const Tableau *definition, const StepInputs *inputs, 
 }
 
 /* A table's entries at the given h, dW and dZ. */
-static mss_status table_values(Arena *arena, const Tableau *definition, const double *options,
+static mss_status table_values(Arena *arena, const Definition *definition, const double *options,
                                size_t which, const double at[3], Complex **values,
                                mss_error *error) {
     const size_t count = (definition->stages + 1) * definition->stages;
@@ -99,7 +99,7 @@ static mss_status table_values(Arena *arena, const Tableau *definition, const do
     return MSS_OK;
 }
 
-static mss_status check_sum(Arena *arena, const Tableau *definition, const double *options,
+static mss_status check_sum(Arena *arena, const Definition *definition, const double *options,
                             size_t which, const double at[3], mss_error *error) {
     const char *name = which == DRIFT_TABLE ? "drift" : "noise";
     const size_t s = definition->stages;
@@ -127,7 +127,7 @@ static mss_status check_sum(Arena *arena, const Tableau *definition, const doubl
                          : "check each, and write fractions such as 1/3 exactly");
 }
 
-mss_status table_check_sums(const Tableau *definition, const double *options, size_t *which,
+mss_status table_check_sums(const Definition *definition, const double *options, size_t *which,
                             mss_error *error) {
     static const double probes[][3] = {{0.3, 0.7, 0.11}, {1.7, -0.9, 0.53}};
     Arena arena = {0};
@@ -142,7 +142,7 @@ mss_status table_check_sums(const Tableau *definition, const double *options, si
     return status;
 }
 
-mss_status table_is_linear(const Tableau *definition, const double *options, bool *linear,
+mss_status table_is_linear(const Definition *definition, const double *options, bool *linear,
                            mss_error *error) {
     static const double probes[][3] = {{0.3, 0.7, 0.11}, {0.3, -1.9, 0.53}, {0.3, -1.2, 0.64}};
     Arena arena = {0};

@@ -20,15 +20,15 @@ size_t vector_stage(const Step *step, Node vector) {
 }
 
 /* Sums grow to the left, so that way is walked in a loop. */
-Shape shape_of(const Graph *graph, Node node) {
-    Shape shape = VECTOR;
-    for (; graph->cells[node].op == OP_SUM && shape == VECTOR; node = graph->cells[node].operand[0])
-        shape = shape_of(graph, graph->cells[node].operand[1]);
+Form form_of(const Graph *graph, Node node) {
+    Form form = VECTOR;
+    for (; graph->cells[node].op == OP_SUM && form == VECTOR; node = graph->cells[node].operand[0])
+        form = form_of(graph, graph->cells[node].operand[1]);
     const Cell *cell = &graph->cells[node];
-    if (shape != VECTOR || node == ZERO_MATRIX || is_leaf(graph, node, TERM_LEAF))
-        return shape;
+    if (form != VECTOR || node == ZERO_MATRIX || is_leaf(graph, node, TERM_LEAF))
+        return form;
     if (cell->op == OP_SCALE || cell->op == OP_PRODUCT)
-        return shape_of(graph, cell->operand[cell->op == OP_PRODUCT]);
+        return form_of(graph, cell->operand[cell->op == OP_PRODUCT]);
     return !is_matrix(graph, node) ? NUMBER : is_leaf(graph, node, VALUE_LEAF) ? STATE : MATRIX;
 }
 

@@ -9,10 +9,10 @@ typedef enum LeafKind { VALUE_LEAF, TERM_LEAF, JACOBIAN_LEAF, LINEAR_LEAF, LEAF_
 
 Node vector_leaf(const Step *step, LeafKind kind, size_t stage, size_t term);
 
-typedef enum Shape { NUMBER, VECTOR, STATE, MATRIX } Shape;
+typedef enum Form { NUMBER, VECTOR, STATE, MATRIX } Form;
 
 /* A STATE is a vector with a stage's value in it, and not only terms. */
-Shape shape_of(const Graph *graph, Node node);
+Form form_of(const Graph *graph, Node node);
 
 typedef struct Vectors {
     Step *step;

@@ -34,7 +34,7 @@ typedef struct Known {
 } Known;
 
 typedef struct Writer {
-    const Tableau *definition;
+    const Definition *definition;
     const StepInputs *inputs;
     Step *step;
     Vectors vectors;

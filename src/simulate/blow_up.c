@@ -1,10 +1,10 @@
 #include "simulate/blow_up.h"
 
 /* A task's result. */
-typedef struct Outcome {
+typedef struct BlockFate {
     double is_set, fate, look, path, state;
     double reach[];
-} Outcome;
+} BlockFate;
 
 typedef struct Patrol {
     const Ensemble *ensemble;
@@ -12,7 +12,7 @@ typedef struct Patrol {
 } Patrol;
 
 static size_t outcome_doubles(const Patrol *patrol) {
-    return sizeof(Outcome) / sizeof(double) + patrol->ensemble->plan->dimension;
+    return sizeof(BlockFate) / sizeof(double) + patrol->ensemble->plan->dimension;
 }
 
 static bool is_within(const Patrol *patrol, size_t state, double log2_size) {
@@ -20,7 +20,7 @@ static bool is_within(const Patrol *patrol, size_t state, double log2_size) {
 }
 
 /* Earlier blocks and lanes come first, so a tie keeps what is there. */
-static void note_failure(Outcome *outcome, Fate fate, double look, double path, double state) {
+static void note_failure(BlockFate *outcome, Fate fate, double look, double path, double state) {
     if (outcome->fate != SURVIVES && outcome->look <= look)
         return;
     outcome->fate = fate;
@@ -29,7 +29,7 @@ static void note_failure(Outcome *outcome, Fate fate, double look, double path, 
     outcome->state = state;
 }
 
-static void find_culprit(const Patrol *patrol, const Walk *walk, size_t look, Outcome *outcome) {
+static void find_culprit(const Patrol *patrol, const Walk *walk, size_t look, BlockFate *outcome) {
     const StepPlan *plan = patrol->ensemble->plan;
     for (size_t lane = 0; lane < walk->stepper->active; lane++) {
         for (size_t i = 0; i < plan->order; i++) {
@@ -42,7 +42,7 @@ static void find_culprit(const Patrol *patrol, const Walk *walk, size_t look, Ou
     }
 }
 
-static void inspect(const Patrol *patrol, const Walk *walk, size_t look, Outcome *outcome) {
+static void inspect(const Patrol *patrol, const Walk *walk, size_t look, BlockFate *outcome) {
     const StepPlan *plan = patrol->ensemble->plan;
     bool within = true;
     for (size_t i = 0; i < plan->order; i++) {
@@ -61,7 +61,7 @@ static mss_status patrol_blocks(const void *context, Worker *worker, size_t task
     const Patrol *patrol = context;
     const Ensemble *e = patrol->ensemble;
     const size_t count = blocks_per_task(e->paths);
-    Outcome *outcome = (Outcome *)result;
+    BlockFate *outcome = (BlockFate *)result;
     outcome->is_set = 1;
     for (size_t i = 0; i < e->plan->dimension; i++)
         outcome->reach[i] = -INFINITY;
@@ -86,8 +86,8 @@ static mss_status patrol_blocks(const void *context, Worker *worker, size_t task
 
 static void merge_outcomes(const void *context, const double *result, double *state) {
     const Patrol *patrol = context;
-    const Outcome *part = (const Outcome *)result;
-    Outcome *total = (Outcome *)state;
+    const BlockFate *part = (const BlockFate *)result;
+    BlockFate *total = (BlockFate *)state;
     if (!total->is_set)
         vector_copy(outcome_doubles(patrol), result, state);
     if (part->fate != SURVIVES)
@@ -108,7 +108,7 @@ mss_status find_blow_up(Arena *arena, const Farm *farm, const Ensemble *ensemble
                          .state = NEW(arena, double, outcome_doubles(&patrol)),
                          .state_size = outcome_doubles(&patrol)};
     TRY(batch.state ? farm_run(farm, &batch, error) : NO_MEMORY(error));
-    const Outcome *outcome = (const Outcome *)batch.state;
+    const BlockFate *outcome = (const BlockFate *)batch.state;
     *first = (BlowUp){.fate = (Fate)outcome->fate,
                       .look = (uint64_t)outcome->look,
                       .path = (uint64_t)outcome->path,

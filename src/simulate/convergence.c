@@ -308,9 +308,9 @@ mss_status plan_exact_solution(Equation *equation, double time, bool force_compl
                                     .rest = ZERO_MATRIX};
     equation->step = graph_constant(equation->graph, time);
     static const char *const drift[] = {"0", "h"}, *const noise[] = {"0", "dW"};
-    static const Tableau table = {
+    static const Definition table = {
         .name = "exact", .noises = ANY_NOISES, .stages = 1, .entries = {drift, noise}};
-    static const Scheme euler = {.name = "exact", .tableau = &table, .lawson = FULL_LAWSON};
+    static const Scheme euler = {.name = "exact", .definition = &table, .lawson = FULL_LAWSON};
     const mss_status status = plan_create(equation, &euler, force_complex, plan, error);
     *possible = status == MSS_OK;
     return plan->noncommuting ? MSS_OK : status;

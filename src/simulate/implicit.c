@@ -20,27 +20,27 @@ static const double CONVERGED = 1e-13, STALLED = 1e-9;
 /* A row within this factor of natural units is not worth scaling. */
 static const double PIVOT_SLACK = 4;
 
-typedef struct Newton {
+typedef struct ImplicitGroup {
     Stepper *stepper;
     size_t unknowns;
     unsigned fixed_steps;
     double *base, *stages, *correction, *matrix;
     double *last;   /* what was added to the last iterate that lowered the residual */
     Tape linearise; /* the residual into `correction`, and its negative Jacobian into `matrix` */
-} Newton;
+} ImplicitGroup;
 
 /* One over the natural size of the unknown whose row starts there. */
-static double weight_at(const Newton *newton, size_t at) {
+static double weight_at(const ImplicitGroup *newton, size_t at) {
     const StateSizes *sizes = &newton->stepper->plan->sizes;
     return sizes->reciprocal[at / LANES % sizes->order];
 }
 
-static double stage_size(const Newton *newton, size_t index) {
+static double stage_size(const ImplicitGroup *newton, size_t index) {
     return fabs(newton->stages[index]) + OF_BASE * fabs(newton->base[index]);
 }
 
 /* Replaces the residual by the correction. Pivots are chosen among rows in natural units. */
-static void solve(const Newton *newton) {
+static void solve(const ImplicitGroup *newton) {
     const size_t n = newton->unknowns;
     for (size_t row = 0; row < n; row++) {
         const double weight = weight_at(newton, row * LANES);
@@ -53,7 +53,7 @@ static void solve(const Newton *newton) {
 }
 
 /* Also those states that are too far below their natural size to count in a sum. */
-static bool each_state_has_settled(const Newton *newton) {
+static bool each_state_has_settled(const ImplicitGroup *newton) {
     double unsettled = 0;
     for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
 #pragma omp simd reduction(+ : unsettled)
@@ -64,7 +64,7 @@ static bool each_state_has_settled(const Newton *newton) {
     return unsettled == 0;
 }
 
-static bool has_converged(const Newton *newton, double *previous) {
+static bool has_converged(const ImplicitGroup *newton, double *previous) {
     double change[LANES] = {0}, size[LANES] = {0};
     for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
         const double weight = weight_at(newton, at);
@@ -89,7 +89,7 @@ typedef struct Descent {
     double residual[LANES], accepted[LANES], halvings[LANES];
 } Descent;
 
-static void measure_residual(const Newton *newton, Descent *descent) {
+static void measure_residual(const ImplicitGroup *newton, Descent *descent) {
     memset(descent->residual, 0, sizeof descent->residual);
     for (size_t at = 0; at < newton->unknowns * LANES; at += LANES) {
         const double weight = weight_at(newton, at);
@@ -100,7 +100,7 @@ static void measure_residual(const Newton *newton, Descent *descent) {
 }
 
 /* A lane whose residual rose goes half way back: full steps can cycle, as on a saturating drift. */
-static void move_damped(const Newton *newton, Descent *descent) {
+static void move_damped(const ImplicitGroup *newton, Descent *descent) {
 #pragma omp simd
     for (size_t i = 0; i < LANES; i++) {
         const double counted = descent->halvings[i] < MOST_HALVINGS ? descent->halvings[i] + 1 : 0;
@@ -118,12 +118,12 @@ static void move_damped(const Newton *newton, Descent *descent) {
     }
 }
 
-static void take_full_step(const Newton *newton) {
+static void take_full_step(const ImplicitGroup *newton) {
     vector_add(newton->unknowns * LANES, 1, newton->correction, newton->stages);
 }
 
 static void iterate_fixed(void *context) {
-    const Newton *newton = context;
+    const ImplicitGroup *newton = context;
     for (unsigned done = 0; done < newton->fixed_steps; done++) {
         tape_run(&newton->linearise);
         solve(newton);
@@ -132,7 +132,7 @@ static void iterate_fixed(void *context) {
 }
 
 static void iterate_to_convergence(void *context) {
-    const Newton *newton = context;
+    const ImplicitGroup *newton = context;
     double previous[LANES];
     Descent descent = {0};
     for (size_t i = 0; i < LANES; i++)
@@ -233,7 +233,8 @@ static void record_block(Recorder *r, size_t row, size_t stage, Slopes *slopes, 
     }
 }
 
-static void record_linearisation(Recorder *r, size_t first, size_t end, const Newton *newton) {
+static void record_linearisation(Recorder *r, size_t first, size_t end,
+                                 const ImplicitGroup *newton) {
     const size_t n = r->plan->order, terms = r->plan->method.term_count;
     for (size_t row = first; row < end; row++) {
         const size_t at = (row - first) * n * LANES;
@@ -271,11 +272,11 @@ void record_implicit_group(Recorder *r, size_t first) {
     const StepPlan *plan = r->plan;
     const size_t n = plan->order, end = plan->method.step.stages[first].group_end,
                  unknowns = (end - first) * n;
-    Newton newton = {.stepper = r->stepper,
-                     .unknowns = unknowns,
-                     .fixed_steps = is_linear_group(plan, first) ? 1 : plan->newton_steps,
-                     .base = record_rows(r, unknowns),
-                     .stages = record_rows(r, unknowns)};
+    ImplicitGroup newton = {.stepper = r->stepper,
+                            .unknowns = unknowns,
+                            .fixed_steps = is_linear_group(plan, first) ? 1 : plan->newton_steps,
+                            .base = record_rows(r, unknowns),
+                            .stages = record_rows(r, unknowns)};
     for (size_t row = first; row < end && !r->failed; row++) {
         const size_t at = (row - first) * n * LANES;
         Sum base = {0}, guess = {0};

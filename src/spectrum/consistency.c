@@ -18,7 +18,7 @@ typedef struct TestEquation {
     size_t noises;
 } TestEquation;
 
-static mss_status analyse(Arena *arena, const Tableau *definition, const double *options,
+static mss_status analyse(Arena *arena, const Definition *definition, const double *options,
                           TestEquation test, WhichStep which, Analysis *analysis,
                           mss_error *error) {
     Graph *g = NULL;
@@ -27,7 +27,7 @@ static mss_status analyse(Arena *arena, const Tableau *definition, const double 
     Term *terms = NEW(arena, Term, test.noises + 1);
     if (!scheme || !terms)
         return NO_MEMORY(error);
-    *scheme = (Scheme){.name = definition->name, .tableau = definition};
+    *scheme = (Scheme){.name = definition->name, .definition = definition};
     for (size_t i = 0; i < MAX_SCHEME_OPTIONS; i++)
         scheme->options[i] = graph_constant(g, options[i]);
     for (size_t m = 0; m <= test.noises; m++)
@@ -48,7 +48,7 @@ static mss_status analyse(Arena *arena, const Tableau *definition, const double 
     return analysis_build(&copy, scheme, which, analysis, error);
 }
 
-static mss_status growths_on(Arena *arena, const Tableau *definition, const double *options,
+static mss_status growths_on(Arena *arena, const Definition *definition, const double *options,
                              TestEquation test, Growths *growths, mss_error *error) {
     Analysis analysis;
     FactorList list;
@@ -69,7 +69,7 @@ static bool is_off(double found, double wanted, double tolerance) {
     return !(fabs(found - wanted) <= tolerance);
 }
 
-static mss_status measure(Arena *arena, const Tableau *definition, const double *options,
+static mss_status measure(Arena *arena, const Definition *definition, const double *options,
                           Consistency *c, mss_error *error) {
     const size_t noises = definition->noises == NO_NOISE    ? 0
                           : definition->noises == ONE_NOISE ? 1
@@ -107,7 +107,7 @@ static mss_status measure(Arena *arena, const Tableau *definition, const double 
     return MSS_OK;
 }
 
-mss_status measure_consistency(const Tableau *definition, const double *options,
+mss_status measure_consistency(const Definition *definition, const double *options,
                                Consistency *consistency, mss_error *error) {
     Arena arena = {0};
     const mss_status status = measure(&arena, definition, options, consistency, error);

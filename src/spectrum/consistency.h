@@ -12,7 +12,7 @@ typedef struct Consistency {
 } Consistency;
 
 /* Fails if the scheme cannot be written out with these values of its options. */
-mss_status measure_consistency(const Tableau *definition, const double *options,
+mss_status measure_consistency(const Definition *definition, const double *options,
                                Consistency *consistency, mss_error *error);
 
 #endif

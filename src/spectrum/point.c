@@ -24,7 +24,7 @@ static mss_status query_blocks(Assembler *assembler, PointQuery *query, Stabilit
     *stability = STANDSTILL;
     query->undefined = true;
     TRY(assembler_step(assembler, &step, error));
-    if (step == 0) /* nothing changes, though tableaux divide by it */
+    if (step == 0) /* nothing changes, though schemes divide by it */
         return MSS_OK;
     TRY(assembler_check_exponents(assembler, step, error));
     Blocks blocks = query->blocks ? *query->blocks : (Blocks){0};

@@ -47,10 +47,10 @@ static const char *entry_text(size_t index) {
     return text;
 }
 
-mss_status catalogue_entry(Arena *arena, size_t index, const Tableau **definition,
+mss_status catalogue_entry(Arena *arena, size_t index, const Definition **definition,
                            mss_error *error) {
     const char *start = entry_text(index), *end = start ? strstr(start, SEPARATOR) : NULL;
-    Tableau *entry = NEW(arena, Tableau, 1);
+    Definition *entry = NEW(arena, Definition, 1);
     *definition = start ? entry : NULL;
     if (!start)
         return MSS_OK;
@@ -72,9 +72,9 @@ typedef struct SchemeName {
 } SchemeName;
 
 /* Users' schemes come first. Empty past the last. */
-static SchemeName name_at(const UserTableaux *own, size_t index, Lawson form) {
+static SchemeName name_at(const UserSchemes *own, size_t index, Lawson form) {
     const char *text =
-        index < own->count ? own->tableaux[index].name : entry_text(index - own->count);
+        index < own->count ? own->definitions[index].name : entry_text(index - own->count);
     SchemeName name = {""};
     if (text && index >= own->count)
         text = strstr(text, NAME_KEY) + strlen(NAME_KEY);
@@ -97,7 +97,7 @@ static const char *general_hint(const char *name) {
     return "; 'msstab schemes' lists them";
 }
 
-static mss_status find_definition(Arena *arena, const char *name, const UserTableaux *own,
+static mss_status find_definition(Arena *arena, const char *name, const UserSchemes *own,
                                   Scheme *scheme, mss_error *error) {
     scheme->lawson = lawson_form(name);
     size_t count = 0;
@@ -105,8 +105,8 @@ static mss_status find_definition(Arena *arena, const char *name, const UserTabl
         if (strcmp(known.text, name) != 0)
             continue;
         if (count >= own->count)
-            return catalogue_entry(arena, count - own->count, &scheme->tableau, error);
-        scheme->tableau = &own->tableaux[count];
+            return catalogue_entry(arena, count - own->count, &scheme->definition, error);
+        scheme->definition = &own->definitions[count];
         return MSS_OK;
     }
     Suggestion similar = {.word = name};
@@ -145,14 +145,14 @@ static mss_status set_option(const Graph *graph, const char *name, Node node, Sc
     Suggestion similar = {.word = name};
     suggestion_offer(&similar, "clip");
     suggestion_offer(&similar, "newton");
-    for (size_t i = 0; i < tableau_option_count(scheme->tableau); i++) {
-        if (strcmp(name, scheme->tableau->options[i].name) == 0) {
+    for (size_t i = 0; i < option_count(scheme->definition); i++) {
+        if (strcmp(name, scheme->definition->options[i].name) == 0) {
             scheme->options[i] = node;
             return MSS_OK;
         }
-        suggestion_offer(&similar, scheme->tableau->options[i].name);
+        suggestion_offer(&similar, scheme->definition->options[i].name);
     }
-    return BAD_INPUT(error, "%s has no option '%s'%s", scheme->tableau->name, name,
+    return BAD_INPUT(error, "%s has no option '%s'%s", scheme->definition->name, name,
                      similar.hint[0] ? similar.hint : "; 'msstab schemes' lists the options");
 }
 
@@ -170,12 +170,12 @@ static mss_status parse_options(Graph *graph, char *rest, const Scope *scope, Sc
     double values[MAX_SCHEME_OPTIONS];
     scheme_option_values(scheme, graph, values);
     /* A built-in scheme converges with all options that it accepts. */
-    return scheme->tableau->file
-               ? check_convergence(scheme->tableau, values, &(size_t){0}, &(bool){0}, error)
+    return scheme->definition->file
+               ? check_convergence(scheme->definition, values, &(size_t){0}, &(bool){0}, error)
                : MSS_OK;
 }
 
-mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user_tableaux,
+mss_status scheme_parse(Graph *graph, const char *name, const UserSchemes *user_schemes,
                         const Scope *scope, Scheme *scheme, mss_error *error) {
     *scheme = (Scheme){.name = arena_format(graph->arena, "%s", name), .title = "Exact solution"};
     char *options = arena_format(graph->arena, "%s", name);
@@ -184,13 +184,13 @@ mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user
     const char *base = trimmed(strsep(&options, ":"));
     if (strcmp(base, "exact") == 0)
         return options ? BAD_INPUT(error, "'exact' takes no options") : MSS_OK;
-    TRY(find_definition(graph->arena, base, user_tableaux, scheme, error));
+    TRY(find_definition(graph->arena, base, user_schemes, scheme, error));
     scheme->title =
-        arena_format(graph->arena, "%s%s%s%s", scheme->tableau->title,
+        arena_format(graph->arena, "%s%s%s%s", scheme->definition->title,
                      TITLE_SUFFIXES[scheme->lawson], options ? ", " : "", options ? options : "");
     if (!scheme->title)
         return NO_MEMORY(error);
-    TRY(default_options(graph, scheme->tableau, scheme->options, error));
+    TRY(default_options(graph, scheme->definition, scheme->options, error));
     if (options)
         TRY_AT(parse_options(graph, options, scope, scheme, error), error, "%.80s", name);
     return MSS_OK;

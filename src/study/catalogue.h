@@ -5,18 +5,18 @@
 #include "expr/parse.h"
 #include "scheme/scheme.h"
 
-typedef struct UserTableaux {
-    const Tableau *tableaux;
+typedef struct UserSchemes {
+    const Definition *definitions;
     size_t count;
-} UserTableaux;
+} UserSchemes;
 
 /* Reads a built-in scheme; NULL past the last. */
-mss_status catalogue_entry(Arena *arena, size_t index, const Tableau **definition,
+mss_status catalogue_entry(Arena *arena, size_t index, const Definition **definition,
                            mss_error *error);
 
 /* A name such as "theta-maruyama-dsl:theta=0.5". `scope` serves the options' expressions, and may
  * be NULL. */
-mss_status scheme_parse(Graph *graph, const char *name, const UserTableaux *user_tableaux,
+mss_status scheme_parse(Graph *graph, const char *name, const UserSchemes *user_schemes,
                         const Scope *scope, Scheme *scheme, mss_error *error);
 
 /* Whether a scheme may take this name. */

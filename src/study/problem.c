@@ -73,7 +73,7 @@ static mss_status read_reference(Reader *r, const Value *reference, ConvergenceS
         TRY(require_key(reference, "'reference'", "scheme", &name, r->error));
     }
     TRY(read_scheme(r, name, &trial->reference));
-    trial->has_reference = trial->reference.tableau != NULL;
+    trial->has_reference = trial->reference.definition != NULL;
     if (trial->has_reference)
         TRY(require_key(reference, "'reference'", "step", &step, r->error));
     return read_positive(r, step, "the reference step", &trial->reference_step);
@@ -144,10 +144,10 @@ mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *
                                    .error = error});
 }
 
-mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFiles *files,
+mss_status load_scheme_files(Arena *arena, const mss_options *options, SchemeFiles *files,
                              mss_error *error) {
     for (const char *const *path = options->scheme_files; path && *path; path++) {
-        TRY(tableau_files_add(arena, files, *path, error));
+        TRY(scheme_files_add(arena, files, *path, error));
         TRY(sources_add(arena, *path, error));
     }
     return MSS_OK;
@@ -155,14 +155,14 @@ mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFi
 
 mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
                         Problem *problem, mss_error *error) {
-    TableauFiles files = study->schemes;
+    SchemeFiles files = study->schemes;
     TRY(sources_inherit(arena, &study->arena, error));
     TRY(load_scheme_files(arena, options, &files, error));
     Reader reader = {.arena = arena,
                      .study = study,
                      .options = options,
                      .problem = problem,
-                     .user_tableaux = {.tableaux = files.tableaux, .count = files.count},
+                     .user_schemes = {.definitions = files.definitions, .count = files.count},
                      .error = error};
     TRY(start_reading(&reader));
     problem->scheme_hash = files.hash;
@@ -184,7 +184,7 @@ mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place
 
 size_t scheme_style(const SchemeList *list, size_t index) {
     size_t style = 0;
-    for (size_t k = 0; list->schemes[index].tableau && k <= index; k++)
-        style += list->schemes[k].tableau != NULL;
+    for (size_t k = 0; list->schemes[index].definition && k <= index; k++)
+        style += list->schemes[k].definition != NULL;
     return style;
 }

@@ -81,7 +81,7 @@ typedef struct Problem {
 } Problem;
 
 /* Adds those of the options, which become sources of the arena. */
-mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFiles *files,
+mss_status load_scheme_files(Arena *arena, const mss_options *options, SchemeFiles *files,
                              mss_error *error);
 
 /* The problem points into the study, whose sources the arena inherits. */

@@ -202,7 +202,7 @@ mss_status read_scheme(Reader *r, const Value *name, Scheme *scheme) {
                          "a scheme is a name, with its options after colons and no spaces: "
                          "theta-maruyama:theta=0.5");
     TRY(locate(r, name,
-               scheme_parse(r->graph, name->text, &r->user_tableaux,
+               scheme_parse(r->graph, name->text, &r->user_schemes,
                             &(Scope){.find = find_name, .context = &lookup}, scheme, r->error)));
     return locate(r, name,
                   scheme_check_noises(scheme, r->problem->equation.term_count - 1, r->error));

@@ -10,7 +10,7 @@ typedef struct Reader {
     const mss_options *options;
     Problem *problem;
     Graph *graph;
-    UserTableaux user_tableaux;
+    UserSchemes user_schemes;
     size_t depth;         /* of parameters being read for each other */
     size_t order;         /* of the arrays in the expression last read; 0 if it had none */
     size_t array_entries; /* that ones() and diag() have made */

@@ -28,18 +28,18 @@ static mss_status read_constant(Graph *graph, const Value *value, const char *wh
                : BAD_VALUE(error, value, "%s must be a finite real number", what);
 }
 
-static mss_status read_orders(Graph *graph, const Value *order, Tableau *tableau,
+static mss_status read_orders(Graph *graph, const Value *order, Definition *definition,
                               mss_error *error) {
     if (!order)
         return MSS_OK;
     TRY(check_keys(order, "'order'", KEYS("strong", "weak"), error));
     if (value_get(order, "strong"))
-        TRY(read_constant(graph, value_get(order, "strong"), "an order", &tableau->strong_order,
+        TRY(read_constant(graph, value_get(order, "strong"), "an order", &definition->strong_order,
                           error));
     if (value_get(order, "weak"))
-        TRY(read_constant(graph, value_get(order, "weak"), "an order", &tableau->weak_order,
+        TRY(read_constant(graph, value_get(order, "weak"), "an order", &definition->weak_order,
                           error));
-    return tableau->strong_order < 0 || tableau->weak_order < 0
+    return definition->strong_order < 0 || definition->weak_order < 0
                ? BAD_VALUE(error, order, "an order cannot be negative")
                : MSS_OK;
 }
@@ -56,7 +56,7 @@ static mss_status check_option_name(const char *name, mss_error *error) {
                             name);
 }
 
-static mss_status read_options(Graph *graph, const Value *options, Tableau *tableau,
+static mss_status read_options(Graph *graph, const Value *options, Definition *definition,
                                mss_error *error) {
     if (!options)
         return MSS_OK;
@@ -72,42 +72,42 @@ static mss_status read_options(Graph *graph, const Value *options, Tableau *tabl
             return BAD_VALUE(error, options->items[k + 1],
                              "an option is a constant; write dW and dZ in the tables or formulas");
         TRY(read_constant(graph, options->items[k + 1], "an option's default", &unused, error));
-        tableau->options[k / 2] = (SchemeOption){.name = options->items[k]->text,
-                                                 .fallback = options->items[k + 1]->text};
+        definition->options[k / 2] = (SchemeOption){.name = options->items[k]->text,
+                                                    .fallback = options->items[k + 1]->text};
     }
     return MSS_OK;
 }
 
-mss_status default_options(Graph *graph, const Tableau *definition,
+mss_status default_options(Graph *graph, const Definition *definition,
                            Node options[MAX_SCHEME_OPTIONS], mss_error *error) {
     memset(options, 0, MAX_SCHEME_OPTIONS * sizeof *options);
-    for (size_t i = 0; i < tableau_option_count(definition); i++)
+    for (size_t i = 0; i < option_count(definition); i++)
         TRY(parse_expression(graph, definition->options[i].fallback, NULL, &options[i], error));
     return MSS_OK;
 }
 
-static mss_status check_entry(Graph *graph, const Tableau *tableau, size_t which,
+static mss_status check_entry(Graph *graph, const Definition *definition, size_t which,
                               const Value *entry, mss_error *error) {
     const RandomVariables variables = {.noises = 1};
     Node node = ZERO, options[MAX_SCHEME_OPTIONS];
-    TRY(default_options(graph, tableau, options, error));
-    TRY_VALUE(table_entry(graph, tableau, &(StepInputs){.h = ONE, .options = options},
+    TRY(default_options(graph, definition, options, error));
+    TRY_VALUE(table_entry(graph, definition, &(StepInputs){.h = ONE, .options = options},
                           wiener_increment(graph, &variables, 0),
                           wiener_integral(graph, &variables, 0), entry->text, &node, error),
               error, entry);
-    if (which == DRIFT_TABLE && tableau->noises != ONE_NOISE &&
+    if (which == DRIFT_TABLE && definition->noises != ONE_NOISE &&
         node_uses(graph, node, USES_INCREMENTS))
         return BAD_VALUE(error, entry,
                          "with 'noises: %s' the drift table cannot use dW or dZ, as there %s; "
                          "write 'noises: one'",
-                         NOISE_KINDS[tableau->noises],
-                         tableau->noises == NO_NOISE ? "are none" : "are several");
+                         NOISE_KINDS[definition->noises],
+                         definition->noises == NO_NOISE ? "are none" : "are several");
     return MSS_OK;
 }
 
 static const char *const TABLE_KEYS[TABLES] = {"drift", "noise"};
 
-static mss_status read_table(Graph *graph, const Value *root, size_t which, Tableau *tableau,
+static mss_status read_table(Graph *graph, const Value *root, size_t which, Definition *definition,
                              mss_error *error) {
     Arena *arena = graph->arena;
     const char *key = TABLE_KEYS[which];
@@ -130,21 +130,21 @@ static mss_status read_table(Graph *graph, const Value *root, size_t which, Tabl
         return BAD_VALUE(error, weights,
                          "there are %zu %s weights for %zu stages; give one for each", last.count,
                          key, s);
-    if (which == NOISE_TABLE && s != tableau->stages)
+    if (which == NOISE_TABLE && s != definition->stages)
         return BAD_VALUE(error, stages,
                          "the noise table has %zu stages, and the drift table %zu; fill up the "
                          "smaller with zeros",
-                         s, tableau->stages);
+                         s, definition->stages);
     const char **entries = NEW(arena, const char *, (s + 1) * s);
     if (!entries)
         return NO_MEMORY(error);
     for (size_t k = 0; k < (s + 1) * s; k++) {
         const Value *entry = k < s * s ? &square.cells[k] : &last.cells[k - s * s];
-        TRY(check_entry(graph, tableau, which, entry, error));
+        TRY(check_entry(graph, definition, which, entry, error));
         entries[k] = entry->text;
     }
-    tableau->stages = s;
-    tableau->entries[which] = entries;
+    definition->stages = s;
+    definition->entries[which] = entries;
     return MSS_OK;
 }
 
@@ -189,7 +189,7 @@ static mss_status read_formulas(Arena *arena, const Value *value, Formulas *form
                : BAD_VALUE(error, value, "there is no formula here; give at least Y' = ...");
 }
 
-static mss_status read_step(Graph *graph, const Value *root, Tableau *definition,
+static mss_status read_step(Graph *graph, const Value *root, Definition *definition,
                             mss_error *error) {
     const Value *step = value_get(root, "step"), *start = value_get(root, "start"),
                 *drift = value_get(root, "drift"), *noise = value_get(root, "noise");
@@ -215,7 +215,7 @@ static mss_status read_step(Graph *graph, const Value *root, Tableau *definition
     return noise ? read_table(graph, root, NOISE_TABLE, definition, error) : MSS_OK;
 }
 
-static mss_status read_noises(const Value *root, Tableau *definition, mss_error *error) {
+static mss_status read_noises(const Value *root, Definition *definition, mss_error *error) {
     const Value *noises = value_get(root, "noises"), *increments = value_get(root, "increments");
     size_t kind = ONE_NOISE, distribution = NORMAL;
     if (noises)
@@ -230,7 +230,8 @@ static mss_status read_noises(const Value *root, Tableau *definition, mss_error 
     return MSS_OK;
 }
 
-mss_status read_definition(Arena *arena, const Value *root, Tableau *definition, mss_error *error) {
+mss_status read_definition(Arena *arena, const Value *root, Definition *definition,
+                           mss_error *error) {
     TRY(check_keys(root, "a scheme",
                    KEYS("name", "title", "calculus", "noises", "increments", "order", "options",
                         "step", "start", "drift", "noise"),
@@ -240,7 +241,7 @@ mss_status read_definition(Arena *arena, const Value *root, Tableau *definition,
     TRY_VALUE(check_scheme_name(name->text, error), error, name);
     if (title)
         TRY(require_scalar(title, "'title'", error));
-    *definition = (Tableau){
+    *definition = (Definition){
         .name = name->text, .title = title ? title->text : name->text, .file = root->file};
     Graph *graph = NULL;
     TRY(graph_create(arena, &graph, error));
@@ -251,7 +252,7 @@ mss_status read_definition(Arena *arena, const Value *root, Tableau *definition,
     return read_step(graph, root, definition, error);
 }
 
-mss_status read_scheme_file(Arena *arena, const Value *root, Tableau *definition,
+mss_status read_scheme_file(Arena *arena, const Value *root, Definition *definition,
                             mss_error *error) {
     Graph *graph = NULL;
     Scheme scheme = {0};

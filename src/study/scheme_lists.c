@@ -60,7 +60,7 @@ mss_status read_schemes(Reader *r) {
 /* The noise may be of another kind at the study's own point than elsewhere in its region. */
 static mss_status review_at(Reader *r, const Scheme *scheme, const Place *place,
                             const char **warning) {
-    const Tableau *definition = scheme->tableau;
+    const Definition *definition = scheme->definition;
     Equation copy;
     double options[MAX_SCHEME_OPTIONS];
     TRY(equation_at(r->arena, &r->problem->equation, place, &copy, r->error));
@@ -72,7 +72,7 @@ static mss_status review_at(Reader *r, const Scheme *scheme, const Place *place,
 }
 
 static mss_status review_scheme(Reader *r, const Scheme *scheme) {
-    const Tableau *definition = scheme->tableau;
+    const Definition *definition = scheme->definition;
     const Region *region = &r->problem->region;
     const Axis *x = &region->window.x, *y = &region->window.y;
     const char *warning = NULL;
@@ -106,14 +106,14 @@ mss_status review_schemes(Reader *r) {
              i++) {
             const Scheme *scheme = &lists[k].schemes[i];
             TRY(review_scheme(r, scheme));
-            if (scheme->tableau && scheme->tableau->file)
-                used[scheme->tableau - r->user_tableaux.tableaux] = true;
+            if (scheme->definition && scheme->definition->file)
+                used[scheme->definition - r->user_schemes.definitions] = true;
         }
     }
     /* The files that options name come first. */
     for (size_t k = 0;
-         k < r->user_tableaux.count - r->study->schemes.count && !has_chosen_schemes(r); k++) {
-        const char *name = r->user_tableaux.tableaux[k].name;
+         k < r->user_schemes.count - r->study->schemes.count && !has_chosen_schemes(r); k++) {
+        const char *name = r->user_schemes.definitions[k].name;
         if (!used[k])
             TRY(add_warning(r, arena_format(r->arena,
                                             "the scheme %s is loaded but not used; add --scheme %s",

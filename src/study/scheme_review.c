@@ -27,7 +27,7 @@ static bool say_what_is_off(const Consistency *c, mss_error *cause) {
 }
 
 /* Tables whose weights sum as they should have always been accepted, and get only a warning. */
-mss_status check_convergence(const Tableau *definition, const double *options, size_t *table,
+mss_status check_convergence(const Definition *definition, const double *options, size_t *table,
                              bool *located, mss_error *error) {
     Consistency consistency;
     mss_error cause, sums;
@@ -47,7 +47,7 @@ mss_status check_convergence(const Tableau *definition, const double *options, s
                            cause.message);
 }
 
-mss_status scheme_warning(Arena *arena, const Tableau *definition, const double *options,
+mss_status scheme_warning(Arena *arena, const Definition *definition, const double *options,
                           const Equation *equation, const char **warning, mss_error *error) {
     Consistency c;
     NoiseStructure noise;

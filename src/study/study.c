@@ -6,20 +6,20 @@
 #include <string.h>
 #include <unistd.h>
 
-mss_status tableau_files_add(Arena *arena, TableauFiles *files, const char *path,
-                             mss_error *error) {
+mss_status scheme_files_add(Arena *arena, SchemeFiles *files, const char *path, mss_error *error) {
     if (files->count == MAX_SCHEMES)
         return BAD_INPUT(error, "there are more scheme files than the limit of %d", MAX_SCHEMES);
-    Tableau *tableaux = NEW(arena, Tableau, files->count + 1);
-    if (!tableaux)
+    Definition *definitions = NEW(arena, Definition, files->count + 1);
+    if (!definitions)
         return NO_MEMORY(error);
     const Value *root = NULL;
     TRY(document_load(arena, path, &root, error));
-    TRY(read_scheme_file(arena, root, &tableaux[0], error));
+    TRY(read_scheme_file(arena, root, &definitions[0], error));
     for (size_t k = 0; k < files->count; k++)
-        tableaux[k + 1] = files->tableaux[k];
-    *files = (TableauFiles){
-        .tableaux = tableaux, .count = files->count + 1, .hash = value_hash(files->hash, root)};
+        definitions[k + 1] = files->definitions[k];
+    *files = (SchemeFiles){.definitions = definitions,
+                           .count = files->count + 1,
+                           .hash = value_hash(files->hash, root)};
     return MSS_OK;
 }
 
@@ -76,11 +76,11 @@ static mss_status load_matrices(mss_study *study, const Value *files, mss_error 
 }
 
 static mss_status load_schemes(mss_study *study, const Value *files, mss_error *error) {
-    study->schemes = (TableauFiles){0};
+    study->schemes = (SchemeFiles){0};
     for (size_t k = 0; k < item_count(files); k++) {
         const char *path = NULL;
         TRY(resolve_path(study, item_at(files, k), &path, NULL, error));
-        TRY(tableau_files_add(&study->arena, &study->schemes, path, error));
+        TRY(scheme_files_add(&study->arena, &study->schemes, path, error));
     }
     return MSS_OK;
 }

@@ -16,12 +16,12 @@ typedef struct TermOverride {
     Callback callback;
 } TermOverride;
 
-/* Users' tableaux, with a hash of their files. */
-typedef struct TableauFiles {
-    Tableau *tableaux;
+/* Users' schemes, with a hash of their files. */
+typedef struct SchemeFiles {
+    Definition *definitions;
     size_t count;
     uint64_t hash;
-} TableauFiles;
+} SchemeFiles;
 
 struct mss_study {
     Arena arena;
@@ -29,7 +29,7 @@ struct mss_study {
     const char *folder; /* of the file, with its slash */
     NamedMatrix *matrices;
     size_t matrix_count;
-    TableauFiles schemes;
+    SchemeFiles schemes;
     bool created; /* then it needs no drift, and has the next two from the start */
     size_t dimension, noises;
     TermOverride overrides[MAX_NOISES + 1];
@@ -40,7 +40,7 @@ struct mss_study {
 mss_status study_absorb(mss_study *study, const Value *root, mss_error *error);
 
 /* A later file goes before an earlier one of the same name. */
-mss_status tableau_files_add(Arena *arena, TableauFiles *files, const char *path, mss_error *error);
+mss_status scheme_files_add(Arena *arena, SchemeFiles *files, const char *path, mss_error *error);
 
 /* Of all that results can depend on, but C functions. */
 uint64_t study_hash(const mss_study *study);

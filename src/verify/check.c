@@ -122,7 +122,7 @@ static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list
     Equation equation;
     TRY(equation_at(arena, list->equation, &check->place, &equation, error));
     TRY(equation_linearise(&equation, error));
-    if (!check->scheme->tableau)
+    if (!check->scheme->definition)
         return solve_ode(arena, list, &equation, result, error);
     if (result->stability.log_radius < INFINITY)
         return simulate(farm, list, index, &equation, result, error);

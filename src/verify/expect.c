@@ -47,7 +47,7 @@ static mss_status start_law(Arena *arena, const ClosedEquation *closed,
                             const MomentRequest *request, const Scheme *scheme, Law *law,
                             mss_error *error) {
     *law = (Law){0};
-    if (scheme->tableau) {
+    if (scheme->definition) {
         TRY(step_of(arena, closed, scheme, LATER_STEP, &law->step, error));
         law->n = law->step.op.n;
         law->offset = law->n - law->n / (law->step.dimension / closed->linear.dimension);
@@ -124,9 +124,9 @@ static mss_status predict(Arena *arena, Arena *scratch, const ExpectRequest *req
         return NO_MEMORY(error);
     const double h = creal(node_value(graph, closed.original.step));
     for (size_t time = 0; time < paths->times; time++) {
-        if (time > 0 && !scheme->tableau)
+        if (time > 0 && !scheme->definition)
             covariance_flow_apply(&law.flow, law.mean, law.covariance);
-        for (uint64_t step = 0; time > 0 && scheme->tableau && step < paths->every; step++)
+        for (uint64_t step = 0; time > 0 && scheme->definition && step < paths->every; step++)
             take_step(&law, time == 1 && step == 0 ? &law.first : &law.step);
         read_law(&law, request, h * (double)(time * paths->every), &quadratics,
                  e->predicted + time * count);
@@ -154,7 +154,7 @@ mss_status compute_expectation(Arena *arena, const Farm *farm, const ExpectReque
     Arena scratch = {0};
     mss_status status = predict(arena, &scratch, request, scheme, expectation, error);
     arena_release(&scratch, NULL);
-    if (status == MSS_OK && scheme->tableau)
+    if (status == MSS_OK && scheme->definition)
         status = estimate(arena, &scratch, farm, request, scheme, expectation, error);
     arena_free(&scratch);
     return status;

@@ -111,7 +111,7 @@ static mss_status make_affine(Predictor *p, const Scheme *scheme, Moments *momen
         TRY(equation_close(&p->linear, FOR_MOMENTS, &closure, error));
     TRY(equation_differentiate(&p->linear, &derivatives, error));
     TRY(equation_is_affine(&p->linear, &derivatives, &p->homogenised, error));
-    if (closure.found && scheme->tableau) {
+    if (closure.found && scheme->definition) {
         /* Its paths keep no condition, and a second look at the noise would see more than q. */
         Method method;
         p->homogenised = closure.condition_count == 0 &&
@@ -147,7 +147,7 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
             return MSS_OK;
         TRY(predict_stationary(arena, &p, scheme, moments, error));
     }
-    if (scheme->tableau) {
+    if (scheme->definition) {
         FactorList list, first;
         double *initial = NULL;
         TRY(operator_of(&p, scheme, LATER_STEP, &list, error));
@@ -230,7 +230,7 @@ mss_status compute_moments(Arena *arena, const Farm *farm, const MomentRequest *
     Arena scratch = {0};
     mss_status status = predict(arena, &scratch, request, scheme, moments, error);
     arena_release(&scratch, NULL);
-    if (status == MSS_OK && scheme->tableau)
+    if (status == MSS_OK && scheme->definition)
         status = estimate(arena, &scratch, farm, request, scheme, moments, error);
     arena_free(&scratch);
     return status;

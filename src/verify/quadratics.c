@@ -5,10 +5,10 @@
 enum { TOO_HIGH = 3 };
 
 /* A node without the moduli that are only squared, and a bound on its degree in the states. */
-typedef struct Polynomial {
+typedef struct WithDegree {
     Node node;
     size_t degree;
-} Polynomial;
+} WithDegree;
 
 static bool is_sum_of_squares(const Graph *graph, Node node) {
     const Cell *cell = &graph->cells[node];
@@ -17,22 +17,22 @@ static bool is_sum_of_squares(const Graph *graph, Node node) {
                               : cell->op == OP_MULTIPLY && cell->operand[0] == cell->operand[1];
 }
 
-static Polynomial square_of(Graph *graph, Node node, const Polynomial *done) {
+static WithDegree square_of(Graph *graph, Node node, const WithDegree *done) {
     const Cell cell = graph->cells[node];
     if (cell.op == OP_SQRT && is_sum_of_squares(graph, cell.operand[0]))
         return done[cell.operand[0]];
-    const Polynomial root = done[cell.op == OP_ABS ? cell.operand[0] : node];
-    return (Polynomial){graph_multiply(graph, root.node, root.node),
+    const WithDegree root = done[cell.op == OP_ABS ? cell.operand[0] : node];
+    return (WithDegree){graph_multiply(graph, root.node, root.node),
                         smaller(2 * root.degree, TOO_HIGH)};
 }
 
-static Polynomial as_polynomial(Graph *graph, Node node, const Polynomial *done) {
+static WithDegree as_polynomial(Graph *graph, Node node, const WithDegree *done) {
     const Cell cell = graph->cells[node];
     if (!(cell.uses & USES_STATE) || cell.op == OP_VARIABLE)
-        return (Polynomial){node, node_uses(graph, node, USES_STATE)};
+        return (WithDegree){node, node_uses(graph, node, USES_STATE)};
     if (cell.op == OP_MULTIPLY && cell.operand[0] == cell.operand[1])
         return square_of(graph, cell.operand[0], done);
-    const Polynomial a = done[cell.operand[0]], b = done[cell.operand[1]],
+    const WithDegree a = done[cell.operand[0]], b = done[cell.operand[1]],
                      c = done[cell.operand[2]];
     size_t degree = TOO_HIGH;
     if (cell.op == OP_ADD || cell.op == OP_SUBTRACT || cell.op == OP_NEGATE)
@@ -41,7 +41,7 @@ static Polynomial as_polynomial(Graph *graph, Node node, const Polynomial *done)
         degree = smaller(a.degree + b.degree, TOO_HIGH);
     else if (cell.op == OP_SELECT && a.degree == 0)
         degree = larger(b.degree, c.degree);
-    return (Polynomial){
+    return (WithDegree){
         degree < TOO_HIGH ? graph_apply(graph, cell.op, a.node, b.node, c.node) : node, degree};
 }
 
@@ -89,7 +89,7 @@ mss_status quadratics_create(Graph *graph, size_t order, size_t degree, const Fl
     for (size_t k = 0; parts && k < 2 * count; k++)
         parts[k] = observables[k / 2].part[k % 2];
     const bool *needed = parts ? graph_needed(graph, graph->arena, parts, 2 * count) : NULL;
-    Polynomial *done = NEW(graph->arena, Polynomial, known);
+    WithDegree *done = NEW(graph->arena, WithDegree, known);
     *q = (Quadratics){.found = NEW(graph->arena, bool, count),
                       .parts = arena_array(graph->arena, count, sizeof *q->parts)};
     if (!needed || !done || !q->found || !q->parts)

@@ -66,9 +66,9 @@ static void fuzz_matlab(Arena *arena, Text *input) {
 /* A scheme that reads well is printed, and goes on to a radius and a few paths. */
 static void fuzz_scheme(Arena *arena, Text *input) {
     const Value *root = NULL;
-    Tableau definition;
+    Definition definition;
     Text printed = {0}, equation = {0};
-    mss_study study = {.folder = "", .schemes = {.tableaux = &definition, .count = 1}};
+    mss_study study = {.folder = "", .schemes = {.definitions = &definition, .count = 1}};
     if (document_parse(arena, "scheme", input, &root, &error) != MSS_OK ||
         read_scheme_file(arena, root, &definition, &error) != MSS_OK)
         return;
