@@ -139,3 +139,17 @@ TEST(a_consensus_is_set_aside) {
     assert_one_interval(t, 0.75, 1e-10);
     ASSERT_CONTAINS(notes(t, MSS_FINDING), "1 neutral mode");
 }
+
+TEST(verify_confirms_that_the_other_modes_decay) {
+    const mss_table *t =
+        run(mss_verify, "regions/network.yaml",
+            OPTIONS(.schemes = LIST("exact", "theta-maruyama:theta=0.7"), .paths = 2048));
+    for (size_t row = 0; row < 2; row++) {
+        ck_assert_double_eq(number(t, row, "radius"), 1);
+        ck_assert_str_eq(word(t, row, "verdict"), "confirmed");
+    }
+    ASSERT_CONTAINS(notes(t, MSS_FINDING), "the other modes decay");
+    ck_assert_str_eq(
+        word(run(mss_verify, "drift: -1\nnoise: sqrt(2)", SCHEMES("exact")), 0, "verdict"),
+        "inconclusive");
+}

@@ -160,3 +160,22 @@ mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const S
     arena_release(arena, mark);
     return MSS_OK;
 }
+
+mss_status equation_of_block(Arena *arena, const Equation *equation, const Summands *summands,
+                             const Block *block, Equation *part, mss_error *error) {
+    Equation source = *equation;
+    source.dimension = block->dimension;
+    source.solved = NULL;
+    source.graph =
+        (Graph *)graph_with_data(arena, equation->graph, summands->nodes + summands->first,
+                                 summands->count, block->summands);
+    const size_t count = equation->original->graph->count;
+    Node *map = NEW(arena, Node, count);
+    if (!source.graph || !map)
+        return NO_MEMORY(error);
+    TRY(equation_at(arena, &source, &(Place){0}, part, error));
+    for (size_t node = 0; node < count; node++)
+        map[node] = part->map[equation->map[node]];
+    part->map = map;
+    return MSS_OK;
+}

@@ -38,6 +38,10 @@ mss_status equation_blocks(Arena *arena, const Equation *equation, const Summand
                            const double *axes, double step, Cut cut, Blocks *blocks,
                            mss_error *error);
 
+/* A block of a linear copy without axes, as a copy of its own. */
+mss_status equation_of_block(Arena *arena, const Equation *equation, const Summands *summands,
+                             const Block *block, Equation *part, mss_error *error);
+
 /* For a copy without axes: a bound on all its rates and frequencies, whatever its units. */
 mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const Summands *summands,
                                  double *rate, mss_error *error);

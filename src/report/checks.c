@@ -53,6 +53,11 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
                    "would settle it",
                    subject);
         break;
+    case BY_OTHER_MODES:
+        table_note(table, MSS_FINDING,
+                   "Neutral modes, such as conserved quantities, make a radius 1. There, confirmed "
+                   "means that the other modes decay when simulated apart.");
+        break;
     default:
         table_note(table, MSS_WARNING,
                    "%s: the moment ODE is solved up to the limit of 64 real states; a scheme with "

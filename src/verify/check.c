@@ -113,6 +113,53 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
 }
 
 /* The two sides each get a copy of the equation, and share nothing else. */
+static mss_status check_equation(Arena *arena, const Farm *farm, const Checklist *list,
+                                 size_t index, const Equation *equation, CheckResult *result,
+                                 mss_error *error) {
+    if (!list->checks[index].scheme->definition)
+        return solve_ode(arena, list, equation, result, error);
+    if (result->stability.log_radius < INFINITY)
+        return simulate(farm, list, index, equation, result, error);
+    result->estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
+    result->judgement = judge(&result->stability, &result->estimate, list->count);
+    return MSS_OK;
+}
+
+/* A neutral mode makes the radius 1, which has no side. What can be confirmed is that no other mode
+ * grows, so the check is repeated on the leading block of those. */
+static mss_status check_other_modes(Arena *arena, const Farm *farm, const Checklist *list,
+                                    size_t index, const Analysis *whole, CheckResult *result,
+                                    mss_error *error) {
+    const Equation *source = &whole->equation;
+    Blocks blocks;
+    TRY(equation_blocks(arena, source, &whole->summands, NULL,
+                        creal(node_value(source->graph, source->step)), WITHOUT_NEUTRAL_MODES,
+                        &blocks, error));
+    const Block *leading = NULL;
+    CheckResult other = {0};
+    Equation part;
+    for (size_t k = 0; blocks.neutral_modes > 0 && k < blocks.count; k++) {
+        Analysis analysis;
+        Stability stability;
+        TRY(equation_of_block(arena, source, &whole->summands, &blocks.list[k], &part, error));
+        TRY(analysis_build(&part, whole->scheme, LATER_STEP, &analysis, error));
+        TRY(analysis_stability(&analysis, &stability, error));
+        if (!leading || stability.log_radius > other.stability.log_radius) {
+            leading = &blocks.list[k];
+            other.stability = stability;
+        }
+    }
+    if (!leading || other.stability.verdict != STABLE)
+        return MSS_OK;
+    TRY(equation_of_block(arena, source, &whole->summands, leading, &part, error));
+    TRY(check_equation(arena, farm, list, index, &part, &other, error));
+    result->judgement.outcome = other.judgement.outcome;
+    result->judgement.obstacle =
+        other.judgement.outcome == CONFIRMED ? BY_OTHER_MODES : other.judgement.obstacle;
+    result->judgement.effort = other.judgement.effort;
+    return MSS_OK;
+}
+
 static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list, size_t index,
                            CheckResult *result, mss_error *error) {
     const Check *check = &list->checks[index];
@@ -122,13 +169,13 @@ static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list
     Equation equation;
     TRY(equation_at(arena, list->equation, &check->place, &equation, error));
     TRY(equation_linearise(&equation, error));
-    if (!check->scheme->definition)
-        return solve_ode(arena, list, &equation, result, error);
-    if (result->stability.log_radius < INFINITY)
-        return simulate(farm, list, index, &equation, result, error);
-    result->estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
-    result->judgement = judge(&result->stability, &result->estimate, list->count);
-    return MSS_OK;
+    TRY(check_equation(arena, farm, list, index, &equation, result, error));
+    if (result->judgement.obstacle != RADIUS_OF_ONE || result->judgement.suspicious ||
+        list->as_released)
+        return MSS_OK;
+    Farm again = farm ? *farm : (Farm){0};
+    again.from = again.to;
+    return check_other_modes(arena, farm ? &again : NULL, list, index, &analysis, result, error);
 }
 
 static mss_status run_check(const Farm *farm, const Checklist *list, size_t index,

@@ -15,9 +15,10 @@ typedef enum Obstacle {
     HEAVY_TAILS,
     NO_FINITE_RADIUS,
     RADIUS_OF_ONE,
-    TOO_LARGE,     /* for the moment ODE */
-    START_LINGERS, /* confirmed, but the interval has not reached the radius yet */
-    START_UNSEEN,  /* the run is too short for its start to fade */
+    TOO_LARGE,      /* for the moment ODE */
+    START_LINGERS,  /* confirmed, but the interval has not reached the radius yet */
+    START_UNSEEN,   /* the run is too short for its start to fade */
+    BY_OTHER_MODES, /* confirmed, beside the neutral modes that make the radius 1 */
     OBSTACLES
 } Obstacle;
 
