@@ -154,6 +154,29 @@ TEST_EACH(a_constraint_gives_the_radii_of_the_equation_written_out, 8) {
             options));
 }
 
+/* P and Q hide that the last two rows are constraints: x = 0, or in odd items one of index 2. */
+TEST_EACH(rank_and_index_show_through_rounding, 24) {
+    enum { N = 12 };
+    seed_random(item + 41);
+    const double *p = random_matrix(N, 1), *q = random_matrix(N, 1);
+    double m[N * N] = {0}, a[N * N] = {0};
+    for (size_t i = 0; i < N; i++) {
+        m[i * (N + 1)] = i + 2 < N;
+        a[i * (N + 1)] = -1 - (double)i;
+    }
+    if (item % 2) {
+        a[COUNT(a) - 1] = 0;
+        a[N - 1] = a[COUNT(a) - N] = 1;
+    }
+    const char *study =
+        FORMAT("mass: %s\ndrift: %s", matrix_text(N, product(N, p, product(N, m, q))),
+               matrix_text(N, product(N, p, product(N, a, q))));
+    if (item % 2)
+        ASSERT_CONTAINS(failure(mss_radius, study, NULL, MSS_BAD_INPUT), "higher than 1");
+    else
+        ASSERT_CLOSE(last_number(run(mss_radius, study, SCHEMES("exact")), "rate"), -2, 1e-6);
+}
+
 /* x2 = x1/2, so dx1 = -1.5 x1 dt + x1 dW. */
 TEST(an_algebraic_state_is_eliminated) {
     for (int z = 2; z <= 3; z++) {

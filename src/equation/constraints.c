@@ -13,6 +13,9 @@ static const char NOISY_CONSTRAINT[] =
     "a noise acts on a constraint, where the mass is singular, so some state would be white noise; "
     "take the noise off that row, or give the row a small mass";
 
+/* A factor that comes from an elimination may have so many times the rounding of a given one. */
+static const double INHERITED_ROUNDING = 100;
+
 #define HIGHER_INDEX                                                                               \
     BAD_INPUT(error, "the constraints do not determine the algebraic states, so their index is "   \
                      "higher than 1; differentiate them until they do")
@@ -129,7 +132,7 @@ static mss_status choose_algebraic_states(Reduction *r, mss_error *error) {
                 order[count++] = state;
         }
     }
-    TRY(eliminate(r->graph, r->slopes, order, count, &r->solved, error));
+    TRY(eliminate(r->graph, r->slopes, NULL, order, count, &r->solved, error));
     if (r->solved.rank < r->constraints.rows)
         return in_doubt ? NOT_SOLVABLE : HIGHER_INDEX;
     equation_require(r->equation, r->solved.same_rank, RANK_CHANGES);
@@ -180,6 +183,25 @@ static mss_status express_states(Reduction *r, Node *values, mss_error *error) {
     return MSS_OK;
 }
 
+/* These two give NULL if memory ran out. */
+static double *sizes_of(const Graph *g, Entries a) {
+    double *sizes = NEW(g->arena, double, a.rows *a.columns);
+    for (size_t k = 0; sizes && k < a.rows * a.columns; k++) {
+        const double size = cabs(node_value(g, a.at[k]));
+        sizes[k] = isnan(size) ? 0 : size;
+    }
+    return sizes;
+}
+
+static double *terms_of_product(const Graph *g, Entries a, const double *b, size_t columns) {
+    const double *sizes = sizes_of(g, a);
+    double *terms = b && sizes ? NEW(g->arena, double, a.rows *columns) : NULL;
+    if (terms)
+        matrix_product(a.rows, a.columns, columns, INHERITED_ROUNDING, view(sizes, a.columns),
+                       view(b, columns), 0, terms, columns);
+    return terms;
+}
+
 /* `*weights` takes the right side of M dX to dy. */
 static mss_status find_weights(const Reduction *r, Entries *weights, mss_error *error) {
     Graph *g = r->graph;
@@ -191,7 +213,11 @@ static mss_status find_weights(const Reduction *r, Entries *weights, mss_error *
         if (node_uses(g, moved.at[k], USES_STATE))
             return NOT_SOLVABLE;
     TRY(entries_multiply(g, r->rows, moved, &reduced, error));
-    TRY(eliminate(g, reduced, NULL, r->rank, &inverse, error));
+    const double *terms = terms_of_product(
+        g, r->rows, terms_of_product(g, r->mass, sizes_of(g, along), r->rank), r->rank);
+    if (!terms)
+        return NO_MEMORY(error);
+    TRY(eliminate(g, reduced, terms, NULL, r->rank, &inverse, error));
     if (inverse.rank < r->rank)
         return HIGHER_INDEX;
     equation_require(r->equation, inverse.same_rank, RANK_CHANGES);
@@ -224,8 +250,10 @@ static void require_silence(const Reduction *r, const Node *values, size_t strid
         for (size_t i = 0; sum != ZERO && i < r->d; i++)
             size = graph_add(
                 g, size, graph_function(g, OP_ABS, graph_multiply(g, row[i], values[i * stride])));
-        equation_require(r->equation, negation(g, exceeds_rounding(g, sum, size)),
-                         NOISY_CONSTRAINT);
+        equation_require(
+            r->equation,
+            negation(g, exceeds_rounding(g, sum, graph_times(g, INHERITED_ROUNDING, size))),
+            NOISY_CONSTRAINT);
     }
 }
 

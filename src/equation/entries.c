@@ -112,7 +112,9 @@ Node exceeds_rounding(Graph *graph, Node value, Node size) {
 typedef struct Elimination {
     Graph *graph;
     Entries work;
-    Node *taken;     /* by entry: what was last subtracted from it, which tells a cancellation */
+    Node *taken;   /* by entry: the size of what has cancelled in it, such as its last value */
+    double *terms; /* by entry of the matrix as it was */
+    double *column_terms;
     double *weights; /* by row: they make its largest entry 1 */
     Echelon *echelon;
 } Elimination;
@@ -121,16 +123,44 @@ static Node is_present(const Elimination *e, size_t cell) {
     return exceeds_rounding(e->graph, e->work.at[cell], magnitude(e->graph, e->taken[cell]));
 }
 
+/* What is left of an entry is c' matrix v, where the weights c stand to its right and v above it.
+ * This finds the terms of matrix v. */
+static void weigh_column(const Elimination *e, size_t column) {
+    const size_t n = e->work.rows, columns = e->work.columns - n;
+    for (size_t k = 0; k < n; k++)
+        e->column_terms[k] = e->terms[k * columns + column];
+    for (size_t row = 0; row < e->echelon->rank; row++) {
+        const double v = cabs(node_value(e->graph, entries_row(e->work, row)[column]));
+        for (size_t k = 0; v > 0 && k < n; k++)
+            e->column_terms[k] += v * e->terms[k * columns + e->echelon->pivots[row]];
+    }
+}
+
+/* In the column last weighed. */
+static bool has_cancelled(const Elimination *e, size_t row, size_t column) {
+    const size_t n = e->work.rows, columns = e->work.columns - n;
+    const Node *entries = entries_row(e->work, row);
+    Node *taken = &e->taken[row * e->work.columns + column];
+    double terms = cabs(node_value(e->graph, *taken));
+    for (size_t k = 0; k < n; k++)
+        terms += cabs(node_value(e->graph, entries[columns + k])) * e->column_terms[k];
+    if (cabs(node_value(e->graph, entries[column])) > CANCELLED * terms)
+        return false;
+    if (creal(node_value(e->graph, is_present(e, row * e->work.columns + column))) > 0)
+        *taken = graph_add(e->graph, magnitude(e->graph, *taken), graph_constant(e->graph, terms));
+    return true;
+}
+
 /* The row with the largest entry that is no rounding; past the last if there is none. */
 static size_t choose_pivot(const Elimination *e, size_t column) {
     size_t best = e->work.rows;
     double largest = 0;
+    weigh_column(e, column);
     for (size_t i = e->echelon->rank; i < e->work.rows; i++) {
-        const size_t cell = i * e->work.columns + column;
-        const double size = cabs(node_value(e->graph, e->work.at[cell]));
-        if (size > CANCELLED * cabs(node_value(e->graph, e->taken[cell])) &&
-            size * e->weights[i] > largest) {
-            largest = size * e->weights[i];
+        const double size =
+            e->weights[i] * cabs(node_value(e->graph, entries_row(e->work, i)[column]));
+        if (size > largest && !has_cancelled(e, i, column)) {
+            largest = size;
             best = i;
         }
     }
@@ -202,7 +232,17 @@ static void take_pivot(const Elimination *e, size_t chosen, size_t column) {
             subtract_row(e, i, row, column);
 }
 
-static mss_status start_elimination(Elimination *e, Entries matrix, mss_error *error) {
+static void require_no_pivot(const Elimination *e, size_t column) {
+    weigh_column(e, column);
+    for (size_t i = e->echelon->rank; i < e->work.rows; i++)
+        if (entries_row(e->work, i)[column] != ZERO && has_cancelled(e, i, column))
+            e->echelon->same_rank =
+                graph_apply(e->graph, OP_SELECT, is_present(e, i * e->work.columns + column), ZERO,
+                            e->echelon->same_rank);
+}
+
+static mss_status start_elimination(Elimination *e, Entries matrix, const double *terms,
+                                    mss_error *error) {
     Graph *graph = e->graph;
     const size_t n = matrix.rows;
     *e->echelon = (Echelon){.pivots = NEW(graph->arena, size_t, n), .same_rank = ONE};
@@ -210,13 +250,17 @@ static mss_status start_elimination(Elimination *e, Entries matrix, mss_error *e
     TRY(entries_create(graph, n, n, &e->echelon->transform, error));
     e->taken = NEW(graph->arena, Node, n * e->work.columns);
     e->weights = NEW(graph->arena, double, n);
-    if (!e->echelon->pivots || !e->taken || !e->weights)
+    e->terms = NEW(graph->arena, double, n *matrix.columns);
+    e->column_terms = NEW(graph->arena, double, n);
+    if (!e->column_terms || !e->echelon->pivots || !e->taken || !e->weights || !e->terms)
         return NO_MEMORY(error);
     for (size_t i = 0; i < n; i++) {
         double largest = 0;
         for (size_t j = 0; j < matrix.columns; j++) {
             entries_row(e->work, i)[j] = entries_row(matrix, i)[j];
-            largest = fmax(largest, cabs(node_value(graph, entries_row(matrix, i)[j])));
+            const double size = cabs(node_value(graph, entries_row(matrix, i)[j]));
+            e->terms[i * matrix.columns + j] = terms ? terms[i * matrix.columns + j] : size;
+            largest = fmax(largest, size);
         }
         entries_row(e->work, i)[matrix.columns + i] = ONE;
         e->weights[i] = largest > 0 ? 1 / largest : 1;
@@ -224,11 +268,11 @@ static mss_status start_elimination(Elimination *e, Entries matrix, mss_error *e
     return MSS_OK;
 }
 
-mss_status eliminate(Graph *graph, Entries matrix, const size_t *order, size_t count,
-                     Echelon *echelon, mss_error *error) {
+mss_status eliminate(Graph *graph, Entries matrix, const double *terms, const size_t *order,
+                     size_t count, Echelon *echelon, mss_error *error) {
     const size_t n = matrix.rows, before = graph->count;
     Elimination e = {.graph = graph, .echelon = echelon};
-    TRY(start_elimination(&e, matrix, error));
+    TRY(start_elimination(&e, matrix, terms, error));
     for (size_t k = 0; k < count; k++) {
         const size_t column = order ? order[k] : k, row = choose_pivot(&e, column);
         if (row < n)
@@ -239,15 +283,10 @@ mss_status eliminate(Graph *graph, Entries matrix, const size_t *order, size_t c
                              "regular matrix of numbers, or a multiple of one, may be this full",
                              MOST_ELIMINATION_NODES);
     }
-    for (size_t i = 0; i < n; i++) {
-        for (size_t k = 0; i >= echelon->rank && k < count; k++) {
-            const size_t cell = i * e.work.columns + (order ? order[k] : k);
-            if (e.work.at[cell] != ZERO)
-                echelon->same_rank =
-                    graph_apply(graph, OP_SELECT, is_present(&e, cell), ZERO, echelon->same_rank);
-        }
+    for (size_t k = 0; echelon->rank < n && k < count; k++)
+        require_no_pivot(&e, order ? order[k] : k);
+    for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
             entries_row(echelon->transform, i)[j] = entries_row(e.work, i)[matrix.columns + j];
-    }
     return graph_status(graph, error);
 }

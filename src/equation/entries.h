@@ -50,8 +50,9 @@ typedef struct Echelon {
 } Echelon;
 
 /* Gauss-Jordan elimination. It tries the `count` columns in `order`, or with NULL the first ones.
- * The rank is that at the study's own parameters. */
-mss_status eliminate(Graph *graph, Entries matrix, const size_t *order, size_t count,
-                     Echelon *echelon, mss_error *error);
+ * The rank is that at the study's own parameters. If the entries are sums, `terms` has the size of
+ * what went into each; else it is NULL. */
+mss_status eliminate(Graph *graph, Entries matrix, const double *terms, const size_t *order,
+                     size_t count, Echelon *echelon, mss_error *error);
 
 #endif

@@ -118,7 +118,7 @@ mss_status equation_divide(Equation *equation, Node mass, States *states, mss_er
     Entries entries;
     Echelon echelon;
     TRY(entries_of(g, mass, d, &entries, error));
-    TRY(eliminate(g, entries, NULL, d, &echelon, error));
+    TRY(eliminate(g, entries, NULL, NULL, d, &echelon, error));
     equation_require(equation, echelon.same_rank, RANK_CHANGES);
     return echelon.rank == d
                ? multiply_terms(equation, graph_entries(g, echelon.transform.at, d * d), error)

@@ -68,12 +68,24 @@ static void clear_entry(const Newton *s, size_t row, size_t column) {
     target[column] = 0;
 }
 
-/* The entry is a combination of the Jacobian's, whose weights stand to its right. */
+/* What is left of an entry is c' J v, where the weights c stand to its right and v is in the
+ * pivots' rows. This puts the terms of J v into `next`. */
+static void weigh_column(const Newton *s, size_t column) {
+    const size_t n = s->n;
+    memset(s->next, 0, n * sizeof *s->next);
+    for (size_t j = 0; j < n; j++) {
+        const double *row = s->table + 2 * n * s->pivot_rows[j],
+                     v = s->pivot_rows[j] < n ? row[column] / row[j] : j == column;
+        for (size_t k = 0; v != 0 && k < n; k++)
+            s->next[k] += fabs(v * s->jacobian[j * n + k]);
+    }
+}
+
 static bool has_cancelled(const Newton *s, size_t row, size_t column) {
     const double *entries = s->table + 2 * s->n * row;
     double size = 0;
     for (size_t k = 0; k < s->n; k++)
-        size += fabs(entries[s->n + k] * s->jacobian[column * s->n + k]);
+        size += fabs(entries[s->n + k]) * s->next[k];
     return fabs(entries[column]) <= CANCELLED * size;
 }
 
@@ -81,6 +93,7 @@ static bool has_cancelled(const Newton *s, size_t row, size_t column) {
 static size_t choose_pivot(const Newton *s, size_t column) {
     size_t best = s->n;
     double largest = 0;
+    weigh_column(s, column);
     for (size_t i = 0; i < s->n; i++) {
         const double entry = s->used[i] ? 0 : fabs(s->table[2 * s->n * i + column]),
                      size = entry > 0 ? entry / field_size(&s->values, i) : 0;
