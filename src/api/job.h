@@ -38,6 +38,9 @@ mss_status table_hand_over(mss_status status, mss_table *result, mss_table **tab
  * it solves for the rest point, so it must come before any analysis. */
 mss_status job_check_linearisation(JobContext *job, const Place *place);
 
+/* Solves for the rest point if a scheme takes norms there, as even its paths then depend on it. */
+mss_status job_prepare_norms(JobContext *job);
+
 /* Opens the checkpoint, if the options name one. */
 mss_status job_resume(JobContext *job, const char *command);
 

@@ -2,6 +2,7 @@
 #include "api/job.h"
 #include "equation/follow.h"
 #include "equation/linearise.h"
+#include "scheme/formulas.h"
 
 /* A typed rest point is refined if no state moves by more than this part of itself. */
 static const double TYPED_DIGITS = 1e-2;
@@ -120,4 +121,20 @@ mss_status job_check_linearisation(JobContext *job, const Place *place) {
     else
         error_locate(job->error, culprit ? culprit : root);
     return status;
+}
+
+static bool takes_norms(const Scheme *scheme) {
+    return scheme->definition && definition_uses(scheme->definition, "norm");
+}
+
+mss_status job_prepare_norms(JobContext *job) {
+    const Problem *p = &job->problem;
+    const SchemeList lists[] = {p->schemes, p->strong.schemes, p->weak.schemes};
+    bool needed = takes_norms(&p->strong.reference) || takes_norms(&p->weak.reference);
+    for (size_t k = 0; k < COUNT(lists); k++)
+        for (size_t i = 0; i < lists[k].count; i++)
+            needed |= takes_norms(&lists[k].schemes[i]);
+    if (needed && value_get(stated_equilibrium(job), "near"))
+        TRY_VALUE(solve_from_guess(job), job->error, stated_equilibrium(job));
+    return MSS_OK;
 }

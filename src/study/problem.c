@@ -1,67 +1,29 @@
 #include "base/sources.h"
-#include "scheme/consistency.h"
 #include "study/reader.h"
 #include "study/rows.h"
 
 #include <string.h>
 
-static mss_status add_warning(Reader *r, const char *text) {
-    Problem *problem = r->problem;
-    if (!text || !GROW(r->arena, const char *, problem->warnings, problem->warning_count))
+static mss_status read_observables(Reader *r, const Value *value, Simulation *simulation) {
+    if (value->kind != MAPPING || value->count == 0)
+        return BAD_VALUE(r->error, value,
+                         "'observe' must map names to expressions, as in {energy: x1^2/2}");
+    simulation->observable_count = value->count / 2;
+    if (!(simulation->observables = NEW(r->arena, Observable, value->count / 2)))
         return NO_MEMORY(r->error);
-    problem->warnings[problem->warning_count++] = text;
-    return MSS_OK;
-}
-
-static mss_status add_scheme(Reader *r, const Value *name, SchemeList *list) {
-    if (list->count == MAX_SCHEMES)
-        return BAD_VALUE(r->error, name, "there are more schemes than the limit of %d",
-                         MAX_SCHEMES);
-    if (!GROW(r->arena, Scheme, list->schemes, list->count))
-        return NO_MEMORY(r->error);
-    return read_scheme(r, name, &list->schemes[list->count++]);
-}
-
-static mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list) {
-    if (item_count(names) == 0)
-        return BAD_VALUE(r->error, names, "'schemes' is empty; name some, or leave the key out");
-    for (size_t k = 0; k < item_count(names); k++)
-        TRY(add_scheme(r, item_at(names, k), list));
-    return MSS_OK;
-}
-
-static mss_status read_default_schemes(Reader *r) {
-    static const char *const defaults[] = {"exact", "em-dsl", "platen-dsl", "implicit-platen"};
-    Problem *problem = r->problem;
-    char left_out[128] = "";
-    for (size_t k = 0; k < COUNT(defaults); k++) {
-        Scheme scheme;
-        TRY(scheme_parse(r->graph, defaults[k], &r->user_tableaux, NULL, &scheme, r->error));
-        if (scheme_check_noises(&scheme, problem->equation.term_count - 1, NULL) == MSS_OK)
-            TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file},
-                           &problem->schemes));
-        else
-            format_append(left_out, sizeof left_out, "%s%s", left_out[0] ? " and " : "",
-                          defaults[k]);
+    for (size_t k = 0; k < simulation->observable_count; k++) {
+        const Value *name = value->items[2 * k], *expression = value->items[2 * k + 1];
+        Observable *observable = &simulation->observables[k];
+        if (!*name->text)
+            return BAD_VALUE(r->error, name, "what is observed needs a name");
+        if (expression->kind == SCALAR && !*expression->text)
+            return BAD_VALUE(r->error, name,
+                             "'%.80s' has no expression; give one, as in {energy: x1^2/2}",
+                             name->text);
+        if (!(observable->names[MEAN] = arena_format(r->arena, "%s", name->text)))
+            return NO_MEMORY(r->error);
+        TRY(read_expression(r, expression, WITH_STATES, &observable->node));
     }
-    return left_out[0]
-               ? add_warning(r, arena_format(r->arena,
-                                             "%s take one noise only, and were left out; "
-                                             "theta-maruyama is an implicit scheme for any number",
-                                             left_out))
-               : MSS_OK;
-}
-
-static bool has_chosen_schemes(const Reader *r) {
-    return r->options->schemes && r->options->schemes[0];
-}
-
-static mss_status read_schemes(Reader *r) {
-    const Value *listed = value_get(r->study->root, "schemes");
-    if (!has_chosen_schemes(r))
-        return listed ? read_scheme_list(r, listed, &r->problem->schemes) : read_default_schemes(r);
-    for (const char *const *name = r->options->schemes; *name; name++)
-        TRY(add_scheme(r, &(Value){.text = *name, .file = r->problem->file}, &r->problem->schemes));
     return MSS_OK;
 }
 
@@ -71,7 +33,10 @@ static mss_status read_simulation(Reader *r, const Value *value) {
     *simulation = (Simulation){.given = value != NULL, .seed = 1};
     if (value)
         TRY(check_keys(value, "'simulation'",
-                       KEYS("initial", "time", "paths", "seed", "every", "estimator"), r->error));
+                       KEYS("initial", "time", "paths", "seed", "every", "estimator", "observe"),
+                       r->error));
+    if (value_get(value, "observe"))
+        TRY(read_observables(r, value_get(value, "observe"), simulation));
     TRY(read_state(r, value_get(value, "initial"), "initial", ONE, &simulation->initial));
     TRY(read_positive(r, value_get(value, "time"), "the time", &simulation->time));
     TRY(read_whole(r, value_get(value, "paths"), "'paths'", 1, MAX_PATHS, &simulation->paths));
@@ -108,7 +73,7 @@ static mss_status read_reference(Reader *r, const Value *reference, ConvergenceS
         TRY(require_key(reference, "'reference'", "scheme", &name, r->error));
     }
     TRY(read_scheme(r, name, &trial->reference));
-    trial->has_reference = trial->reference.tableau != NULL;
+    trial->has_reference = trial->reference.definition != NULL;
     if (trial->has_reference)
         TRY(require_key(reference, "'reference'", "step", &step, r->error));
     return read_positive(r, step, "the reference step", &trial->reference_step);
@@ -158,34 +123,6 @@ static mss_status read_sections(Reader *r) {
     return read_trial(r, value_get(convergence, "weak"), &r->problem->weak);
 }
 
-static bool is_used(const Problem *problem, const Tableau *tableau) {
-    const SchemeList lists[] = {problem->schemes, problem->strong.schemes, problem->weak.schemes};
-    bool used =
-        problem->strong.reference.tableau == tableau || problem->weak.reference.tableau == tableau;
-    for (size_t k = 0; k < COUNT(lists); k++)
-        for (size_t i = 0; i < lists[k].count; i++)
-            used |= lists[k].schemes[i].tableau == tableau;
-    return used;
-}
-
-/* A study may keep files that it does not use; one that an option names is meant for use. */
-static mss_status review_scheme_files(Reader *r) {
-    for (size_t k = 0; k < r->user_tableaux.count; k++) {
-        const Tableau *tableau = &r->user_tableaux.tableaux[k];
-        const bool used = is_used(r->problem, tableau);
-        const char *warning = NULL;
-        if (used)
-            TRY(tableau_warning(r->arena, tableau, &r->problem->equation, &warning, r->error));
-        if (warning)
-            TRY(add_warning(r, warning));
-        if (!used && k >= r->study->schemes.count && !has_chosen_schemes(r))
-            TRY(add_warning(r, arena_format(r->arena,
-                                            "the scheme %s is loaded but not used; add --scheme %s",
-                                            tableau->name, tableau->name)));
-    }
-    return MSS_OK;
-}
-
 static mss_status start_reading(Reader *r) {
     const Value *title = value_get(r->study->root, "title");
     if (title)
@@ -207,10 +144,10 @@ mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *
                                    .error = error});
 }
 
-mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFiles *files,
+mss_status load_scheme_files(Arena *arena, const mss_options *options, SchemeFiles *files,
                              mss_error *error) {
     for (const char *const *path = options->scheme_files; path && *path; path++) {
-        TRY(tableau_files_add(arena, files, *path, error));
+        TRY(scheme_files_add(arena, files, *path, error));
         TRY(sources_add(arena, *path, error));
     }
     return MSS_OK;
@@ -218,20 +155,20 @@ mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFi
 
 mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
                         Problem *problem, mss_error *error) {
-    TableauFiles files = study->schemes;
+    SchemeFiles files = study->schemes;
     TRY(sources_inherit(arena, &study->arena, error));
     TRY(load_scheme_files(arena, options, &files, error));
     Reader reader = {.arena = arena,
                      .study = study,
                      .options = options,
                      .problem = problem,
-                     .user_tableaux = {.tableaux = files.tableaux, .count = files.count},
+                     .user_schemes = {.definitions = files.definitions, .count = files.count},
                      .error = error};
     TRY(start_reading(&reader));
     problem->scheme_hash = files.hash;
     TRY(read_schemes(&reader));
     TRY(read_sections(&reader));
-    TRY(review_scheme_files(&reader));
+    TRY(review_schemes(&reader));
     return graph_status(reader.graph, error);
 }
 
@@ -247,7 +184,7 @@ mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place
 
 size_t scheme_style(const SchemeList *list, size_t index) {
     size_t style = 0;
-    for (size_t k = 0; list->schemes[index].tableau && k <= index; k++)
-        style += list->schemes[k].tableau != NULL;
+    for (size_t k = 0; list->schemes[index].definition && k <= index; k++)
+        style += list->schemes[k].definition != NULL;
     return style;
 }

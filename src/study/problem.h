@@ -4,6 +4,7 @@
 
 #include "equation/states.h"
 #include "search/window.h"
+#include "simulate/observe.h"
 #include "study/study.h"
 
 typedef struct Parameter {
@@ -36,6 +37,8 @@ typedef struct Simulation {
     double time;
     uint64_t paths, seed, every;
     mss_estimator estimators[2];
+    Observable *observables;
+    size_t observable_count;
 } Simulation;
 
 typedef struct StepRange {
@@ -78,7 +81,7 @@ typedef struct Problem {
 } Problem;
 
 /* Adds those of the options, which become sources of the arena. */
-mss_status load_scheme_files(Arena *arena, const mss_options *options, TableauFiles *files,
+mss_status load_scheme_files(Arena *arena, const mss_options *options, SchemeFiles *files,
                              mss_error *error);
 
 /* The problem points into the study, whose sources the arena inherits. */

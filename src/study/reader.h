@@ -10,7 +10,7 @@ typedef struct Reader {
     const mss_options *options;
     Problem *problem;
     Graph *graph;
-    UserTableaux user_tableaux;
+    UserSchemes user_schemes;
     size_t depth;         /* of parameters being read for each other */
     size_t order;         /* of the arrays in the expression last read; 0 if it had none */
     size_t array_entries; /* that ones() and diag() have made */
@@ -68,6 +68,13 @@ size_t state_number(const States *states, const char *name);
  * is NULL or a single expression, all are equal. */
 mss_status read_state(Reader *r, const Value *value, const char *what, Node fallback,
                       const Node **state);
+
+bool has_chosen_schemes(const Reader *r);
+mss_status read_schemes(Reader *r);
+mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list);
+
+/* Once all is read: refuses a scheme for another kind of noise, and warns of users' schemes. */
+mss_status review_schemes(Reader *r);
 
 mss_status read_equation(Reader *r);
 mss_status read_region(Reader *r, const Value *region);

@@ -105,7 +105,7 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
         (Judgement){.outcome = INCONCLUSIVE, .obstacle = TOO_LARGE, .low = NAN, .high = NAN};
     if (!ode.matrix)
         return MSS_OK;
-    TRY(moment_ode_growth(arena, equation, &ode, &result->estimate, error));
+    TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
     result->judgement = judge(&result->stability, &result->estimate, list->count);
     result->judgement.obstacle =
         result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;
@@ -122,7 +122,7 @@ static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list
     Equation equation;
     TRY(equation_at(arena, list->equation, &check->place, &equation, error));
     TRY(equation_linearise(&equation, error));
-    if (!check->scheme->tableau)
+    if (!check->scheme->definition)
         return solve_ode(arena, list, &equation, result, error);
     if (result->stability.log_radius < INFINITY)
         return simulate(farm, list, index, &equation, result, error);

@@ -35,16 +35,22 @@ typedef struct Predictor {
     const MomentRequest *request;
     Equation original, linear;
     bool force_complex, homogenised;
-    size_t order, stride;
+    size_t order, stride, offset; /* those states start at `offset`, after what is carried */
     Wide *diagonals;
 } Predictor;
 
-static mss_status prepare_series(Predictor *p, size_t states, double **initial, mss_error *error) {
+static mss_status prepare_series(Predictor *p, size_t states, size_t width, double **initial,
+                                 mss_error *error) {
     p->stride = states;
-    p->order = states - p->homogenised;
+    p->offset = states - states / width;
+    p->order = states / width - p->homogenised;
     p->diagonals = NEW(p->scratch, Wide, p->request->times * states);
-    *initial = initial_state(p->scratch, &p->original, p->request->initial, p->order);
-    return p->diagonals && *initial ? MSS_OK : NO_MEMORY(error);
+    const double *own = initial_state(p->scratch, &p->original, p->request->initial, p->order);
+    *initial = NEW(p->scratch, double, states);
+    if (!p->diagonals || !own || !*initial)
+        return NO_MEMORY(error);
+    vector_copy(states / width, own, *initial + p->offset);
+    return MSS_OK;
 }
 
 static mss_status predict_by_ode(Predictor *p, Moments *moments, mss_error *error) {
@@ -54,15 +60,15 @@ static mss_status predict_by_ode(Predictor *p, Moments *moments, mss_error *erro
     moments->too_large = !ode.matrix;
     if (moments->too_large)
         return MSS_OK;
-    TRY(prepare_series(p, ode.order, &initial, error));
+    TRY(prepare_series(p, ode.order, 1, &initial, error));
     return moment_ode_solve(p->scratch, &ode, initial, p->request->every, p->request->times,
                             p->diagonals, error);
 }
 
-static mss_status operator_of(const Predictor *p, const Scheme *scheme, FactorList *list,
-                              mss_error *error) {
+static mss_status operator_of(const Predictor *p, const Scheme *scheme, WhichStep which,
+                              FactorList *list, mss_error *error) {
     Analysis analysis;
-    TRY(analysis_build(&p->linear, scheme, &analysis, error));
+    TRY(analysis_build(&p->linear, scheme, which, &analysis, error));
     return assemble_whole(p->scratch, &analysis, p->force_complex, list, error);
 }
 
@@ -76,8 +82,8 @@ static mss_status predict_stationary(Arena *arena, const Predictor *p, const Sch
     TRY(analysis_stability(&analysis, &stability, error));
     if (stability.verdict != STABLE)
         return MSS_OK;
-    TRY(operator_of(p, scheme, &list, error));
-    const size_t d = p->original.dimension, parts = (list.op.n - 1) / d;
+    TRY(operator_of(p, scheme, LATER_STEP, &list, error));
+    const size_t d = p->original.dimension, own = list.op.n / analysis.width, parts = (own - 1) / d;
     if (list.op.infinite)
         return MSS_OK;
     double *diagonal = NEW(p->scratch, double, list.op.n);
@@ -87,8 +93,8 @@ static mss_status predict_stationary(Arena *arena, const Predictor *p, const Sch
     const bool packed =
         list.op.n <= (list.cross_count > 0 ? LARGEST_DENSE_ORDER + 1 : LARGEST_PACKED_STATIONARY);
     TRY(stationary_moments(p->scratch, &list, packed, diagonal, error));
-    for (size_t k = 0; k + 1 < list.op.n; k++)
-        moments->stationary[k / parts] += diagonal[k];
+    for (size_t k = 0; k + 1 < own; k++)
+        moments->stationary[k / parts] += diagonal[list.op.n - own + k];
     return MSS_OK;
 }
 
@@ -105,12 +111,12 @@ static mss_status make_affine(Predictor *p, const Scheme *scheme, Moments *momen
         TRY(equation_close(&p->linear, FOR_MOMENTS, &closure, error));
     TRY(equation_differentiate(&p->linear, &derivatives, error));
     TRY(equation_is_affine(&p->linear, &derivatives, &p->homogenised, error));
-    if (closure.found && scheme->tableau) {
+    if (closure.found && scheme->definition) {
         /* Its paths keep no condition, and a second look at the noise would see more than q. */
         Method method;
         p->homogenised = closure.condition_count == 0 &&
                          scheme_check_noises(scheme, p->linear.term_count - 1, NULL) == MSS_OK;
-        TRY(method_build(&p->original, scheme, &method, error));
+        TRY(method_build(&p->original, scheme, LATER_STEP, &method, error));
         TRY(p->homogenised ? method_adds_noise_once(&method, &p->homogenised, error) : MSS_OK);
     }
     if (!p->homogenised)
@@ -141,13 +147,17 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
             return MSS_OK;
         TRY(predict_stationary(arena, &p, scheme, moments, error));
     }
-    if (scheme->tableau) {
-        FactorList list;
+    if (scheme->definition) {
+        FactorList list, first;
         double *initial = NULL;
-        TRY(operator_of(&p, scheme, &list, error));
-        TRY(prepare_series(&p, list.op.n, &initial, error));
-        TRY(predict_moments(scratch, &list, initial, request->every, request->times, p.diagonals,
-                            error));
+        TRY(operator_of(&p, scheme, LATER_STEP, &list, error));
+        const size_t width = list.dimension / p.linear.dimension;
+        if (width > 1)
+            TRY(operator_of(&p, scheme, FIRST_STEP, &first, error));
+        list.op.infinite |= width > 1 && first.op.infinite;
+        TRY(prepare_series(&p, list.op.n, width, &initial, error));
+        TRY(predict_moments(scratch, width > 1 ? &first : &list, &list, initial, request->every,
+                            request->times, p.diagonals, error));
     } else {
         TRY(predict_by_ode(&p, moments, error));
     }
@@ -159,33 +169,57 @@ static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *req
     for (size_t time = 0; time < request->times; time++) {
         for (size_t k = 0; k < p.order; k++) {
             Wide *moment = &moments->predicted[time * d + k * d / p.order];
-            moment->mantissa += p.diagonals[time * p.stride + k].mantissa;
-            moment->exponent = p.diagonals[time * p.stride + k].exponent;
+            moment->mantissa += p.diagonals[time * p.stride + p.offset + k].mantissa;
+            moment->exponent = p.diagonals[time * p.stride + p.offset + k].exponent;
         }
     }
     return MSS_OK;
 }
 
+mss_status close_moments(Arena *arena, const MomentRequest *request, const Scheme *scheme,
+                         ClosedEquation *closed, mss_error *error) {
+    Predictor p = {.scratch = arena, .request = request};
+    Moments moments = {0};
+    TRY(equation_at(arena, request->equation, &request->place, &p.original, error));
+    p.linear = p.original;
+    p.force_complex = initial_is_complex(&p.original, request->initial);
+    const bool linear = !equation_has_functions(&p.linear);
+    if (!linear)
+        TRY(make_affine(&p, scheme, &moments, error));
+    *closed = (ClosedEquation){.found = linear || p.homogenised,
+                               .original = p.original,
+                               .linear = p.linear,
+                               .force_complex = p.force_complex,
+                               .homogenised = p.homogenised,
+                               .confinement = moments.confinement};
+    return MSS_OK;
+}
+
+mss_status plan_ensemble(Arena *arena, const MomentRequest *request, const Scheme *scheme,
+                         StepPlan *plan, Ensemble *ensemble, mss_error *error) {
+    Equation copy;
+    TRY(equation_at(arena, request->equation, &request->place, &copy, error));
+    TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), plan, error));
+    const double work = (double)(request->every * request->times) * plan_cost(plan);
+    *ensemble = (Ensemble){
+        .plan = plan,
+        .initial = initial_state(arena, &copy, request->initial, plan->order),
+        .paths = request->paths > 0
+                     ? request->paths
+                     : (uint64_t)pow(10, fmax(3, fmin(6, floor(log10(DEFAULT_WORK / work))))),
+        .seed = request->seed,
+        .every = request->every,
+        .times = request->times};
+    return ensemble->initial ? MSS_OK : NO_MEMORY(error);
+}
+
 static mss_status estimate(Arena *arena, Arena *scratch, const Farm *farm,
                            const MomentRequest *request, const Scheme *scheme, Moments *moments,
                            mss_error *error) {
-    Equation copy;
     StepPlan plan;
-    TRY(equation_at(scratch, request->equation, &request->place, &copy, error));
-    TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), &plan, error));
-    const double work = (double)(request->every * request->times) * plan_cost(&plan);
-    moments->paths = request->paths > 0
-                         ? request->paths
-                         : (uint64_t)pow(10, fmax(3, fmin(6, floor(log10(DEFAULT_WORK / work)))));
-    const Ensemble ensemble = {.plan = &plan,
-                               .initial =
-                                   initial_state(scratch, &copy, request->initial, plan.order),
-                               .paths = moments->paths,
-                               .seed = request->seed,
-                               .every = request->every,
-                               .times = request->times};
-    if (!ensemble.initial)
-        return NO_MEMORY(error);
+    Ensemble ensemble;
+    TRY(plan_ensemble(scratch, request, scheme, &plan, &ensemble, error));
+    moments->paths = ensemble.paths;
     return (request->resampled ? estimate_by_resampling : estimate_plainly)(
         arena, farm, &ensemble, &moments->estimate, error);
 }
@@ -196,7 +230,7 @@ mss_status compute_moments(Arena *arena, const Farm *farm, const MomentRequest *
     Arena scratch = {0};
     mss_status status = predict(arena, &scratch, request, scheme, moments, error);
     arena_release(&scratch, NULL);
-    if (status == MSS_OK && scheme->tableau)
+    if (status == MSS_OK && scheme->definition)
         status = estimate(arena, &scratch, farm, request, scheme, moments, error);
     arena_free(&scratch);
     return status;
