@@ -140,7 +140,7 @@ static void *call(void *context) {
     return NULL;
 }
 
-/* This study goes to ARPACK, which is not re-entrant. */
+/* This study is large enough for the Krylov solvers. */
 TEST(threads_may_share_a_study) {
     const mss_study *study = study_of("regions/heat.yaml");
     Caller callers[6];

@@ -1,4 +1,4 @@
-/* Systems that go to ARPACK. */
+/* Systems that go to the Krylov solvers. */
 #include "support.h"
 
 #include "operator/factors.h"

@@ -69,6 +69,7 @@ static bool finds_the_largest(int *products_left) {
     const Arnoldi problem = {.size = ORDER,
                              .apply = apply_diagonal,
                              .context = products_left,
+                             .first_basis_size = 1,
                              .basis_size = 12,
                              .most_products = 1000,
                              .tolerance = 1e-12};

@@ -193,6 +193,24 @@ TEST(an_algebraic_state_is_eliminated) {
     }
 }
 
+/* x1 = x2/2 + k t is algebraic, and dx2 = -1.5 x2 dt + x2 dW. */
+TEST_EACH(algebraic_states_keep_their_places_in_tables, 2) {
+    const char *study = FORMAT(
+        "states: [z, u]\nmass: [0 0; 0 1]\ndrift: {linear: [-2 1; 0 -1.5], function: [%s, 0]}\n"
+        "noise: [0 0; 0 1]\nstep: 0.25\nsimulation: {initial: 4, time: 1, paths: 128}",
+        item ? "2*t" : "0");
+    const mss_table *t = run(mss_simulate, study, SCHEMES("em"));
+    for (size_t row = 0; row < rows_of(t); row++)
+        ASSERT_NEAR(number(t, row, "x1"),
+                    number(t, row, "x2") / 2 + (double)item * number(t, row, "t"), 1e-13);
+    t = run(mss_moments, study, SCHEMES("exact"));
+    ck_assert(last_number(t, "component") == 2);
+    ASSERT_CLOSE(last_number(t, "predicted"), 16 * exp(-2), 1e-12);
+    t = run(mss_expect, study, SCHEMES("exact"));
+    ck_assert_str_eq(word(t, rows_of(t) - 4, "name"), "mean(z)");
+    ASSERT_CLOSE(number(t, rows_of(t) - 4, "predicted"), 2 * exp(-1.5) + (double)item, 1e-12);
+}
+
 static const char *const CONSTRAINED[][2] = {
     {"mass: [1 0; 0 0]\ndrift: {function: [-x1 - x2, x1^2 - 2*x2 + t]}\nnoise: {function: [x2, 0]}",
      "drift: {function: -x1 - (x1^2 + t)/2}\nnoise: {function: (x1^2 + t)/2}"},

@@ -15,17 +15,18 @@ static void put_row(mss_table *table, const char *name, double t, size_t compone
 
 static void put_moments(JobContext *job, const Timeline *timeline, const char *name,
                         const Moments *moments) {
-    const size_t d = job->problem.equation.dimension;
+    const size_t d = job->problem.equation.dimension, *kept = job->problem.states.kept;
     for (size_t time = 0;
          time < timeline->count && (moments->predicted || moments->estimate.tallies); time++) {
         const double t = time_at(timeline, time);
         for (size_t i = 0; i < d; i++)
-            put_row(job->table, name, t, i,
+            put_row(job->table, name, t, kept[i],
                     moments->predicted ? moments->predicted[time * d + i] : (Wide){.mantissa = NAN},
                     moments->estimate.tallies ? &moments->estimate.tallies[time * d + i] : NULL);
     }
     for (size_t i = 0; moments->stationary && i < d; i++)
-        put_row(job->table, name, INFINITY, i, (Wide){.mantissa = moments->stationary[i]}, NULL);
+        put_row(job->table, name, INFINITY, kept[i], (Wide){.mantissa = moments->stationary[i]},
+                NULL);
 }
 
 static mss_status run_moments(JobContext *job) {
@@ -52,6 +53,9 @@ static mss_status run_moments(JobContext *job) {
                                    .every = result.timeline.every,
                                    .times = result.timeline.count,
                                    .resampled = linear && estimator != MSS_PLAIN};
+    if (here.dimension < problem->states.count)
+        table_note(job->table, MSS_WARNING,
+                   "the states that the constraints give are left out; 'msstab expect' has them");
     table_add_headings(job->table, "scheme t component predicted estimate stderr");
     for (size_t k = 0; k < list->count; k++) {
         const Farm part = farm_part(&job->farm, k, list->count);

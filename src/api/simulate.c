@@ -63,7 +63,7 @@ static mss_status run_scheme(JobContext *job, const Timeline *timeline, size_t p
 
 static mss_status add_columns(JobContext *job, const Timeline *timeline, size_t paths,
                               const char **names, size_t runs, size_t order, double *states) {
-    const size_t d = job->problem.equation.dimension;
+    const size_t d = job->problem.states.count;
     mss_table *table = job->table;
     double *numbers = NEW(job->arena, double, paths),
            *times = NEW(job->arena, double, timeline->count);
@@ -74,6 +74,10 @@ static mss_status add_columns(JobContext *job, const Timeline *timeline, size_t 
     for (size_t k = 0; k < timeline->count; k++)
         times[k] = time_at(timeline, k);
     table->rows = runs * paths * timeline->count;
+    Equation copy;
+    TRY(equation_at(job->arena, &job->problem.equation, &HERE, &copy, job->error));
+    TRY(complete_states(job->arena, &job->problem.states, &copy, times, timeline->count,
+                        table->rows, &order, &states, job->error));
     table_add_column(table, (Column){.heading = "scheme",
                                      .kind = TEXTS,
                                      .texts = names,
@@ -99,7 +103,7 @@ static mss_status add_columns(JobContext *job, const Timeline *timeline, size_t 
 
 static mss_status run_simulate(JobContext *job) {
     const SchemeList *list = &job->problem.schemes;
-    const double columns = (double)(FIRST_STATE + job->problem.equation.dimension);
+    const double columns = (double)(FIRST_STATE + job->problem.states.count);
     const char **names = NEW(job->arena, const char *, list->count);
     if (!names)
         return NO_MEMORY(job->error);

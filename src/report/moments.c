@@ -1,5 +1,7 @@
 #include "report/moments.h"
 
+#include "report/paths.h"
+
 static double decades(Wide number) {
     return wide_log(number) / M_LN10;
 }
@@ -48,6 +50,7 @@ mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
     (void)error;
     const MomentsResult *result = subject;
     const SchemeList *list = &result->problem->schemes;
+    const States *states = &result->problem->states;
     size_t components[4];
     const size_t count = drawn_components(result->problem->equation.dimension, components);
     figure->title = result->problem->title;
@@ -55,7 +58,8 @@ mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
         Plot *plot = figure_add_plot(
             figure, NULL,
             (Scale){.label = "t", .to = time_at(&result->timeline, result->timeline.count - 1)},
-            (Scale){.label = figure_text(figure, "E |Y%s|²", subscript(figure, components[i] + 1)),
+            (Scale){.label = figure_text(figure, "E |%s|²",
+                                         state_label(figure, states, states->kept[components[i]])),
                     .kind = EXPONENTS});
         for (size_t k = 0; k < list->count; k++)
             draw_scheme(result, k, components[i], figure, plot);

@@ -25,6 +25,12 @@ enum {
     SMALLEST_SHARED_POINT = 256
 };
 
+/* Enough for nearly all problems to need no restart. Where points go one at a time, no thread waits
+ * for ARPACK, and memory counts for more. */
+static inline size_t first_basis_size(size_t order) {
+    return order < SMALLEST_SHARED_POINT ? 64 : 16;
+}
+
 /* A longer basis takes fewer products on hard problems, but ARPACK always fills it once. */
 static inline size_t arnoldi_basis_size(size_t order) {
     return order > 100 ? 12 : 24;

@@ -65,6 +65,7 @@ mss_status perron_solve(Perron *p, double tolerance, double *value, mss_error *e
                              .apply = apply_packed,
                              .context = p,
                              .tolerance = tolerance,
+                             .first_basis_size = first_basis_size(p->n),
                              .basis_size = arnoldi_basis_size(p->n),
                              .most_products = p->most_products};
     normalise_vector(p);
@@ -73,7 +74,7 @@ mss_status perron_solve(Perron *p, double tolerance, double *value, mss_error *e
     p->scale = matrix_trace(p->n, p->image);
     if (!(p->scale > 0) || isinf(p->scale))
         return FAIL(error, MSS_NO_CONVERGENCE,
-                    "the moment operator is too ill-conditioned for ARPACK");
+                    "the moment operator is too ill-conditioned for Arnoldi's process");
     matrix_pack(p->n, p->image, p->vector);
     normalise_vector(p);
     TRY(arnoldi_rightmost(p->arena, &problem, p->vector, value, error));
@@ -90,7 +91,7 @@ static bool is_definite(const Perron *p, double *matrix, double allowance) {
 
 static mss_status refuse(const char *reason, mss_error *error) {
     return FAIL(error, MSS_NO_CONVERGENCE,
-                "ARPACK's answer failed its check (%s); the eigenvalue is probably too "
+                "Arnoldi's answer failed its check (%s); the eigenvalue is probably too "
                 "ill-conditioned for double precision",
                 reason);
 }

@@ -1,4 +1,5 @@
-/* The dominant eigenvalue of a map that keeps matrices positive semidefinite, by ARPACK. */
+/* The dominant eigenvalue of a map that keeps matrices positive semidefinite, by Arnoldi's process.
+ */
 #ifndef MSS_SPECTRUM_PERRON_H
 #define MSS_SPECTRUM_PERRON_H
 
