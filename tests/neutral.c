@@ -153,3 +153,8 @@ TEST(verify_confirms_that_the_other_modes_decay) {
         word(run(mss_verify, "drift: -1\nnoise: sqrt(2)", SCHEMES("exact")), 0, "verdict"),
         "inconclusive");
 }
+
+TEST(a_state_that_never_changes_gets_no_warning) {
+    ck_assert_str_eq(notes(run(mss_radius, "drift: [0 0; 1 -1]", SCHEMES("exact")), MSS_WARNING),
+                     "");
+}

@@ -90,6 +90,8 @@ static mss_status side_of(const Tester *t, double r, Side *side, mss_error *erro
 static mss_status find_bounds(const Tester *t, const Operator *op, Eigenvalue *found,
                               mss_error *error) {
     const double norm = matrix_norm(t->size, t->packed), threshold = op->kind->threshold(op);
+    if (norm == 0 && matrix_norm(t->size, t->slack) == 0) /* as for a state that never changes */
+        return MSS_OK;
     found->low = op->kind->lowest;
     found->high = norm + matrix_norm(t->size, t->slack);
     const double nearest =
