@@ -16,7 +16,7 @@ static const char *const ROOTS[] = {"sqrt(x1)", "sqrt(abs(x1))", "sqrt(max(x1, 0
 
 /* dv = k (m - v) dt + s sqrt(v) dW from v = m has the variance s^2 m (1 - exp(-2 k t))/(2 k). */
 TEST_EACH(a_square_root_variance_has_the_moments_of_the_textbooks, 3 * COUNT(ROOTS)) {
-    const double unit = pow(1e9, floor((double)item / (double)COUNT(ROOTS)) - 1), m = 0.01 * unit;
+    const double unit = (const double[]){1e-9, 1, 1e9}[item / COUNT(ROOTS)], m = 0.01 * unit;
     const char *study =
         scalar(FORMAT("0.1*(%g - x1)", m), FORMAT("sqrt(%g)*%s", unit, ROOTS[item % COUNT(ROOTS)]),
                FORMAT("simulation: {initial: %g}", m));

@@ -240,5 +240,7 @@ const char *scheme_form(size_t index) {
     const Definition *entry = NULL;
     Lawson form = PLAIN;
     find_form(&test_arena, index, &entry, &form);
+    if (!entry || form > FULL_LAWSON)
+        abort();
     return FORMAT("%s%s", entry->name, suffixes[form]);
 }

@@ -116,7 +116,7 @@ TEST_EACH(radii_and_grids_keep_their_values, 2 * COUNT(SIZES) + SMALL_SIZES) {
     compare(&pair, "radius", 1, 1e-9);
 }
 
-TEST_EACH(steps_keep_their_range_and_their_ends, SHAPES * 5) {
+TEST_EACH(steps_keep_their_range_and_their_ends, (size_t)SHAPES * 5) {
     seed_random(100 + item);
     Pair pair = random_pair(SIZES[item / SHAPES], item % SHAPES);
     run_both(&pair, mss_steps, OPTIONS(.schemes = LIST("em", "split-step"), .resolution = 4));
@@ -142,7 +142,7 @@ TEST_EACH(moments_keep_their_values_to_the_end_of_time, SHAPES * 4 + 4) {
     }
 }
 
-TEST_EACH(verify_keeps_its_interval, SHAPES * 3) {
+TEST_EACH(verify_keeps_its_interval, (size_t)SHAPES * 3) {
     seed_random(300 + item);
     Pair pair = random_pair((const size_t[]){2, 8, 9}[item / SHAPES], item % SHAPES);
     run_both(&pair, mss_verify, OPTIONS(.schemes = LIST("exact", "em"), .paths = 4096));

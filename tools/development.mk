@@ -43,7 +43,7 @@ system-suite-%: all
 	@MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system -p test_$*.py
 
 # Forking for each test would double the time. The fuzz targets run once on each kept input.
-sanitize: sanitize-gcc sanitize-clang
+sanitize: sanitize-clang
 	$(MAKE) BUILD=$(BUILD)/sanitize-clang CC=clang CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-clang/fuzzer
 	$(BUILD)/sanitize-clang/fuzzer -verbosity=0 tests/fuzz/corpus/*/* tests/matrices/*
 

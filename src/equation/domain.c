@@ -21,7 +21,7 @@ static double coefficient(const Graph *graph, const Quadratic *q, size_t i, size
 
 static bool holds_at(const Graph *graph, const Quadratic *q, const double *state) {
     double sum = 0, size = 0;
-    for (size_t cell = 0; cell < q->size * q->size; cell++) {
+    for (size_t cell = 0; q->size > 0 && cell < q->size * q->size; cell++) {
         const size_t i = cell / q->size, j = cell % q->size;
         const double term = coefficient(graph, q, i, j) *
                             (i + 1 < q->size ? state[q->states[i]] : 1) *

@@ -124,7 +124,7 @@ static mss_status iterate(Arena *arena, const Arnoldi *problem, double *vector, 
     const a_int n = (a_int)size, ncv = (a_int)width, lworkl = (a_int)long_size;
     a_int request = 0, info = 1, place[14] = {0};
     a_int settings[11] = {
-        [0] = 1, [2] = (a_int)larger(1, 2 * problem->most_products / width), [6] = 1};
+        [0] = 1, [2] = (a_int)larger(1, 2 * problem->most_products / larger(1, width)), [6] = 1};
     size_t products = 0;
     for (;; products++) {
         dnaupd_c(&request, "I", n, "LR", 1, problem->tolerance, vector, ncv, basis, n, settings,

@@ -57,7 +57,7 @@ static mss_status may_have_mode(const NeutralElimination *e, bool *may, mss_erro
         double largest = 0;
         for (size_t cell = 0; e->matrices[term].real && cell < n * n; cell++)
             largest = size_at(e, term, cell) > largest ? size_at(e, term, cell) : largest;
-        for (size_t i = 0; largest > 0 && i < n; i++)
+        for (size_t i = 0; e->matrices[term].real && largest > 0 && i < n; i++)
             add_row(e, &e->matrices[term], false, i, (2 + sin((double)term + 1)) / largest,
                     sum + e->parts * i * width);
     }

@@ -49,8 +49,8 @@ mss_status table_write_out(const Definition *definition, const StepInputs *input
     Graph *g = step->graph;
     const size_t s = definition->stages, tables = definition->entries[NOISE_TABLE] ? TABLES : 1;
     size_t *stage_of = NEW(g->arena, size_t, s + 1);
-    if (!stage_of)
-        return NO_MEMORY(error);
+    if (!stage_of || s == 0)
+        return stage_of ? BAD_INPUT(error, "the table has no stages") : NO_MEMORY(error);
     step->width = 1;
     step_add_stage(step);
     for (size_t row = 0; row <= s; row++) {

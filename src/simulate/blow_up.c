@@ -88,7 +88,7 @@ static void merge_outcomes(const void *context, const double *result, double *st
     const Patrol *patrol = context;
     const BlockFate *part = (const BlockFate *)result;
     BlockFate *total = (BlockFate *)state;
-    if (!total->is_set)
+    if (total->is_set == 0)
         vector_copy(outcome_doubles(patrol), result, state);
     if (part->fate != SURVIVES)
         note_failure(total, (Fate)part->fate, part->look, part->path, part->state);

@@ -77,7 +77,9 @@ static void admit_block(const Population *p, size_t first) {
             row = guided;
         }
         k->combine(weights, 0,
-                   (Product[]){{.scale = p->guide ? 1 : per_size[i % order] * per_size[i % order],
+                   (Product[]){{.scale = p->guide ? 1
+                                                  : per_size[i % larger(1, order)] *
+                                                        per_size[i % larger(1, order)],
                                 .first = row,
                                 .second = row},
                                {.scale = 1, .first = weights}},
@@ -119,12 +121,14 @@ static void share_equally(const Population *p) {
 
 static void weigh_by_shares(const Population *p) {
     const StepPlan *plan = p->stepper->plan;
-    const size_t n = plan->state_order, parts = plan->order / plan->dimension;
+    const size_t n = plan->state_order;
     for (size_t first = 0; first < p->size; first += LANES) {
         for (size_t i = 0; i < n; i++) {
             const double *row = p->members + i * p->size + first;
             const Product terms[] = {
-                {.scale = p->shares[i % plan->order / parts].factor, .first = row, .second = row},
+                {.scale = p->shares[i % plan->order * plan->dimension / plan->order].factor,
+                 .first = row,
+                 .second = row},
                 {.scale = 1, .first = p->weights + first}};
             kernels()->combine(p->weights + first, 0, terms, i > 0 ? 2 : 1);
         }

@@ -105,9 +105,11 @@ static mss_status find_definition(Arena *arena, const char *name, const UserSche
         if (strcmp(known.text, name) != 0)
             continue;
         if (count >= own->count)
-            return catalogue_entry(arena, count - own->count, &scheme->definition, error);
-        scheme->definition = &own->definitions[count];
-        return MSS_OK;
+            TRY(catalogue_entry(arena, count - own->count, &scheme->definition, error));
+        else
+            scheme->definition = &own->definitions[count];
+        if (scheme->definition)
+            return MSS_OK;
     }
     Suggestion similar = {.word = name};
     suggestion_offer(&similar, "exact");
