@@ -121,12 +121,12 @@ static void share_equally(const Population *p) {
 
 static void weigh_by_shares(const Population *p) {
     const StepPlan *plan = p->stepper->plan;
-    const size_t n = plan->state_order;
+    const size_t n = plan->state_order, order = larger(1, plan->order);
     for (size_t first = 0; first < p->size; first += LANES) {
         for (size_t i = 0; i < n; i++) {
             const double *row = p->members + i * p->size + first;
             const Product terms[] = {
-                {.scale = p->shares[i % plan->order * plan->dimension / plan->order].factor,
+                {.scale = p->shares[i % order * plan->dimension / order].factor,
                  .first = row,
                  .second = row},
                 {.scale = 1, .first = p->weights + first}};
