@@ -144,6 +144,14 @@ static const char *const MISTAKES[][3] = {
     {"  K = Y  Y' = K", ":3:", "its own line"},
     {EULER "drift: {stages: [[0]], weights: [h]}", ":4:", "either"},
     {EULER "noises: diagonl", ":4:", "did you mean 'diagonal'"},
+    {EULER "  Y' = Y' + g(Y)*h", ":4:", "on line 3 already"},
+    {"  Y' = exp(h*A)*Y + inv(A)*(exp(h*A) - I)*F(Y) + g(Y)*dW", ":3:", "phi1"},
+    {"  Y' = Y + dt*f(Y)", ":3:", "as h"},
+    {"  Y' = Y + h f(Y)", ":3:", "products with *"},
+    {"  Y’ = Y", ":3:", "curly"},
+    {"  Y' = Y + h*f(Y) + g[1](Y)*dW[1]\nnoises: any", ":2:", "with two noises"},
+    {"  x = normal()\n  Y' = Y + h*f(Y) + sum(k, g[k](Y)*x*sqrt(h))\nnoises: any", ":2:", "2 times their variance"},
+    {"  Y' = (18*Y - 9*U + 2*V + 6*h*f(Y'))/11\n  U' = Y\n  V' = U\nstart: Y' = Y\nnoises: none", ":2:", "each carried value"},
     {EULER "noises: none", ":3:", "has no g"},
     {"  Y' = Y + h*f(Y) + g(Y)*(dW + dZ)\nincrements: two_point", ":2:", "few points"}};
 

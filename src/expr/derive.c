@@ -24,7 +24,7 @@ static Node outer_derivative(Graph *g, Op op, Node node, Node a) {
     }
 }
 
-static Node derivative(Graph *g, Node node, const Node *slope, size_t n, size_t column) {
+static Node plain_derivative(Graph *g, Node node, const Node *slope, size_t n, size_t column) {
     const Cell cell = g->cells[node];
     if (cell.op == OP_VARIABLE && cell.kind == VAR_CALL)
         return graph_variable(g, VAR_SLOPE, cell.index * n + column);
@@ -54,7 +54,15 @@ static Node derivative(Graph *g, Node node, const Node *slope, size_t n, size_t 
     }
 }
 
-mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian,
+static Node derivative(Graph *g, Node node, const Node *slope, size_t n, size_t column, bool guarded) {
+    const Node plain = plain_derivative(g, node, slope, n, column);
+    const Cell cell = g->cells[node];
+    if (!guarded || (cell.op != OP_SQRT && cell.op != OP_POWER) || slope[cell.operand[1]] != ZERO)
+        return plain;
+    return graph_apply(g, OP_SELECT, graph_function(g, OP_ABS, slope[cell.operand[0]]), plain, ZERO);
+}
+
+static mss_status differentiate(Graph *graph, const Node *functions, size_t n, bool guarded, Jacobian *jacobian,
                           mss_error *error) {
     *jacobian = (Jacobian){0};
     const bool *needed = graph_needed(graph, graph->arena, functions, n);
@@ -68,7 +76,7 @@ mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobia
             varying[count++] = node;
     for (size_t column = 0; column < n && count > 0; column++) {
         for (size_t k = 0; k < count; k++)
-            slope[varying[k]] = derivative(graph, varying[k], slope, n, column);
+            slope[varying[k]] = derivative(graph, varying[k], slope, n, column, guarded);
         for (size_t row = 0; row < n; row++) {
             if (slope[functions[row]] == ZERO)
                 continue;
@@ -79,4 +87,12 @@ mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobia
         }
     }
     return graph_status(graph, error);
+}
+
+mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian, mss_error *error) {
+    return differentiate(graph, functions, n, false, jacobian, error);
+}
+
+mss_status graph_guarded_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian, mss_error *error) {
+    return differentiate(graph, functions, n, true, jacobian, error);
 }

@@ -124,6 +124,8 @@ static mss_status unexpected(const Parser *p, const char *wanted) {
         cure = "; write numbers with a decimal point and no separators";
     else if (*p->at == '\'' || starts_with(p->at, ".'") || starts_with(p->at, ".T"))
         cure = "; only a study's matrices have an adjoint, and a number has conj()";
+    else if (strchr("=<>!", *p->at) && p->scope && p->scope->has_vectors)
+        cure = "; a condition ends a formula or a summand, as in  sum(k, ... if k != j)";
     else if (*p->at == '[')
         cure = "; a list cannot stand here";
     else if (name_length(p->at) || is_digit(*p->at) || *p->at == '(')
@@ -447,6 +449,8 @@ static mss_status parse_sum(Parser *p, Node *node) {
         TRY(parse_product(p, &term));
         const bool mixed = is_matrix(p->graph, *node) != is_matrix(p->graph, term),
                    vectors = p->scope && p->scope->has_vectors;
+        if (mixed && name_length(p->at) > 0)
+            return unexpected(p, "an operator");
         if (mixed && vectors && *node != ZERO && term != ZERO) /* an empty sum is 0 */
             return BAD_INPUT(p->error,
                              "'%.80s' adds a number to a vector or a matrix; a factor such as Y, "

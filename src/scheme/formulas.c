@@ -221,6 +221,15 @@ static mss_status refuse_reference(Writer *w, const Reference *r, const char *te
                      similar.hint[0] ? similar.hint : "; define it");
 }
 
+/* Spellings from papers and other programs. */
+static mss_status refuse_habit(const Writer *w, const Reference *r) {
+    static const char *const habits[][2] = {{"dt", "write the step as h"}, {"g_", "write the noise's index as in g[k]"}, {"dW_", "write the noise's index as in dW[k]"}, {"I_", "write the indices as in I[j,k]"}, {"theta", "declare it, as in  options: {theta: 1/2}"}};
+    for (size_t k = 0; k < COUNT(habits) && !is_own_name(w->definition, r->name); k++)
+        if (starts_with(r->name, habits[k][0]))
+            return BAD_INPUT(w->error, "no formula gives '%s'; %s", r->name, habits[k][1]);
+    return MSS_OK;
+}
+
 /* What is left to the parser of expressions is a function of numbers, a constant, or unknown. */
 static mss_status read_operand(void *context, const char *text, size_t *length, Node *node) {
     Writer *w = context;
@@ -244,6 +253,8 @@ static mss_status read_operand(void *context, const char *text, size_t *length, 
         return BAD_INPUT(w->error, "the bracket at '%.40s' is not closed by its like", r.call);
     TRY(evaluate_reference(w, &r, &found, node));
     *length = found ? (size_t)(at - text) : 0;
+    if (!found)
+        TRY(refuse_habit(w, &r));
     return found || (!r.primed && r.index_count == 0 && !is_own_name(w->definition, r.name))
                ? MSS_OK
                : refuse_reference(w, &r, text, (size_t)(at - text));

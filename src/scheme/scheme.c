@@ -32,7 +32,7 @@ mss_status scheme_check_equation(const Scheme *scheme, const Equation *equation,
                  [DIAGONAL_NOISES] = {found.diagonal,
                                       "one noise or diagonal noise, where each drives a state of "
                                       "its own and depends on that state alone",
-                                      "is not of that form"},
+                                      "is not of that form, or is correlated"},
                  [COMMUTING_NOISES] = {found.commutator == 0,
                                        "noises that commute, with g_k' g_j = g_j' g_k", "does not"},
                  [NO_NOISE] = {found.vanishes, "equations without noise", "is not zero"}};

@@ -32,7 +32,7 @@ static mss_status differentiate(StepPlan *plan, size_t m, mss_error *error) {
     PlanTerm *term = &plan->terms[m];
     if (!term->function || term->jacobian.partials)
         return MSS_OK;
-    TRY(graph_jacobian(graph, term->function, plan->order, &term->jacobian, error));
+    TRY(graph_guarded_jacobian(graph, term->function, plan->order, &term->jacobian, error));
     for (const Cell *cell = graph->cells; cell < graph->cells + graph->count; cell++) {
         const size_t owner = cell->index / larger(1, plan->order * plan->order);
         if (cell->op == OP_VARIABLE && cell->kind == VAR_SLOPE &&

@@ -16,6 +16,7 @@ typedef struct Growths {
 typedef struct TestEquation {
     double linear, rest, noise; /* times h, or its root */
     size_t noises;
+    bool only_written; /* to find the mistakes that the analysis of one noise would not see */
 } TestEquation;
 
 static mss_status analyse(Arena *arena, const Definition *definition, const double *options,
@@ -33,7 +34,7 @@ static mss_status analyse(Arena *arena, const Definition *definition, const doub
     for (size_t m = 0; m <= test.noises; m++)
         terms[m] = (Term){
             .linear = graph_times(
-                g, m == 0 ? test.linear / TINY_STEP : test.noise / sqrt(TINY_STEP), IDENTITY),
+                g, m == 0 ? test.linear / TINY_STEP : test.noise / sqrt(TINY_STEP * (double)test.noises), IDENTITY),
             .rest = graph_times(g, m == 0 ? test.rest / TINY_STEP : 0, IDENTITY)};
     const Equation equation = {.graph = g,
                                .dimension = 1,
@@ -43,7 +44,7 @@ static mss_status analyse(Arena *arena, const Definition *definition, const doub
                                .step = graph_constant(g, TINY_STEP)};
     Equation copy;
     TRY(equation_at(arena, &equation, &(Place){0}, &copy, error));
-    if (test.noises > 1) /* only to find the mistakes that one noise hides */
+    if (test.only_written)
         return method_build(&copy, scheme, which, &analysis->method, error);
     return analysis_build(&copy, scheme, which, analysis, error);
 }
@@ -69,6 +70,41 @@ static bool is_off(double found, double wanted, double tolerance) {
     return !(fabs(found - wanted) <= tolerance);
 }
 
+/* The variance and the correction, with the noise spread evenly over some processes. With abs(dW) in
+ * the scheme, the error goes like mu, which two values of that take out. */
+static mss_status measure_noise(Arena *arena, const Definition *definition, const double *options, size_t noises, Consistency *c, mss_error *error) {
+    Growths at[2];
+    for (size_t k = 0; k < 2; k++)
+        TRY(growths_on(arena, definition, options, (TestEquation){.noise = (k ? 2 : 1) * sqrt(SMALL_RATE), .noises = noises}, &at[k], error));
+    const double mean = (2 * at[0].mean - at[1].mean / 4) / SMALL_RATE, square = (2 * at[0].square - at[1].square / 4) / SMALL_RATE;
+    c->correction = mean / 2;
+    c->variance = square - mean;
+    return MSS_OK;
+}
+
+/* On dX = 0, Y must stay as it is until all that `start` carries has been used. */
+static mss_status check_start(Arena *arena, const Definition *definition, const double *options, mss_error *error) {
+    double state[MAX_CARRIED + 1] = {0}, next[MAX_CARRIED + 1] = {0};
+    Analysis analysis;
+    FactorList list;
+    for (size_t step = 0, n = 1; step < 2 * n; step++) {
+        if (step < 2) {
+            TRY(analyse(arena, definition, options, (TestEquation){0}, step == 0 ? FIRST_STEP : LATER_STEP, &analysis, error));
+            TRY(assemble_whole(arena, &analysis, false, &list, error));
+        }
+        n = list.op.n;
+        if (n != analysis.width || list.op.infinite)
+            return MSS_OK;
+        state[n - 1] = 1;
+        for (size_t i = 0; i < n; i++)
+            next[i] = vector_dot(n, list.factors + i * n, state) * exp2(list.exponent);
+        vector_copy(n, next, state);
+        if (is_off(state[n - 1], 1, TOLERANCE))
+            return BAD_INPUT(error, "on dX = 0, step %zu makes Y %.6g times as large; 'start' must give each carried value as if there had been earlier steps", step + 1, state[n - 1]);
+    }
+    return MSS_OK;
+}
+
 static mss_status measure(Arena *arena, const Definition *definition, const double *options,
                           Consistency *c, mss_error *error) {
     const size_t noises = definition->noises == NO_NOISE    ? 0
@@ -78,7 +114,7 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
     Analysis analysis;
     Growths at[2];
     for (WhichStep which = LATER_STEP; which <= FIRST_STEP && definition->step.text; which++)
-        TRY(analyse(arena, definition, options, (TestEquation){.noises = noises}, which, &analysis,
+        TRY(analyse(arena, definition, options, (TestEquation){.noises = noises, .only_written = true}, which, &analysis,
                     error));
     *c = (Consistency){.drift = 1, .variance = 1, .correction = wanted};
     /* The equation grows, so that the parasitic roots of a weakly stable scheme do not lead. */
@@ -91,17 +127,15 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
         c->drift = at[k].mean / (2 * SMALL_RATE);
         c->drift_is_off = is_off(c->drift, 1, tolerance);
     }
+    if (definition->start.text && !c->drift_is_off)
+        TRY(check_start(arena, definition, options, error));
     if (noises == 0 || c->drift_is_off)
         return MSS_OK;
-    /* With abs(dW) in it, the error goes like mu, which two values of that take out. */
-    for (size_t k = 0; k < 2; k++)
-        TRY(growths_on(arena, definition, options,
-                       (TestEquation){.noise = (k ? 2 : 1) * sqrt(SMALL_RATE), .noises = 1}, &at[k],
-                       error));
-    const double mean = (2 * at[0].mean - at[1].mean / 4) / SMALL_RATE,
-                 square = (2 * at[0].square - at[1].square / 4) / SMALL_RATE;
-    c->correction = mean / 2;
-    c->variance = square - mean;
+    TRY(measure_noise(arena, definition, options, 1, c, error));
+    Consistency two = *c;
+    /* Not every step with two noises has exact moments. */
+    if (noises > 1 && definition->step.text && !is_off(c->variance, 1, tolerance) && measure_noise(arena, definition, options, 2, &two, NULL) == MSS_OK && is_off(two.variance, 1, tolerance))
+        return BAD_INPUT(error, "with two noises, %s has %.6g times their variance; sum over all noises, each with random variables of its own, or write 'noises: one'", definition->name, two.variance);
     c->variance_is_off = is_off(c->variance, 1, tolerance);
     c->correction_is_off = is_off(c->correction, wanted, tolerance);
     return MSS_OK;
