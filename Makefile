@@ -42,9 +42,11 @@ brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 KERNEL_SOURCES := $(filter-out %/choose.c,$(wildcard src/kernels/*.c))
 LIBRARY := $(call objects,$(filter-out src/cli/%,$(wildcard src/*/*.c))) $(BUILD)/style.o $(BUILD)/catalogue.o
-ifeq ($(shell uname -m),x86_64)
-LIBRARY += $(KERNEL_SOURCES:%.c=$(BUILD)/%.avx2.o)
-endif
+# Besides the portable kernels; src/kernels/choose.c asks the processor for the same features.
+VARIANTS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m | sed 's/$$/-/')),avx2 avx512)
+FLAGS_avx2 := -mavx2 -mfma
+FLAGS_avx512 := $(FLAGS_avx2) -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
+LIBRARY += $(foreach variant,$(VARIANTS),$(KERNEL_SOURCES:%.c=$(BUILD)/%.$(variant).o))
 CLI := $(call objects,$(filter-out %/main.c,$(wildcard src/cli/*.c))) $(BUILD)/examples.o
 TESTS := $(call objects,$(wildcard tests/*.c))
 STUDIES := $(wildcard regions/*.yaml)
@@ -77,9 +79,12 @@ $(BUILD)/src/%.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
 	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
 
-$(BUILD)/src/%.avx2.o: src/%.c $(BUILD)/settings
-	@mkdir -p $(@D)
-	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -mavx2 -mfma -DKERNELS_FOR_AVX2 -c $< -o $@
+define variant_rule
+$$(BUILD)/src/%.$(1).o: src/%.c $$(BUILD)/settings
+	@mkdir -p $$(@D)
+	$$(call brief,CC)$$(COMPILE) -Wconversion $$(EXTRA) $$(FLAGS_$(1)) -DKERNELS_FOR_$(1) -c $$< -o $$@
+endef
+$(foreach variant,$(VARIANTS),$(eval $(call variant_rule,$(variant))))
 
 $(BUILD)/tests/%.o: tests/%.c $(BUILD)/settings
 	@mkdir -p $(@D)

@@ -3,6 +3,7 @@
 #include "base/blas.h"
 #include "base/sources.h"
 #include "base/threads.h"
+#include "kernels/kernels.h"
 #include "report/outputs.h"
 
 #include <stdlib.h>
@@ -139,6 +140,7 @@ mss_status job_run(mss_status (*body)(JobContext *job), const mss_study *study,
         *table = NULL;
     if (!study || !table)
         return BAD_INPUT(error, "the study, or the place for the table, is NULL");
+    TRY(kernels_check_choice(error));
     mss_table *result = calloc(1, sizeof *result);
     if (!result)
         return NO_MEMORY(error);

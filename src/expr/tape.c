@@ -1,16 +1,16 @@
 #include "expr/tape.h"
 
+#include "expr/chain.h"
 #include "expr/scalar.h"
 
 #include <math.h>
 
 struct Instruction {
-    Op op; /* OP_ADD stands for a combination, and OP_VARIABLE for a call */
+    Op op; /* OP_ADD stands for a chain, and OP_VARIABLE for a call */
     double *out;
     const double *in[3];
     double constant;
-    const Product *terms;
-    size_t count;
+    Chain chain;
     void (*function)(void *context);
     void *context;
 };
@@ -21,12 +21,24 @@ static void record(Tape *tape, Instruction instruction) {
         tape->instructions[tape->count++] = instruction;
 }
 
+/* Narrow variants pass over a chain several times, so its rows should stay in the cache. */
+enum { LONG_CHAIN = 128 };
+
+static bool ends_in_open_chain(const Tape *tape) {
+    const Instruction *last = tape->count > 0 ? &tape->instructions[tape->count - 1] : NULL;
+    return last && last->op == OP_ADD && last->chain.count < LONG_CHAIN && !last->chain.arranged;
+}
+
 void tape_combine(Tape *tape, double *out, double constant, const Product *terms, size_t count) {
-    const Product *copy = arena_copy(tape->arena, terms, count, sizeof *terms);
-    tape->failed |= !copy;
-    record(tape,
-           (Instruction){
-               .op = OP_ADD, .out = out, .constant = constant, .terms = copy, .count = count});
+    if (count == 0) {
+        record(tape, (Instruction){.op = OP_CONSTANT, .out = out, .constant = constant});
+        return;
+    }
+    if (!ends_in_open_chain(tape))
+        record(tape, (Instruction){.op = OP_ADD});
+    tape->failed =
+        tape->failed || !chain_add(tape->arena, &tape->instructions[tape->count - 1].chain, out,
+                                   constant, terms, count);
 }
 
 void tape_call(Tape *tape, void (*function)(void *context), const void *context, size_t size) {
@@ -44,12 +56,10 @@ static void run_by_lane(const Instruction *step) {
 void tape_run(const Tape *tape) {
     const Kernels *k = kernels();
     for (size_t i = 0; i < tape->count; i++) {
-        const Instruction *step = &tape->instructions[i];
-        if (step->op == OP_ADD) {
-            k->combine(step->out, step->constant, step->terms, step->count);
-            continue;
-        }
+        Instruction *step = &tape->instructions[i];
         switch (step->op) {
+        case OP_ADD: chain_run(&step->chain); break;
+        case OP_CONSTANT: k->combine(step->out, step->constant, NULL, 0); break;
         case OP_VARIABLE: step->function(step->context); break;
         case OP_DIVIDE: k->divide(step->out, step->in[0], step->in[1]); break;
         case OP_SELECT: k->select(step->out, step->in[0], step->in[1], step->in[2]); break;

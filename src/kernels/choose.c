@@ -5,16 +5,45 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const Kernels *chosen = &kernels_portable;
+extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;
+
+static const char *const NAMES[] = {"portable", "avx2", "avx512"};
+
+const Kernels *kernels_variant(size_t index) {
+#ifdef __x86_64__
+    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    if (index == 1 && avx2)
+        return &kernels_avx2;
+    if (index == 2 && avx2 && __builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+        return &kernels_avx512;
+#endif
+    return index == 0 ? &kernels_portable : NULL;
+}
+
+/* COUNT(NAMES) for an unknown name. */
+static size_t widest_allowed(void) {
+    const char *wanted = getenv("MSSTAB_KERNELS");
+    if (!wanted || !*wanted)
+        return COUNT(NAMES) - 1;
+    size_t index = 0;
+    while (index < COUNT(NAMES) && strcmp(wanted, NAMES[index]) != 0)
+        index++;
+    return index;
+}
+
+mss_status kernels_check_choice(mss_error *error) {
+    return widest_allowed() < COUNT(NAMES)
+               ? MSS_OK
+               : BAD_INPUT(error, "MSSTAB_KERNELS in the environment must be portable, avx2 or "
+                                  "avx512; unset it for the widest that the processor has");
+}
+
+static const Kernels *chosen;
 
 static void choose(void) {
-#ifdef __x86_64__
-    extern const Kernels kernels_avx2;
-    const char *wanted = getenv("MSSTAB_KERNELS");
-    const int portable = wanted && strcmp(wanted, "portable") == 0;
-    if (!portable && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        chosen = &kernels_avx2;
-#endif
+    for (size_t index = widest_allowed(); !chosen; index--)
+        chosen = kernels_variant(index);
 }
 
 const Kernels *kernels(void) {

@@ -2,57 +2,53 @@
  * many operations, and a long chain of dependent ones would leave it idle. */
 #include "kernels/elementary.h"
 #include "kernels/philox.h"
+#include "kernels/vector.h"
 
-#ifdef __AVX2__
-#include <immintrin.h>
+/* So many vectors at a time hide the latency of a round. */
+#define CHAINS ((size_t)4)
+#define EACH_CHAIN _Pragma("GCC unroll 4") for (size_t c = 0; c < CHAINS; c++)
 
-#define CHAINS ((size_t)2)
+enum { ROUNDS = 10 };
 
 /* The same bits as philox_pair, which compilers do not turn into good vector code. Each 32-bit word
  * stands in the lower half of a 64-bit lane; the multiplication ignores the upper half. */
 static void fill_words(const RandomRow *name, uint64_t *words) {
     const philox4x32_ctr_t start = philox_counter(name, 0);
     const philox4x32_key_t key = philox_key(name);
-    const __m256i first_factor = _mm256_set1_epi64x(PHILOX_M4x32_0),
-                  second_factor = _mm256_set1_epi64x(PHILOX_M4x32_1);
-    __m256i keys[10][2];
-    for (uint32_t round = 0; round < 10; round++) {
-        keys[round][0] = _mm256_set1_epi64x((uint32_t)(key.v[0] + round * PHILOX_W32_0));
-        keys[round][1] = _mm256_set1_epi64x((uint32_t)(key.v[1] + round * PHILOX_W32_1));
+    const Words zero = {0};
+    Words lanes = zero, keys[ROUNDS][2];
+    for (size_t i = 0; i < WIDTH; i++)
+        lanes[i] = i;
+    keys[0][0] = zero + key.v[0];
+    keys[0][1] = zero + key.v[1];
+    for (size_t round = 1; round < ROUNDS; round++) {
+        keys[round][0] = keys[round - 1][0] + PHILOX_W32_0;
+        keys[round][1] = keys[round - 1][1] + PHILOX_W32_1;
     }
-    for (size_t pair = 0; pair < PAIRS; pair += 4 * CHAINS) {
-        __m256i v[CHAINS][4];
-        for (size_t c = 0; c < CHAINS; c++) {
-            v[c][0] = _mm256_set1_epi64x(start.v[0] + (uint32_t)(pair + 4 * c)) +
-                      _mm256_set_epi64x(3, 2, 1, 0);
+    for (size_t pair = 0; pair < PAIRS; pair += CHAINS * WIDTH) {
+        Words v[CHAINS][4];
+        EACH_CHAIN {
+            v[c][0] = lanes + (start.v[0] + pair + c * WIDTH);
             for (size_t k = 1; k < 4; k++)
-                v[c][k] = _mm256_set1_epi64x(start.v[k]);
+                v[c][k] = zero + start.v[k];
         }
 #pragma GCC unroll 10
-        for (size_t round = 0; round < 10; round++) {
-            for (size_t c = 0; c < CHAINS; c++) {
-                const __m256i first = _mm256_mul_epu32(v[c][0], first_factor),
-                              second = _mm256_mul_epu32(v[c][2], second_factor);
-                v[c][0] = _mm256_srli_epi64(second, 32) ^ (v[c][1] ^ keys[round][0]);
+        for (size_t round = 0; round < ROUNDS; round++) {
+            EACH_CHAIN {
+                const Words first = multiply_halves(v[c][0], zero + PHILOX_M4x32_0),
+                            second = multiply_halves(v[c][2], zero + PHILOX_M4x32_1);
+                v[c][0] = second >> 32 ^ (v[c][1] ^ keys[round][0]);
                 v[c][1] = second;
-                v[c][2] = _mm256_srli_epi64(first, 32) ^ (v[c][3] ^ keys[round][1]);
+                v[c][2] = first >> 32 ^ (v[c][3] ^ keys[round][1]);
                 v[c][3] = first;
             }
         }
-        for (size_t c = 0; c < CHAINS; c++)
-            for (size_t half = 0; half < 2; half++)
-                _mm256_storeu_si256((__m256i *)(words + half * PAIRS + pair + 4 * c),
-                                    _mm256_blend_epi32(v[c][2 * half + 1],
-                                                       _mm256_slli_epi64(v[c][2 * half], 32),
-                                                       0xaa));
+        EACH_CHAIN {
+            ((Words *)(words + pair))[c] = v[c][0] << 32 | (v[c][1] & UINT32_MAX);
+            ((Words *)(words + PAIRS + pair))[c] = v[c][2] << 32 | (v[c][3] & UINT32_MAX);
+        }
     }
 }
-#else
-static void fill_words(const RandomRow *name, uint64_t *words) {
-    for (size_t pair = 0; pair < PAIRS; pair++)
-        philox_pair(name, pair, &words[pair], &words[PAIRS + pair]);
-}
-#endif
 
 /* In [1, 2), from the upper 52 bits. */
 ALWAYS_INLINE double from_one_to_two(uint64_t word) {
@@ -60,9 +56,9 @@ ALWAYS_INLINE double from_one_to_two(uint64_t word) {
 }
 
 void VARIANT(row_normals)(double *out, double deviation, const RandomRow *name) {
-    uint64_t words[LANES];
+    ALIGNED uint64_t words[LANES];
     fill_words(name, words);
-    double length[PAIRS], sine[PAIRS], cosine[PAIRS];
+    ALIGNED double length[PAIRS], sine[PAIRS], cosine[PAIRS];
     SIMD for (size_t i = 0; i < PAIRS; i++) length[i] =
         -2 * series_log((2 - 0x1p-52 - from_one_to_two(words[i])) + 0x1p-53);
     SIMD for (size_t i = 0; i < PAIRS; i++) {

@@ -72,8 +72,11 @@ mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Walk *wal
 /* A linear equation's paths are scaled back together, so that they never leave a double's range.
  * While they change slowly, it is enough to look now and then. */
 static void rescale(Walk *walk) {
-    const double shift =
-        vector_normalise(walk->ensemble->plan->state_order * LANES, walk->stepper->state);
+    const size_t rows = walk->ensemble->plan->state_order;
+    double largest = kernels()->largest(walk->stepper->state, rows);
+    const double shift = vector_normalise(1, &largest);
+    if (shift != 0)
+        vector_shift(rows * LANES, -shift, walk->stepper->state);
     walk->exponent += shift;
     walk->rescale_every = fabs(shift) > SAFE_BITS || walk->name.step == 0
                               ? 1
@@ -110,7 +113,7 @@ static void tally_block(const Walk *walk, Tally *tallies) {
 }
 
 double count_lost(const Stepper *stepper) {
-    if (isfinite(vector_largest(stepper->plan->order * LANES, stepper->state)))
+    if (isfinite(kernels()->largest(stepper->state, stepper->plan->order)))
         return 0;
     double lost = 0;
     for (size_t lane = 0; lane < stepper->active; lane++) {
