@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages of the named groups that are missing. Elsewhere it names them.
+# After --list it only prints them.
 set -eu
 
 packages() {
@@ -10,10 +11,17 @@ packages() {
     bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy ;;
+    xmds) echo xmds2 g++ python3-h5py ;;
+    arm) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
     locales) echo locales ;;
     *) echo "deps.sh: unknown group $1" >&2 && exit 2 ;;
     esac
 }
+
+if [ "${1-}" = --list ]; then
+    packages "$2" | tr -s ' ' '\n'
+    exit 0
+fi
 
 wanted=
 for group in "$@"; do

@@ -1,5 +1,5 @@
 # Targets for those who work on msstab; docs/architecture.md describes them.
-.PHONY: lint format check-suites system-suites sanitize test-mpi bench coverage line-coverage fuzz
+.PHONY: lint format check-suites system-suites sanitize test-mpi test-arm bench coverage line-coverage fuzz
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
 TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py)
@@ -37,7 +37,7 @@ check-suites: $(SUITES:%=check-suite-%)
 system-suites: $(SYSTEM_SUITES:%=system-suite-%)
 
 check-suite-%: $(BUILD)/check
-	@CK_RUN_SUITE=tests/$*.c $(BUILD)/check
+	@CK_RUN_SUITE=tests/$*.c $(EMULATOR) $(BUILD)/check
 
 system-suite-%: all
 	@MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system -p test_$*.py
@@ -52,6 +52,22 @@ sanitize-%: | $(AFTER_DEPS)
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
+
+# The Check tests on 64-bit ARM, emulated. ARM_SUITES="kernels moments" picks some.
+ARM_SUITES ?= $(SUITES)
+ARM_ROOT := $(abspath $(BUILD))/arm/root
+ARM_LIB := $(ARM_ROOT)/usr/lib/aarch64-linux-gnu
+ARM_PATH := $(ARM_LIB)/openblas-pthread:$(ARM_LIB):$(ARM_ROOT)/lib/aarch64-linux-gnu
+
+$(ARM_ROOT)/.done: tools/arm-root.sh tools/deps.sh | $(AFTER_DEPS)
+	sh tools/arm-root.sh $(@D)
+	@touch $@
+
+test-arm: $(ARM_ROOT)/.done
+	CK_FORK=no PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) PKG_CONFIG_LIBDIR=$(ARM_LIB)/pkgconfig:$(ARM_LIB)/openblas-pthread/pkgconfig \
+	    $(MAKE) BUILD=$(BUILD)/arm CC=aarch64-linux-gnu-gcc MPI= CPPFLAGS='-isystem $(ARM_ROOT)/usr/include' \
+	    LDFLAGS='-L$(ARM_LIB) -Wl,-rpath-link,$(ARM_PATH)' \
+	    EMULATOR='qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(ARM_PATH)' $(ARM_SUITES:%=check-suite-%)
 
 bench: $(BUILD)/msstab
 	@$(PYTHON) -c 'import scipy, numba' 2>/dev/null || { echo "Run 'make deps bench' to install the peers."; false; }

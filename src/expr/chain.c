@@ -85,9 +85,9 @@ static void arrange(Link *links, const Link *end) {
     }
 }
 
-void chain_run(Chain *chain) {
+void chain_run(Chain *chain, const Kernels *k) {
     if (!chain->arranged)
         arrange(chain->links, chain->links + chain->count);
     chain->arranged = true;
-    kernels()->chain(chain->links, chain->count);
+    k->chain(chain->links, chain->count);
 }

@@ -17,6 +17,6 @@ bool chain_add(Arena *arena, Chain *chain, double *out, double constant, const P
                size_t count);
 
 /* The first run arranges the links, after which none may be added. */
-void chain_run(Chain *chain);
+void chain_run(Chain *chain, const Kernels *k);
 
 #endif

@@ -58,7 +58,7 @@ void tape_run(const Tape *tape) {
     for (size_t i = 0; i < tape->count; i++) {
         Instruction *step = &tape->instructions[i];
         switch (step->op) {
-        case OP_ADD: chain_run(&step->chain); break;
+        case OP_ADD: chain_run(&step->chain, k); break;
         case OP_CONSTANT: k->combine(step->out, step->constant, NULL, 0); break;
         case OP_VARIABLE: step->function(step->context); break;
         case OP_DIVIDE: k->divide(step->out, step->in[0], step->in[1]); break;
@@ -123,6 +123,12 @@ static Shape shape_of(const Graph *graph, Node node) {
         return by_constant || is_constant(graph, cell->operand[0]) ? SCALING : PRODUCT;
     default: return OTHER;
     }
+}
+
+Node without_factor(const Graph *graph, Node node, double *factor) {
+    while (!is_constant(graph, node) && shape_of(graph, node) == SCALING)
+        node = scaling_of(graph, node, factor);
+    return node;
 }
 
 static void offer_room(Compiler *c, Node operand, Shape room) {

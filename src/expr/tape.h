@@ -32,6 +32,9 @@ void tape_call(Tape *tape, void (*function)(void *context), const void *context,
 void tape_compile(Tape *tape, const Graph *graph, const TapeInputs *inputs, const Node *nodes,
                   size_t count, double *out);
 
+/* What a real scalar node is a constant multiple of; `factor` is multiplied by that constant. */
+Node without_factor(const Graph *graph, Node node, double *factor);
+
 void tape_run(const Tape *tape);
 
 #endif

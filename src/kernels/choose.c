@@ -1,7 +1,7 @@
 /* The part of this folder that is compiled only once. */
 #include "kernels/philox.h"
 
-#include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,17 +39,16 @@ mss_status kernels_check_choice(mss_error *error) {
                                   "avx512; unset it for the widest that the processor has");
 }
 
-static const Kernels *chosen;
-
-static void choose(void) {
-    for (size_t index = widest_allowed(); !chosen; index--)
-        chosen = kernels_variant(index);
-}
-
+/* Threads that come at once all make the same choice. */
 const Kernels *kernels(void) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, choose);
-    return chosen;
+    static _Atomic(const Kernels *) chosen;
+    const Kernels *found = atomic_load_explicit(&chosen, memory_order_relaxed);
+    if (found)
+        return found;
+    for (size_t index = widest_allowed(); !found; index--)
+        found = kernels_variant(index);
+    atomic_store_explicit(&chosen, found, memory_order_relaxed);
+    return found;
 }
 
 double random_uniform(const RandomRow *name) {

@@ -38,12 +38,19 @@ ALWAYS_INLINE double series_exp(double x) {
     return from_bits(to_bits(series) + (to_bits(rounded) << 52));
 }
 
-/* For normal x > 0: x = 2^k m with m around 1, and log m = 2 atanh((m - 1)/(m + 1)). */
-ALWAYS_INLINE double series_log(double x) {
+/* For normal x > 0: x = 2^k (1 + f) with f around 0, and log(1 + f) = 2 atanh(s). */
+typedef struct LogParts {
+    double k, f, s;
+} LogParts;
+
+ALWAYS_INLINE LogParts log_parts(double x) {
     const uint64_t biased = (to_bits(x) + (to_bits(1) - to_bits(M_SQRT1_2))) >> 52;
-    const double k = from_bits(biased | to_bits(0x1p52)) - (0x1p52 + 1023);
     const double f = from_bits(to_bits(x) - (biased << 52) + to_bits(1)) - 1;
-    const double s = f / (2 + f), z = s * s, z2 = z * z, z4 = z2 * z2;
+    return (LogParts){from_bits(biased | to_bits(0x1p52)) - (0x1p52 + 1023), f, f / (2 + f)};
+}
+
+ALWAYS_INLINE double series_log(double k, double f, double s) {
+    const double z = s * s, z2 = z * z, z4 = z2 * z2;
     const double low = (2. / 3 + z * (2. / 5)) + z2 * (2. / 7 + z * (2. / 9));
     const double middle = (2. / 11 + z * (2. / 13)) + z2 * (2. / 15 + z * (2. / 17));
     const double tail = z * (low + z4 * (middle + z4 * (2. / 19 + z * (2. / 21))));

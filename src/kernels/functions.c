@@ -20,7 +20,10 @@ void VARIANT(row_exp)(double *restrict out, const double *restrict in) {
 }
 
 void VARIANT(row_log)(double *restrict out, const double *restrict in) {
-    SIMD for (size_t i = 0; i < LANES; i++) out[i] = series_log(in[i]);
+    SIMD for (size_t i = 0; i < LANES; i++) {
+        const LogParts parts = log_parts(in[i]);
+        out[i] = series_log(parts.k, parts.f, parts.s);
+    }
     mend(out, in, DBL_MIN, DBL_MAX, log);
 }
 

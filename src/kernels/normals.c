@@ -5,8 +5,8 @@
 #include "kernels/vector.h"
 
 /* So many vectors at a time hide the latency of a round. */
-#define CHAINS ((size_t)4)
-#define EACH_CHAIN _Pragma("GCC unroll 4") for (size_t c = 0; c < CHAINS; c++)
+#define CHAINS ((size_t)8)
+#define EACH_CHAIN _Pragma("GCC unroll 8") for (size_t c = 0; c < CHAINS; c++)
 
 enum { ROUNDS = 10 };
 
@@ -58,17 +58,21 @@ ALWAYS_INLINE double from_one_to_two(uint64_t word) {
 void VARIANT(row_normals)(double *out, double deviation, const RandomRow *name) {
     ALIGNED uint64_t words[LANES];
     fill_words(name, words);
-    ALIGNED double length[PAIRS], sine[PAIRS], cosine[PAIRS];
-    SIMD for (size_t i = 0; i < PAIRS; i++) length[i] =
-        -2 * series_log((2 - 0x1p-52 - from_one_to_two(words[i])) + 0x1p-53);
+    ALIGNED double k[PAIRS], f[PAIRS], s[PAIRS], length[PAIRS], sine[PAIRS], cosine[PAIRS];
+    /* The sines and cosines fill the wait for the logarithms' divisions. */
     SIMD for (size_t i = 0; i < PAIRS; i++) {
+        const LogParts parts = log_parts((2 - 0x1p-52 - from_one_to_two(words[i])) + 0x1p-53);
+        k[i] = parts.k;
+        f[i] = parts.f;
+        s[i] = parts.s;
         const double angle = (from_one_to_two(words[PAIRS + i]) - 1.5) * M_PI_2;
         sine[i] = series_sin(angle);
         cosine[i] = series_cos(angle);
-        length[i] = deviation * sqrt(length[i]);
     }
+    SIMD for (size_t i = 0; i < PAIRS; i++) length[i] = -2 * series_log(k[i], f[i], s[i]);
     /* The upper bits gave an angle within a quarter turn, and the lowest two give the quarter. */
     SIMD for (size_t i = 0; i < PAIRS; i++) {
+        length[i] = deviation * sqrt(length[i]);
         out[i] = length[i] * turn(sine[i], cosine[i], words[PAIRS + i]);
         out[PAIRS + i] = length[i] * turn(sine[i], cosine[i], words[PAIRS + i] + 1);
     }

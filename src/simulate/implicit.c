@@ -192,7 +192,7 @@ static void record_entry(Recorder *r, size_t row, size_t stage, size_t p, size_t
         const PlanTerm *term = &plan->terms[m];
         const double linear = term->remainder ? term->remainder[p * plan->order + q] : 0;
         if (linear != 0 && z.row)
-            products[count++] = (Product){.scale = -linear, .first = z.row};
+            products[count++] = (Product){.scale = -z.scale * linear, .first = z.row};
         else
             constant -= z.scale * linear;
         const size_t k = slopes->next[m];

@@ -138,7 +138,10 @@ static mss_status survey_scalars(StepPlan *plan, mss_error *error) {
     for (size_t i = 0; i < step->count; i++) {
         TRY(note_scalar(plan, plan->stage_times[i], error));
         for (size_t k = 0; k < step->stages[i].count; k++)
-            TRY(note_scalar(plan, step->stages[i].parts[k].coefficient, error));
+            TRY(note_scalar(
+                plan,
+                without_factor(step->graph, step->stages[i].parts[k].coefficient, &(double){1}),
+                error));
     }
     return MSS_OK;
 }

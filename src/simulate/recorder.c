@@ -37,9 +37,12 @@ void sum_add(Recorder *r, Sum *sum, Addend addend) {
 }
 
 Addend coefficient_times(const Recorder *r, Node coefficient, const double *vector) {
+    double scale = 1;
+    if (r->plan->varying_place[coefficient] == 0)
+        coefficient = without_factor(r->plan->method.graph, coefficient, &scale);
     const size_t place = r->plan->varying_place[coefficient];
     if (place > 0)
-        return (Addend){.scale = 1, .vector = vector, .row = r->varying + (place - 1) * LANES};
+        return (Addend){.scale = scale, .vector = vector, .row = r->varying + (place - 1) * LANES};
     return (Addend){.scale = creal(node_value(r->plan->method.graph, coefficient)),
                     .vector = vector};
 }

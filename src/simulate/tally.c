@@ -17,7 +17,17 @@ static void rescale(Tally *tally, double exponent) {
     tally->exponent = exponent;
 }
 
-/* Chan, Golub and LeVeque's update. */
+/* Chan, Golub and LeVeque's update, for tallies in the same units. */
+static inline void merge_alike(Tally *total, double count, RowSummary part) {
+    const double both = total->count + count, difference = part.mean - total->mean,
+                 share = count / both;
+    total->squared_deviations +=
+        part.squared_deviations + difference * difference * total->count * share;
+    total->mean += difference * share;
+    total->largest = part.largest > total->largest ? part.largest : total->largest;
+    total->count = both;
+}
+
 void tally_merge(Tally *total, Tally part) {
     total->lost += part.lost;
     if (part.count == 0)
@@ -27,13 +37,7 @@ void tally_merge(Tally *total, Tally part) {
             total->largest == 0 || (part.largest > 0 && part.exponent > total->exponent);
         rescale(follow ? total : &part, follow ? part.exponent : total->exponent);
     }
-    const double count = total->count + part.count, difference = part.mean - total->mean,
-                 share = part.count / count;
-    total->squared_deviations +=
-        part.squared_deviations + difference * difference * total->count * share;
-    total->mean += difference * share;
-    total->largest = part.largest > total->largest ? part.largest : total->largest;
-    total->count = count;
+    merge_alike(total, part.count, (RowSummary){part.mean, part.squared_deviations, part.largest});
 }
 
 void tally_add(Tally *tally, Wide value) {
@@ -49,12 +53,16 @@ void tally_add(Tally *tally, Wide value) {
 void tally_squares(Tally *tally, const double *row, size_t used, double exponent) {
     if (used == LANES) {
         const RowSummary summary = kernels()->summarise_squares(row);
-        if (summary.mean > 1 / SAFE_RANGE && summary.mean < SAFE_RANGE) {
-            tally_merge(tally, (Tally){.count = LANES,
-                                       .mean = summary.mean,
-                                       .squared_deviations = summary.squared_deviations,
-                                       .largest = summary.largest,
-                                       .exponent = exponent});
+        if ((summary.mean > 1 / SAFE_RANGE && summary.mean < SAFE_RANGE) ||
+            kernels()->largest(row, 1) == 0) {
+            if (exponent == tally->exponent)
+                merge_alike(tally, LANES, summary);
+            else
+                tally_merge(tally, (Tally){.count = LANES,
+                                           .mean = summary.mean,
+                                           .squared_deviations = summary.squared_deviations,
+                                           .largest = summary.largest,
+                                           .exponent = exponent});
             return;
         }
     }

@@ -20,6 +20,7 @@ import numpy as np
 import scipy.io
 
 import peers
+import xmds
 from peers import Array
 
 REGIONS = Path(__file__).resolve().parents[2] / "regions"
@@ -116,6 +117,17 @@ def nonlinear() -> Iterator[Race]:
                lambda means: same_mean(rows()[2], means[0], means[1], paths))
 
 
+def tableau() -> Iterator[Race]:
+    if not xmds.prepare():
+        print("| tableau | skipped: XMDS2 is not installed (Debian's xmds2) | | | | |")
+        return
+    yield Race(f"RK4, {xmds.PATHS} paths x {xmds.STEPS} steps, one core",
+               ["moments", str(REGIONS / "nonlinear-1.yaml"), "--scheme-file=rk4.yaml",
+                "--scheme=rk4", f"--step=1/{xmds.STEPS}", f"--every={xmds.STEPS}",
+                f"--paths={xmds.PATHS}", "--threads=1"],
+               xmds.moments, lambda means: same_mean(rows()[2], means[0], means[1], xmds.PATHS))
+
+
 def heat() -> Iterator[Race]:
     for name, matrix in zip("AB", peers.heat_matrices(1000)):
         scipy.io.mmwrite(f"{name}.mtx", matrix, precision=17)
@@ -145,7 +157,7 @@ def boundary() -> Iterator[Race]:
                    partial(boundary_heights, study == "oscillator"), same_heights)
 
 
-JOBS = {job.__name__: job for job in (grid, states, linear, nonlinear, heat, boundary)}
+JOBS = {job.__name__: job for job in (grid, states, linear, nonlinear, tableau, heat, boundary)}
 
 
 def print_races(names: list[str], program: str, other: str | None) -> None:
