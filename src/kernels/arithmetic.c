@@ -6,20 +6,20 @@ static void combine(double *out, double constant, const Product *terms, size_t c
     for (size_t lane = 0; lane < LANES; lane += HELD * WIDTH) {
         Vector sum[HELD];
         EACH_HELD {
-            sum[v] = constant - (Vector){0};
+            sum[v] = everywhere(constant);
         }
         for (size_t k = 0; k < count; k++) {
             const Product *term = &terms[k];
-            const double scale = term->scale;
+            const Vector scale = everywhere(term->scale);
             const Vector *first = (const Vector *)(term->first + lane);
             if (term->second) {
                 const Vector *second = (const Vector *)(term->second + lane);
                 EACH_HELD {
-                    sum[v] += scale * first[v] * second[v];
+                    sum[v] = MULTIPLY_ADD(scale * first[v], second[v], sum[v]);
                 }
             } else {
                 EACH_HELD {
-                    sum[v] += scale * first[v];
+                    sum[v] = MULTIPLY_ADD(scale, first[v], sum[v]);
                 }
             }
         }

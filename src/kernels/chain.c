@@ -4,17 +4,21 @@
 
 /* With the form known, each use of this becomes straight code of its own. */
 ALWAYS_INLINE void apply(const Link *link, size_t lane, unsigned form, Vector *held) {
-    const double scale = form & UNSCALED ? 1 : link->term.scale;
-    const Vector constant = link->constant - (Vector){0};
+    const Vector scale = everywhere(link->term.scale), constant = everywhere(link->constant);
     const Vector *base = form & BASE_ROW ? (const Vector *)(link->base + lane) : held,
                  *first = form & FIRST_HELD ? held : (const Vector *)(link->term.first + lane),
                  *second = form & SECOND_ROW ? (const Vector *)(link->term.second + lane) : held;
     EACH_HELD {
         const Vector start = form & (BASE_ROW | BASE_HELD) ? base[v] : constant;
-        if (form & (SECOND_ROW | SECOND_HELD))
-            held[v] = start + scale * first[v] * second[v];
+        const bool pair = form & (SECOND_ROW | SECOND_HELD), scaled = !(form & UNSCALED);
+        if (pair && scaled)
+            held[v] = MULTIPLY_ADD(scale * first[v], second[v], start);
+        else if (pair)
+            held[v] = MULTIPLY_ADD(first[v], second[v], start);
+        else if (scaled)
+            held[v] = MULTIPLY_ADD(scale, first[v], start);
         else
-            held[v] = start + scale * first[v];
+            held[v] = start + first[v];
     }
 }
 

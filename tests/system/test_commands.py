@@ -125,6 +125,15 @@ class Failures(Case):
         self.msstab("radius", NONNORMAL, env={"SLURM_NTASKS": "4"})
         self.msstab("radius", NONNORMAL, env={"SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "1"})
 
+    def test_the_kernels_can_be_chosen_by_name(self):
+        def estimates(name):
+            done = self.msstab("moments", NONNORMAL, "--scheme=platen-dsl", "--paths=1000",
+                               env={"MSSTAB_KERNELS": name})
+            return done.stdout
+        self.assertEqual(estimates("avx2"), estimates("avx512"))
+        done = self.msstab("radius", NONNORMAL, status=2, env={"MSSTAB_KERNELS": "sse"})
+        self.assertIn("must be portable, avx2 or avx512", done.stderr)
+
     def test_a_full_disk_exits_1_and_keeps_the_old_result(self):
         def small_disk():
             resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
