@@ -87,13 +87,16 @@ static void rescale(Walk *walk) {
 mss_status walk_on(Walk *walk, double done, double share) {
     const Ensemble *e = walk->ensemble;
     const StepPlan *plan = e->plan;
-    for (uint64_t k = 0; k < e->every; k++, walk->name.step++) {
+    for (uint64_t k = 0; k < e->every; k++) {
         if (plan->linear && walk->name.step == walk->rescale_at)
             rescale(walk);
-        TRY(stepper_advance(walk->stepper, walk->name, &walk->worker->error));
+        /* Counted first: after the step, this store would queue behind all of the step's own. */
+        const RandomRow name = walk->name;
+        walk->name.step++;
+        TRY(stepper_advance(walk->stepper, name, &walk->worker->error));
         walk->exponent += plan->log2_growth;
-        if ((walk->name.step + 1) % STEPS_BETWEEN_REPORTS == 0)
-            TRY(worker_report(walk->worker, done + share * (double)walk->name.step /
+        if (walk->name.step % STEPS_BETWEEN_REPORTS == 0)
+            TRY(worker_report(walk->worker, done + share * (double)name.step /
                                                        (double)(e->every * (e->times - 1))));
     }
     stepper_mark_lost(walk->stepper);
