@@ -72,7 +72,8 @@ $(BUILD)/settings: FORCE | $(AFTER_DEPS)
 $(BUILD)/mpi-setting: FORCE | $(BUILD)/settings
 	@echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
 
-$(BUILD)/src/kernels/%.o: EXTRA = -O3 -ffp-contract=fast -funroll-loops
+$(BUILD)/src/kernels/%.o: EXTRA = -ffp-contract=fast \
+    $(if $(findstring -fsanitize,$(CFLAGS)),-DKERNELS_SANITIZED -fno-unroll-loops,-O3 -funroll-loops)
 $(BUILD)/src/cli/ranks.o: EXTRA = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
 $(BUILD)/src/cli/ranks.o: $(BUILD)/mpi-setting
 

@@ -22,7 +22,6 @@ lint: $(patsubst %.c,$(BUILD)/tidy/%,$(filter %.c,$(C_FILES))) | $(AFTER_DEPS)
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(TYPED_PYTHON)
 
 $(BUILD)/tidy/src/cli/ranks: TIDY_FLAGS = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
-$(BUILD)/tidy/src/kernels/normals: TIDY_FLAGS = $(if $(filter x86_64,$(shell uname -m)),-mavx2 -mfma)
 
 $(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
 	@mkdir -p $(@D)

@@ -1,5 +1,5 @@
 /* A list of operations on rows, put together once and then run for block after block. It holds
- * the addresses of its rows, so each thread records its own. */
+ * the addresses of its rows, so each thread records its own. Two rows coincide or lie apart. */
 #ifndef MSS_EXPR_TAPE_H
 #define MSS_EXPR_TAPE_H
 

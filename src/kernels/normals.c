@@ -6,7 +6,7 @@
 
 /* So many vectors at a time hide the latency of a round. */
 #define CHAINS ((size_t)8)
-#define EACH_CHAIN _Pragma("GCC unroll 8") for (size_t c = 0; c < CHAINS; c++)
+#define EACH_CHAIN UNROLLED for (size_t c = 0; c < CHAINS; c++)
 
 enum { ROUNDS = 10 };
 
@@ -32,8 +32,7 @@ static void fill_words(const RandomRow *name, uint64_t *words) {
             for (size_t k = 1; k < 4; k++)
                 v[c][k] = zero + start.v[k];
         }
-#pragma GCC unroll 10
-        for (size_t round = 0; round < ROUNDS; round++) {
+        UNROLLED for (size_t round = 0; round < ROUNDS; round++) {
             EACH_CHAIN {
                 const Words first = multiply_halves(v[c][0], zero + PHILOX_M4x32_0),
                             second = multiply_halves(v[c][2], zero + PHILOX_M4x32_1);

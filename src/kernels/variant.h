@@ -12,6 +12,13 @@
 #define VARIANT(name) name##_portable
 #endif
 
+/* With a sanitizer's checks at each access, unrolled loops take minutes to compile. */
+#ifdef KERNELS_SANITIZED
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
 #define SIMD _Pragma("omp simd")
 #define ALIGNED _Alignas(64) /* so that no vector straddles two lines of the cache */
 #define ALWAYS_INLINE static inline __attribute__((always_inline))

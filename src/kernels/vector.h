@@ -38,7 +38,7 @@
 #else
 #define HELD ((size_t)8)
 #endif
-#define EACH_HELD _Pragma("GCC unroll 16") for (size_t v = 0; v < HELD; v++)
+#define EACH_HELD UNROLLED for (size_t v = 0; v < HELD; v++)
 
 typedef double Vector __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 typedef uint64_t Words __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
