@@ -77,7 +77,8 @@ TEST_EACH(a_chain_gives_the_bytes_of_its_combinations, variant_count()) {
             omitted += chain.links[k].out && !chain.links[k].stored;
         }
     }
-    ck_assert_int_eq(__builtin_popcountll(forms), 3 * 2 * 3 * 2); /* base, first, second, scale */
+    const int all_forms = 3 * 2 * 3 * 2; /* of base, first, second and scale */
+    ck_assert_int_eq(__builtin_popcountll(forms), all_forms);
     ck_assert_uint_gt(omitted, 0);
 }
 

@@ -26,7 +26,7 @@ noise:
   weights: [dW/6, dW/3, dW/3, dW/6]
 """
 
-# In Stratonovich form the rate is lambda - 0.2^2/2. A vector for each state keeps its lanes together.
+# The Stratonovich rate is lambda - 0.2^2/2. A vector for each state keeps its paths together.
 SCRIPT = f"""\
 <?xml version="1.0" encoding="UTF-8"?>
 <simulation xmds-version="2">
