@@ -4,8 +4,8 @@
 #include "kernels/philox.h"
 #include "kernels/vector.h"
 
-/* So many vectors at a time hide the latency of a round. */
-#define CHAINS ((size_t)8)
+/* So many vectors at a time hide the latency of a round, and nearly fit in the registers. */
+#define CHAINS (HELD / 2)
 #define EACH_CHAIN UNROLLED for (size_t c = 0; c < CHAINS; c++)
 
 enum { ROUNDS = 10 };
