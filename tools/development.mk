@@ -52,8 +52,9 @@ sanitize-%: | $(AFTER_DEPS)
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
 
-# The Check tests on 64-bit ARM, emulated. ARM_SUITES="kernels moments" picks some.
-ARM_SUITES ?= $(SUITES)
+# Check tests on 64-bit ARM, emulated. Some other suites take many minutes there, and one test of
+# binary_files fails, as qemu ignores a limit on memory.
+ARM_SUITES ?= kernels expressions radius stored
 ARM_ROOT := $(abspath $(BUILD))/arm/root
 ARM_LIB := $(ARM_ROOT)/usr/lib/aarch64-linux-gnu
 ARM_PATH := $(ARM_LIB)/openblas-pthread:$(ARM_LIB):$(ARM_ROOT)/lib/aarch64-linux-gnu
