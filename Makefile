@@ -1,5 +1,5 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
-# make lint | format | sanitize | test-mpi | bench | coverage | line-coverage | fuzz
+# make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
 #      (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
@@ -42,9 +42,11 @@ brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 KERNEL_SOURCES := $(filter-out %/choose.c,$(wildcard src/kernels/*.c))
 LIBRARY := $(call objects,$(filter-out src/cli/%,$(wildcard src/*/*.c))) $(BUILD)/style.o $(BUILD)/catalogue.o
-ifeq ($(shell uname -m),x86_64)
-LIBRARY += $(KERNEL_SOURCES:%.c=$(BUILD)/%.avx2.o)
-endif
+# Besides the portable kernels; src/kernels/choose.c asks the processor for the same features.
+VARIANTS := $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m | sed 's/$$/-/')),avx2 avx512)
+FLAGS_avx2 := -mavx2 -mfma
+FLAGS_avx512 := $(FLAGS_avx2) -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512
+LIBRARY += $(foreach variant,$(VARIANTS),$(KERNEL_SOURCES:%.c=$(BUILD)/%.$(variant).o))
 CLI := $(call objects,$(filter-out %/main.c,$(wildcard src/cli/*.c))) $(BUILD)/examples.o
 TESTS := $(call objects,$(wildcard tests/*.c))
 STUDIES := $(wildcard regions/*.yaml)
@@ -59,7 +61,8 @@ AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
 all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
 
 deps:
-	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS))
+	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
+	    $(if $(filter bench,$(MAKECMDGOALS)),xmds) $(if $(filter test-arm,$(MAKECMDGOALS)),arm)
 
 # Changes when the settings do, so that everything is built again.
 $(BUILD)/settings: FORCE | $(AFTER_DEPS)
@@ -69,7 +72,8 @@ $(BUILD)/settings: FORCE | $(AFTER_DEPS)
 $(BUILD)/mpi-setting: FORCE | $(BUILD)/settings
 	@echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
 
-$(BUILD)/src/kernels/%.o: EXTRA = -O3 -ffp-contract=fast -funroll-loops
+$(BUILD)/src/kernels/%.o: EXTRA = -ffp-contract=fast \
+    $(if $(findstring -fsanitize,$(CFLAGS)),-DKERNELS_SANITIZED -fno-unroll-loops,-O3 -funroll-loops)
 $(BUILD)/src/cli/ranks.o: EXTRA = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
 $(BUILD)/src/cli/ranks.o: $(BUILD)/mpi-setting
 
@@ -77,9 +81,12 @@ $(BUILD)/src/%.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
 	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
 
-$(BUILD)/src/%.avx2.o: src/%.c $(BUILD)/settings
-	@mkdir -p $(@D)
-	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -mavx2 -mfma -DKERNELS_FOR_AVX2 -c $< -o $@
+define variant_rule
+$$(BUILD)/src/%.$(1).o: src/%.c $$(BUILD)/settings
+	@mkdir -p $$(@D)
+	$$(call brief,CC)$$(COMPILE) -Wconversion $$(EXTRA) $$(FLAGS_$(1)) -DKERNELS_FOR_$(1) -c $$< -o $$@
+endef
+$(foreach variant,$(VARIANTS),$(eval $(call variant_rule,$(variant))))
 
 $(BUILD)/tests/%.o: tests/%.c $(BUILD)/settings
 	@mkdir -p $(@D)

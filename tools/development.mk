@@ -1,5 +1,5 @@
 # Targets for those who work on msstab; docs/architecture.md describes them.
-.PHONY: lint format check-suites system-suites sanitize test-mpi bench coverage line-coverage fuzz
+.PHONY: lint format check-suites system-suites sanitize test-mpi test-arm bench coverage line-coverage fuzz
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
 TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py)
@@ -22,7 +22,6 @@ lint: $(patsubst %.c,$(BUILD)/tidy/%,$(filter %.c,$(C_FILES))) | $(AFTER_DEPS)
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(TYPED_PYTHON)
 
 $(BUILD)/tidy/src/cli/ranks: TIDY_FLAGS = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
-$(BUILD)/tidy/src/kernels/normals: TIDY_FLAGS = $(if $(filter x86_64,$(shell uname -m)),-mavx2 -mfma)
 
 $(BUILD)/tidy/%: %.c $(filter %.h,$(C_FILES)) .clang-tidy | $(AFTER_DEPS)
 	@mkdir -p $(@D)
@@ -37,7 +36,7 @@ check-suites: $(SUITES:%=check-suite-%)
 system-suites: $(SYSTEM_SUITES:%=system-suite-%)
 
 check-suite-%: $(BUILD)/check
-	@CK_RUN_SUITE=tests/$*.c $(BUILD)/check
+	@CK_RUN_SUITE=tests/$*.c $(EMULATOR) $(BUILD)/check
 
 system-suite-%: all
 	@MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system -p test_$*.py
@@ -52,6 +51,23 @@ sanitize-%: | $(AFTER_DEPS)
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
+
+# Check tests on 64-bit ARM, emulated. Some other suites take many minutes there, and one test of
+# binary_files fails, as qemu ignores a limit on memory.
+ARM_SUITES ?= kernels expressions radius stored
+ARM_ROOT := $(abspath $(BUILD))/arm/root
+ARM_LIB := $(ARM_ROOT)/usr/lib/aarch64-linux-gnu
+ARM_PATH := $(ARM_LIB)/openblas-pthread:$(ARM_LIB):$(ARM_ROOT)/lib/aarch64-linux-gnu
+
+$(ARM_ROOT)/.done: tools/arm-root.sh tools/deps.sh | $(AFTER_DEPS)
+	sh tools/arm-root.sh $(@D)
+	@touch $@
+
+test-arm: $(ARM_ROOT)/.done
+	CK_FORK=no PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) PKG_CONFIG_LIBDIR=$(ARM_LIB)/pkgconfig:$(ARM_LIB)/openblas-pthread/pkgconfig \
+	    $(MAKE) BUILD=$(BUILD)/arm CC=aarch64-linux-gnu-gcc MPI= CPPFLAGS='-isystem $(ARM_ROOT)/usr/include' \
+	    LDFLAGS='-L$(ARM_LIB) -Wl,-rpath-link,$(ARM_PATH)' \
+	    EMULATOR='qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(ARM_PATH)' $(ARM_SUITES:%=check-suite-%)
 
 bench: $(BUILD)/msstab
 	@$(PYTHON) -c 'import scipy, numba' 2>/dev/null || { echo "Run 'make deps bench' to install the peers."; false; }

@@ -1,5 +1,5 @@
 /* A list of operations on rows, put together once and then run for block after block. It holds
- * the addresses of its rows, so each thread records its own. */
+ * the addresses of its rows, so each thread records its own. Two rows coincide or lie apart. */
 #ifndef MSS_EXPR_TAPE_H
 #define MSS_EXPR_TAPE_H
 
@@ -31,6 +31,9 @@ void tape_call(Tape *tape, void (*function)(void *context), const void *context,
 /* Records the evaluation of real scalar nodes into consecutive rows, which must not be inputs. */
 void tape_compile(Tape *tape, const Graph *graph, const TapeInputs *inputs, const Node *nodes,
                   size_t count, double *out);
+
+/* What a real scalar node is a constant multiple of; `factor` is multiplied by that constant. */
+Node without_factor(const Graph *graph, Node node, double *factor);
 
 void tape_run(const Tape *tape);
 

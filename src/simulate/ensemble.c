@@ -72,8 +72,11 @@ mss_status start_walk(const Ensemble *e, Worker *worker, size_t block, Walk *wal
 /* A linear equation's paths are scaled back together, so that they never leave a double's range.
  * While they change slowly, it is enough to look now and then. */
 static void rescale(Walk *walk) {
-    const double shift =
-        vector_normalise(walk->ensemble->plan->state_order * LANES, walk->stepper->state);
+    const size_t rows = walk->ensemble->plan->state_order;
+    double largest = kernels()->largest(walk->stepper->state, rows);
+    const double shift = vector_normalise(1, &largest);
+    if (shift != 0)
+        vector_shift(rows * LANES, -shift, walk->stepper->state);
     walk->exponent += shift;
     walk->rescale_every = fabs(shift) > SAFE_BITS || walk->name.step == 0
                               ? 1
@@ -84,13 +87,16 @@ static void rescale(Walk *walk) {
 mss_status walk_on(Walk *walk, double done, double share) {
     const Ensemble *e = walk->ensemble;
     const StepPlan *plan = e->plan;
-    for (uint64_t k = 0; k < e->every; k++, walk->name.step++) {
+    for (uint64_t k = 0; k < e->every; k++) {
         if (plan->linear && walk->name.step == walk->rescale_at)
             rescale(walk);
-        TRY(stepper_advance(walk->stepper, walk->name, &walk->worker->error));
+        /* Counted first: after the step, this store would queue behind all of the step's own. */
+        const RandomRow name = walk->name;
+        walk->name.step++;
+        TRY(stepper_advance(walk->stepper, name, &walk->worker->error));
         walk->exponent += plan->log2_growth;
-        if ((walk->name.step + 1) % STEPS_BETWEEN_REPORTS == 0)
-            TRY(worker_report(walk->worker, done + share * (double)walk->name.step /
+        if (walk->name.step % STEPS_BETWEEN_REPORTS == 0)
+            TRY(worker_report(walk->worker, done + share * (double)name.step /
                                                        (double)(e->every * (e->times - 1))));
     }
     stepper_mark_lost(walk->stepper);
@@ -110,7 +116,7 @@ static void tally_block(const Walk *walk, Tally *tallies) {
 }
 
 double count_lost(const Stepper *stepper) {
-    if (isfinite(vector_largest(stepper->plan->order * LANES, stepper->state)))
+    if (isfinite(kernels()->largest(stepper->state, stepper->plan->order)))
         return 0;
     double lost = 0;
     for (size_t lane = 0; lane < stepper->active; lane++) {
