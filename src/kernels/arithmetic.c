@@ -113,4 +113,5 @@ const Kernels VARIANT(kernels) = {
     .summarise_squares = summarise_squares,
     .solve = VARIANT(row_solve),
     .rightmost = VARIANT(row_rightmost),
+    .dominant = VARIANT(row_dominant),
 };

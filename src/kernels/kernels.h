@@ -5,6 +5,7 @@
 #define MSS_KERNELS_KERNELS_H
 
 #include "base/status.h"
+#include "kernels/program.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -70,6 +71,10 @@ typedef struct Kernels {
     /* The rightmost eigenvalue, known to be real, of the 3 x 3 matrices in nine rows, and an
      * estimate of its error. */
     void (*rightmost)(const double *matrix, double *root, double *uncertainty);
+    /* The same of a program's operator, in the first `count` lanes at least; NaN where none is
+     * shown to be the rightmost. `room` has program_room doubles. */
+    void (*dominant)(const MatrixProgram *program, const double *rows, size_t count, double *room,
+                     double *root, double *uncertainty);
 } Kernels;
 
 /* The widest variant that this processor runs, up to the one that MSSTAB_KERNELS names. */

@@ -21,14 +21,19 @@ size_t rule_level_reaching(double reach) {
 }
 
 /* With n Gauss-Hermite nodes, the relative error is about rate^2n n!/(2n)!. */
+double rule_largest_rate(size_t level) {
+    if (level >= HERMITE_LEVELS)
+        return INFINITY;
+    double power = GOOD_START;
+    for (size_t k = 1; k <= SIZES[level]; k++)
+        power *= (double)(SIZES[level] + k);
+    return pow(power, 0.5 / (double)SIZES[level]);
+}
+
 size_t rule_level_for_exponential(double rate, double reach) {
-    for (size_t level = 0; level < HERMITE_LEVELS; level++) {
-        double miss = 1;
-        for (size_t k = 1; k <= SIZES[level]; k++)
-            miss *= rate * rate / (double)(SIZES[level] + k);
-        if (miss < GOOD_START)
+    for (size_t level = 0; level < HERMITE_LEVELS; level++)
+        if (rate < rule_largest_rate(level))
             return level;
-    }
     return rule_level_reaching(reach);
 }
 

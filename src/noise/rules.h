@@ -17,6 +17,15 @@ typedef struct RuleCache {
     Rule gauss[2][RULE_LEVELS]; /* Hermite's and Legendre's */
 } RuleCache;
 
+/* In standard deviations, for exp(rate x): the peak is at the rate, which stages can double, and
+ * the density has fallen by 1e-31 twelve further on. */
+static inline double normal_reach(double rate) {
+    return 12 + 2 * rate;
+}
+
+/* Up to which the level suits exp(rate x); infinite for those that only need the reach. */
+double rule_largest_rate(size_t level);
+
 /* The first level that samples all of the reach closely, and the first that suits exp(rate x). */
 size_t rule_level_reaching(double reach);
 size_t rule_level_for_exponential(double rate, double reach);

@@ -125,3 +125,31 @@ mss_status find_pole(Integrand *q, Arena *scratch, const RandomSystem *system, d
             TRY(search_plane(&search, i, j, error));
     return MSS_OK;
 }
+
+PoleVerdict judge_pole(const double *centre, const double *forth, const double *back, double clip) {
+    const double clear = 1e3 * TOUCHING, *c = centre;
+    double d[4], bend = 0, size = 0;
+    for (size_t k = 0; k < 4; k++) {
+        d[k] = forth[k] - c[k];
+        bend += fabs(back[k] + d[k] - c[k]);
+        size += fabs(c[k]) + fabs(d[k]);
+    }
+    const double determinant = c[0] * c[3] - c[1] * c[2], scale = 1 / determinant;
+    const double n[] = {(c[3] * d[0] - c[1] * d[2]) * scale, (c[3] * d[1] - c[1] * d[3]) * scale,
+                        (c[0] * d[2] - c[2] * d[0]) * scale, (c[0] * d[3] - c[2] * d[1]) * scale};
+    const double norm = fabs(n[0]) + fabs(n[1]) + fabs(n[2]) + fabs(n[3]);
+    if (!(bend <= ROUNDING * size && fabs(determinant) > clear * fabs(c[0] * c[3]) &&
+          isfinite(determinant) && isfinite(norm * norm)))
+        return POLE_IN_DOUBT;
+    /* The eigenvalues of n are mean +- sqrt(square). */
+    const double mean = (n[0] + n[3]) / 2, half = (n[0] - n[3]) / 2,
+                 square = half * half + n[1] * n[2], root = sqrt(fabs(square));
+    const double largest = square < 0 ? sqrt(mean * mean - square) : fabs(mean) + root;
+    if (norm == 0 || (largest + clear * norm) * clip < 1 - clear ||
+        (square < 0 && root > clear * norm))
+        return NO_POLE;
+    const bool real = n[1] * n[2] >= 0 || square > clear * half * half;
+    return real && largest > clear * fmax(norm, clear) && largest * clip > 1 + clear
+               ? POLE
+               : POLE_IN_DOUBT;
+}

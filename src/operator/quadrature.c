@@ -10,16 +10,8 @@
  */
 static const double NO_WEIGHT = -600, LARGEST_SCALE = 1000;
 
-/* Rules that agree to this are taken for converged: a little above the rounding of their sums. */
-static const double TOLERANCE = 1e-12;
-
 /* A few seconds, and 2 GB. */
 static const double MOST_NODES = 2e6, MOST_DOUBLES = 2.5e8;
-
-/* In standard deviations: the normal density there is below 1e-31. */
-static const double NORMAL_REACH = 12;
-
-typedef enum Kinks { NO_KINKS, KINKS_AT_ZERO, KINKS_ANYWHERE } Kinks;
 
 /* Whether it is a dW or a normal variable of the scheme's own, times something that is not random.
  */
@@ -35,7 +27,7 @@ static bool vanishes_with_variable(const Graph *graph, Node node) {
     return cell->op == OP_VARIABLE && (cell->kind == VAR_DW || cell->kind == VAR_OWN);
 }
 
-static Kinks kinks_of(const Evaluator *evaluator) {
+Kinks kinks_of(const Evaluator *evaluator) {
     Kinks kinks = NO_KINKS;
     for (size_t k = 0; k < evaluator->scalar_count && kinks != KINKS_ANYWHERE; k++) {
         const Cell *cell = &evaluator->graph->cells[evaluator->scalar_nodes[k]];
@@ -53,7 +45,7 @@ static Kinks kinks_of(const Evaluator *evaluator) {
 typedef struct Integral {
     Integrand *q;
     RuleCache *cache;
-    Kinks kinks; /* from min, max, abs or the like of an increment */
+    Kinks kinks;
     Arena *scratch;
     FactorList *list;
     double clip, reach;
@@ -162,7 +154,7 @@ static mss_status settle_levels(Integral *integral, mss_error *error) {
         vector_copy(size, best.entries, integral->work);
         vector_shift(size, best.exponent - trial.exponent, integral->work);
         if (vector_distance(size, integral->work, trial.entries) <=
-            TOLERANCE * vector_largest(size, trial.entries)) {
+            RULES_AGREE * vector_largest(size, trial.entries)) {
             integral->levels[v]--;
             settled++;
         } else {
@@ -234,9 +226,9 @@ static double tail_rate(const Integral *integral, size_t variable) {
 /* Coarse rules can agree with each other, and all miss a kink, or a mode whose mass is far out. */
 static void choose_first_levels(Integral *integral) {
     const Integrand *q = integral->q;
-    integral->reach = NORMAL_REACH;
-    for (size_t m = 0; m < q->wieners; m++) /* the peak is at the rate; stages can double that */
-        integral->reach = fmax(integral->reach, NORMAL_REACH + 2 * tail_rate(integral, m));
+    integral->reach = normal_reach(0);
+    for (size_t m = 0; m < q->wieners; m++)
+        integral->reach = fmax(integral->reach, normal_reach(tail_rate(integral, m)));
     for (size_t v = 0; v < q->variables; v++)
         integral->levels[v] =
             q->analysis->rough ? ROUGH_LEVEL
@@ -283,7 +275,7 @@ mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, Factor
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
             integral.probe[i * n + j] = (i == j) + cos((double)i) * cos((double)j);
-    list->relative_error += TOLERANCE * (double)q->variables;
+    list->relative_error += RULES_AGREE * (double)q->variables;
     TRY(settle_levels(&integral, error));
     return collect_factors(&integral, error);
 }

@@ -7,6 +7,14 @@
 #include "operator/factors.h"
 #include "operator/integrand.h"
 
+/* Rules that agree to this are taken for converged: a little above the rounding of their sums. */
+#define RULES_AGREE 1e-12
+
+/* From min, max, abs or the like of an increment. */
+typedef enum Kinks { NO_KINKS, KINKS_AT_ZERO, KINKS_ANYWHERE } Kinks;
+
+Kinks kinks_of(const Evaluator *evaluator);
+
 /* After a whole run of the evaluator, completes the list, or finds its second moment infinite. */
 mss_status quadrature_run(Integrand *integrand, RuleCache *rules, Arena *scratch, FactorList *list,
                           mss_error *error);

@@ -89,7 +89,7 @@ static mss_status gather_witnesses(DipSearch *search, const Lattice *lattice, si
     if (degree > LOW_DEGREE)
         TRY(witnesses_from_fine_lines(
             search, lattice, larger(cells, POINTS_PER_SQUARED_DEGREE * degree * degree),
-            boundary->sweep.lanes.possible ? MOST_FAST_POINTS : cells * cells, &settled, error));
+            sweep_is_light(&boundary->sweep) ? MOST_FAST_POINTS : cells * cells, &settled, error));
     boundary->unsure = !settled;
     return MSS_OK;
 }
@@ -155,12 +155,12 @@ static mss_status trace_if_fast(const void *context, Worker *worker, size_t task
     (void)result;
     const FastJob *job = context;
     Boundary *boundary = &job->boundaries[task];
-    return boundary->sweep.lanes.possible
+    return sweep_is_light(&boundary->sweep)
                ? trace(NULL, job->window, job->cells, boundary, &worker->error)
                : MSS_OK;
 }
 
-/* On the fast path a whole boundary is one task. Elsewhere the threads share its points. */
+/* Where points are cheap a whole boundary is one task. Elsewhere the threads share its points. */
 mss_status boundaries_find(const Farm *farm, const Window *window, size_t cells,
                            Boundary *boundaries, size_t count, mss_error *error) {
     const FastJob job = {.window = window, .cells = cells, .boundaries = boundaries};
@@ -170,7 +170,7 @@ mss_status boundaries_find(const Farm *farm, const Window *window, size_t cells,
         error));
     for (size_t k = 0; k < count; k++) {
         const Farm part = farm_part(farm, k, count);
-        if (!boundaries[k].sweep.lanes.possible)
+        if (!sweep_is_light(&boundaries[k].sweep))
             TRY(trace(&part, window, cells, &boundaries[k], error));
     }
     return MSS_OK;

@@ -1,8 +1,5 @@
 #include "search/grid.h"
 
-/* Enough points that setting up for a task costs little; a multiple of any sweep's chunk. */
-enum { LONGEST_CHUNK = 1 << 14 };
-
 typedef struct GridJob {
     const Sweep *sweep;
     const Grid *grid;
@@ -10,7 +7,7 @@ typedef struct GridJob {
 } GridJob;
 
 size_t grid_room(const Grid *grid) {
-    return grid->nx * grid->ny + LONGEST_CHUNK;
+    return grid->nx * grid->ny + CLOSED_FORMS_PER_TASK; /* the longest of any sweep */
 }
 
 static mss_status run_chunk(const void *context, Worker *worker, size_t task, double *result) {
@@ -40,11 +37,7 @@ static mss_status run_chunk(const void *context, Worker *worker, size_t task, do
 
 mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, double *radii,
                      Gaps *gaps, mss_error *error) {
-    const GridJob job = {.sweep = sweep,
-                         .grid = grid,
-                         .chunk = sweep->lanes.possible && !sweep->analysis.equation.track
-                                      ? LONGEST_CHUNK
-                                      : sweep_chunk(sweep)};
+    const GridJob job = {.sweep = sweep, .grid = grid, .chunk = sweep_chunk(sweep)};
     const Batch batch = {.tasks = divide_up(grid->nx * grid->ny, job.chunk),
                          .result_size = job.chunk,
                          .run = run_chunk,

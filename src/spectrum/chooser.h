@@ -7,7 +7,11 @@
 /* Orders of a block; a complex state counts twice. */
 enum {
     /* Closed forms give the exponential, the inverse and the dominant root on rows of points. */
-    LARGEST_LANE_ORDER = 2,
+    LARGEST_CLOSED_FORM = 2,
+    /* A few LUs of the packed matrix across lanes cost n^6 too, and beat ARPACK up to here. */
+    LARGEST_LANE_ORDER = 24,
+    /* Of all blocks together: the search for those that suit lanes looks at every entry. */
+    MOST_LANE_STATES = 128,
     /* LAPACK on the packed matrix costs n^6, and is faster than ARPACK up to here. */
     LARGEST_QUICK_ORDER = 14,
     /* Here it takes some seconds: worth it if ARPACK fails, or if nothing else applies. Only
@@ -34,6 +38,16 @@ static inline size_t arnoldi_basis_size(size_t order) {
 static inline size_t points_per_task(size_t states, bool by_quadrature) {
     return states <= 6 && !by_quadrature ? 32 : states <= 2 ? 4 : 1;
 }
+
+/* The same in lanes, by the order of the largest block; a task's tape and memory must pay too. */
+enum { CLOSED_FORMS_PER_TASK = 1 << 14, MEANS_PER_TASK = 1 << 11 };
+
+static inline size_t lane_points_per_task(size_t order) {
+    return order <= 4 ? 2048 : order <= 7 ? 256 : order <= 12 ? 64 : 16;
+}
+
+/* From this many points in a task on, a boundary's rounds are too short to share among threads. */
+enum { LIGHT_TASK = 2048 };
 
 /* These defaults keep a region or a search within seconds, as far as a coarse one can. */
 static inline size_t default_boundary_cells(size_t states) {

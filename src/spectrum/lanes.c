@@ -1,153 +1,93 @@
 #include "spectrum/lanes.h"
 
-#include "expr/flatten.h"
-#include "linalg/packed.h"
-#include "spectrum/chooser.h"
-
 #include <math.h>
 
 /* A point goes to the plain code unless its radius is this good, and far enough from a double's
  * limits that nothing under- or overflowed on the way. */
 static const double TOLERANCE = 1e-12, SAFE_RANGE = 1e290;
 
-/* Likewise past this norm of a backward exponential's argument, or this cancellation: either costs
- * three or four digits. */
-static const double LARGEST_RISK = 8, LARGEST_CANCELLATION = 1e3;
-
-/* As add_packed_pair, for order 2. */
-static void add_pair(Graph *g, double weight, const Flat *a, const Flat *b, Node *entry) {
-    for (PackedEntry to = {0}; to.row < 2; to = packed_next(2, to)) {
-        for (PackedEntry from = {0}; from.row < 2; from = packed_next(2, from), entry++) {
-            size_t cells[2][2];
-            for (size_t k = 0, count = packed_pair_cells(2, to, from, cells); k < count; k++) {
-                const Node forth = graph_multiply(g, a->part[cells[k][0]], b->part[cells[k][1]]),
-                           back = graph_multiply(g, b->part[cells[k][0]], a->part[cells[k][1]]);
-                *entry =
-                    graph_add(g, *entry,
-                              forth == back ? graph_times(g, 2 * weight, forth)
-                                            : graph_times(g, weight, graph_add(g, forth, back)));
-            }
-        }
-    }
-}
-
-static void add_factor(Graph *g, size_t dimension, bool drift, const Flat *k, Node *entries) {
-    static const Flat identity = {{ONE, ZERO, ZERO, ONE}};
-    if (dimension == 2)
-        add_pair(g, drift ? 1 : 0.5, k, drift ? &identity : k, entries);
-    else if (drift)
-        entries[0] = graph_times(g, 2, k->part[0]);
-    else
-        entries[0] =
-            graph_add(g, graph_add(g, entries[0], graph_multiply(g, k->part[0], k->part[0])),
-                      graph_multiply(g, k->part[2], k->part[2]));
-}
-
-/* The norm of a matrix times how far back in time its exponential goes. */
-static Node backward_risk(Graph *g, const Flat *matrix, Node span) {
-    const Node back = graph_function(g, OP_NEGATE, span);
-    Node norm = ZERO;
-    for (size_t k = 0; k < 4; k++)
-        norm = graph_add(g, norm, graph_function(g, OP_ABS, matrix->part[k]));
-    return graph_multiply(g, graph_apply(g, OP_SELECT, back, back, ZERO), norm);
-}
-
-/* How far the products in a term's determinant cancel, where they are large in a step. Functions
- * of the matrix lose that much, though their own entries need not show it. */
-static Node cancellation_risk(Graph *g, const Flat *matrix, Node scale) {
-    const Node along = graph_multiply(g, matrix->part[0], matrix->part[3]),
-               across = graph_multiply(g, matrix->part[1], matrix->part[2]);
-    if (along == ZERO || across == ZERO)
-        return ZERO;
-    const Node terms = graph_multiply(g, scale, graph_function(g, OP_ABS, along)),
-               left = graph_multiply(g, scale,
-                                     graph_function(g, OP_ABS, graph_subtract(g, along, across)));
-    return graph_times(g, LARGEST_RISK / LARGEST_CANCELLATION,
-                       graph_divide(g, terms, graph_add(g, ONE, left)));
-}
-
-static mss_status add_cancellation_risks(const Analysis *analysis, LanePlan *plan,
-                                         mss_error *error) {
-    const Equation *equation = &analysis->equation;
-    Graph *g = equation->graph;
-    const Node h = plan->outputs[LANE_STEP];
-    for (size_t m = 0; equation->dimension == 2 && m < equation->term_count; m++) {
-        const Node matrix = term_matrix(g, &equation->terms[m]);
-        Flat flat;
-        bool possible = false;
-        TRY(flatten(g, 2, false, &matrix, 1, &flat, &possible, error));
-        if (possible)
-            plan->outputs[LANE_RISK] =
-                graph_add(g, plan->outputs[LANE_RISK],
-                          cancellation_risk(g, &flat, m == 0 ? graph_multiply(g, h, h) : h));
+mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, LanePlan *plan,
+                     mss_error *error) {
+    *plan = (LanePlan){0};
+    if (analysis->equation.cross_count > 0)
+        return MSS_OK;
+    for (size_t m = 0; analysis->normed && m < analysis->equation.term_count; m++)
+        if (node_uses(analysis->equation.graph, analysis->normed[m], USES_AXIS))
+            return MSS_OK;
+    if (cut == INTO_BLOCKS)
+        TRY(closed_form_plan(analysis, &plan->form, error));
+    if (plan->form.possible && analysis->kind == BY_QUADRATURE) {
+        TRY(means_plan(analysis, &plan->form, &plan->means, error));
+        plan->method = plan->means.possible ? BY_MEANS : NO_LANES;
+    } else if (plan->form.possible) {
+        plan->method = BY_CLOSED_FORM;
+    } else if (cut == INTO_BLOCKS || fixed) {
+        TRY(programs_plan(analysis, fixed, &plan->programs, error));
+        plan->method = plan->programs.count > 0 ? BY_PROGRAMS : NO_LANES;
     }
     return MSS_OK;
 }
 
-mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error) {
-    Graph *g = analysis->equation.graph;
-    const size_t d = analysis->equation.dimension, factors = analysis->factor_count;
-    *plan = (LanePlan){0};
-    if (d > LARGEST_LANE_ORDER || analysis->kind == BY_QUADRATURE || analysis->width > 1 ||
-        analysis->normed || analysis->equation.cross_count > 0)
-        return MSS_OK;
-    /* The factors, the step, and then the two operands of each exponential. */
-    const bool *needed = graph_needed(g, g->arena, analysis->factors, factors);
-    Node *nodes = NEW(g->arena, Node, factors + 1 + 2 * g->count);
-    if (!needed || !nodes)
-        return NO_MEMORY(error);
-    size_t count = 0;
-    for (; count < factors; count++)
-        nodes[count] = analysis->factors[count];
-    nodes[count++] = analysis->equation.step;
-    for (Node node = 0; node < g->count; node++)
-        for (size_t i = 0; needed[node] && g->cells[node].op == OP_EXPONENTIAL && i < 2; i++)
-            nodes[count++] = g->cells[node].operand[i];
-    Flat *flat = NEW(g->arena, Flat, count);
-    if (!flat)
-        return NO_MEMORY(error);
-    TRY(flatten(g, d, false, nodes, count, flat, &plan->possible, error));
-    plan->possible &= flat[factors].part[1] == ZERO;
-    plan->outputs[LANE_STEP] = flat[factors].part[0];
-    for (size_t k = factors + 1; plan->possible && k < count; k += 2)
-        plan->outputs[LANE_RISK] =
-            graph_add(g, plan->outputs[LANE_RISK], backward_risk(g, &flat[k], flat[k + 1].part[0]));
-    for (size_t j = 0; plan->possible && j < factors; j++)
-        add_factor(g, d, analysis->kind == BY_GENERATOR && j == 0, &flat[j],
-                   plan->outputs + LANE_ENTRIES);
-    if (plan->possible)
-        TRY(add_cancellation_risks(analysis, plan, error));
-    return graph_status(g, error);
-}
-
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,
                               const LanePlan *plan, mss_error *error) {
+    const bool programmed = plan->method == BY_PROGRAMS;
+    const size_t count =
+        programmed ? plan->programs.row_count
+                   : FORM_ENTRIES + (plan->method == BY_MEANS ? 0 : plan->form.entry_count);
     *runner =
         (LaneRunner){.analysis = analysis,
+                     .plan = plan,
                      .tape = {.arena = arena},
                      .axes = NEW(arena, double, equation_variables(&analysis->equation) * LANES),
-                     .outputs = NEW(arena, double, LANE_OUTPUTS *LANES)};
-    if (!runner->axes || !runner->outputs)
+                     .outputs = NEW(arena, double, count *LANES),
+                     .room = NEW(arena, double, plan->programs.room)};
+    if (!runner->axes || !runner->outputs || !runner->room)
         return NO_MEMORY(error);
     tape_compile(&runner->tape, analysis->equation.graph,
-                 &(TapeInputs){.rows[VAR_AXIS] = runner->axes}, plan->outputs,
-                 analysis->equation.dimension == 1 ? LANE_ENTRIES + 1 : LANE_OUTPUTS,
-                 runner->outputs);
+                 &(TapeInputs){.rows[VAR_AXIS] = runner->axes},
+                 programmed ? plan->programs.rows : plan->form.outputs, count, runner->outputs);
+    if (plan->method == BY_MEANS)
+        TRY(mean_runner_create(&runner->means, arena, &plan->means, runner->axes, error));
     return runner->tape.failed ? NO_MEMORY(error) : MSS_OK;
 }
 
-void lanes_run(const LaneRunner *runner, bool logarithm, double *out) {
-    const Kernels *k = kernels();
-    const double *step = runner->outputs + LANE_STEP * LANES,
-                 *risk = runner->outputs + LANE_RISK * LANES;
-    const double *root = runner->outputs + LANE_ENTRIES * LANES;
-    const bool continuous = runner->analysis->kind == BY_GENERATOR;
-    double solved[LANES], uncertainty[LANES] = {0}, value[LANES];
-    tape_run(&runner->tape);
-    if (runner->analysis->equation.dimension == 2) {
-        k->rightmost(root, solved, uncertainty);
-        root = solved;
+/* The largest over the blocks. One that lies well below it need not be as precise. */
+static void run_programs(const LaneRunner *runner, size_t count, double *root,
+                         double *uncertainty) {
+    const Programs *programs = &runner->plan->programs;
+    for (size_t i = 0; i < LANES; i++) {
+        root[i] = -INFINITY;
+        uncertainty[i] = 0;
     }
+    for (size_t k = 0; k < programs->count; k++) {
+        double part[LANES], doubt[LANES];
+        kernels()->dominant(&programs->list[k], runner->outputs, count, runner->room, part, doubt);
+        for (size_t i = 0; i < count; i++) {
+            const double largest = part[i] > root[i] ? part[i] : root[i],
+                         before = uncertainty[i] - (largest - root[i]),
+                         own = doubt[i] - (largest - part[i]);
+            uncertainty[i] = before > own ? before : own;
+            root[i] = isfinite(own) ? largest : NAN;
+        }
+    }
+}
+
+void lanes_run(const LaneRunner *runner, size_t count, bool logarithm, double *out) {
+    static const double NO_RISK[LANES];
+    const LanePlan *plan = runner->plan;
+    const bool continuous = runner->analysis->kind == BY_GENERATOR,
+               programmed = plan->method == BY_PROGRAMS;
+    const double *step = runner->outputs + (programmed ? PROGRAM_STEP : FORM_STEP) * LANES,
+                 *risk = programmed ? NO_RISK : runner->outputs + FORM_RISK * LANES;
+    double root[LANES], uncertainty[LANES], value[LANES];
+    bool pole[LANES];
+    tape_run(&runner->tape);
+    if (programmed)
+        run_programs(runner, count, root, uncertainty);
+    else if (plan->method == BY_MEANS)
+        means_run(&runner->means, count, root, uncertainty, pole);
+    else
+        closed_form_roots(&plan->form, runner->outputs + FORM_ENTRIES * LANES, root, uncertainty);
     const double per_step = continuous ? 1 : 0;
 #pragma omp simd
     for (size_t i = 0; i < LANES; i++) {
@@ -159,8 +99,10 @@ void lanes_run(const LaneRunner *runner, bool logarithm, double *out) {
                      if_safe = risk[i] < LARGEST_RISK ? if_finite : NAN;
         value[i] = step[i] > 0 ? if_safe : NAN;
     }
+    for (size_t i = 0; plan->method == BY_MEANS && i < count; i++)
+        value[i] = pole[i] && risk[i] < LARGEST_RISK && step[i] > 0 ? INFINITY : value[i];
     if (continuous == logarithm)
         vector_copy(LANES, value, out);
     else
-        (logarithm ? k->log : k->exp)(out, value);
+        (logarithm ? kernels()->log : kernels()->exp)(out, value);
 }

@@ -1,33 +1,39 @@
-/* The fast path for equations of dimension 1 and 2: the whole way from the axes to the radius on
- * one tape, run on a row of points at a time. */
+/* The fast path for small blocks: the radius at a row of points at a time, one in each lane. A
+ * point's result does not depend on the others in its row. */
 #ifndef MSS_SPECTRUM_LANES_H
 #define MSS_SPECTRUM_LANES_H
 
-#include "expr/tape.h"
-#include "operator/analysis.h"
+#include "spectrum/means.h"
+#include "spectrum/programs.h"
 
-/* The step, a bound on what magnifies rounding, and then the operator's 1 or 9 entries. */
-enum { LANE_STEP, LANE_RISK, LANE_ENTRIES, LANE_OUTPUTS = LANE_ENTRIES + 9 };
+typedef enum LaneMethod { NO_LANES, BY_CLOSED_FORM, BY_MEANS, BY_PROGRAMS } LaneMethod;
 
 typedef struct LanePlan {
-    bool possible;
-    Node outputs[LANE_OUTPUTS];
+    LaneMethod method;
+    ClosedForm form;
+    MeanPlan means;
+    Programs programs;
 } LanePlan;
 
-mss_status lane_plan(const Analysis *analysis, LanePlan *plan, mss_error *error);
+/* `fixed` are the blocks of that cut, if they are the same at all points. */
+mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, LanePlan *plan,
+                     mss_error *error);
 
 /* One thread's. */
 typedef struct LaneRunner {
     const Analysis *analysis;
+    const LanePlan *plan;
     Tape tape;
     double *axes; /* a row for each, for the caller to fill */
-    double *outputs;
+    double *outputs, *room;
+    MeanRunner means;
 } LaneRunner;
 
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,
                               const LanePlan *plan, mss_error *error);
 
-/* A row of radii or their logarithms, with NaN wherever twelve digits are not assured. */
-void lanes_run(const LaneRunner *runner, bool logarithm, double *out);
+/* A row that starts with `count` radii or their logarithms, with NaN wherever twelve digits are not
+ * assured. */
+void lanes_run(const LaneRunner *runner, size_t count, bool logarithm, double *out);
 
 #endif

@@ -7,9 +7,6 @@
 /* A recurrence of s stages, as Chebyshev's, has s^2 times the rounding of a short scheme. */
 enum { FEW_STAGES = 10 };
 
-/* Enough that recording a task's tape costs little. */
-enum { ROWS_PER_TASK = 32 };
-
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
                          mss_error *error) {
@@ -32,14 +29,27 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
         TRY(equation_blocks(arena, &analysis->equation, &analysis->summands, NULL, 1, sweep->cut,
                             sweep->blocks, error));
     }
-    return neutrality.modes > 0 ? MSS_OK : lane_plan(analysis, &sweep->lanes, error);
+    return lane_plan(analysis, sweep->cut, sweep->blocks, &sweep->lanes, error);
+}
+
+static size_t usual_chunk(const Sweep *sweep) {
+    const LanePlan *lanes = &sweep->lanes;
+    switch (lanes->method) {
+    case BY_CLOSED_FORM: return CLOSED_FORMS_PER_TASK;
+    case BY_MEANS: return lanes->means.variables == 1 ? MEANS_PER_TASK : LANES;
+    case BY_PROGRAMS: return lane_points_per_task(lanes->programs.largest);
+    default:
+        return points_per_task(sweep->analysis.equation.dimension,
+                               sweep->analysis.kind == BY_QUADRATURE);
+    }
 }
 
 size_t sweep_chunk(const Sweep *sweep) {
-    const size_t rows = sweep->analysis.equation.track ? 1 : ROWS_PER_TASK;
-    return sweep->lanes.possible ? rows * LANES
-                                 : points_per_task(sweep->analysis.equation.dimension,
-                                                   sweep->analysis.kind == BY_QUADRATURE);
+    return smaller(usual_chunk(sweep), sweep->analysis.equation.track ? LANES : SIZE_MAX);
+}
+
+bool sweep_is_light(const Sweep *sweep) {
+    return usual_chunk(sweep) >= LIGHT_TASK;
 }
 
 bool sweep_is_wide(const Sweep *sweep) {
@@ -126,7 +136,7 @@ static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, con
     for (size_t k = 0; k < variables; k++)
         for (size_t i = count; i < LANES; i++)
             axes[k * LANES + i] = axes[k * LANES];
-    lanes_run(&sweeper->lanes, logarithm, row);
+    lanes_run(&sweeper->lanes, count, logarithm, row);
     vector_copy(count, row, out);
     return MSS_OK;
 }
@@ -139,7 +149,7 @@ static void raise_to(_Atomic double *largest, double value) {
 
 static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const double *y,
                           bool logarithm, double *out, mss_error *error) {
-    const bool fast = sweeper->sweep->lanes.possible;
+    const bool fast = sweeper->sweep->lanes.method != NO_LANES;
     bool absent[LANES] = {false};
     if (fast)
         TRY(run_lanes(sweeper, count, x, y, logarithm, absent, out, error));

@@ -29,6 +29,9 @@ size_t sweep_chunk(const Sweep *sweep);
 /* Whether the equation or its rest point may be absent at some points. */
 bool sweep_is_partial(const Sweep *sweep);
 
+/* Whether its points are so cheap that a whole search makes one task. */
+bool sweep_is_light(const Sweep *sweep);
+
 /* Whether one point can employ all threads. */
 bool sweep_is_wide(const Sweep *sweep);
 
