@@ -63,17 +63,17 @@ static void taylor(size_t n, Vector *power, Vector *out, Vector *work) {
  * argument is the first of `power`, which has room for POWERS + 2 matrices. */
 static void exponential(size_t n, Vector *power, Vector *out) {
     const size_t size = n * n;
-    Vector *work = power + POWERS * size, *ones = work + size, norm = {0}, share = tile_of(1);
+    Vector *work = power + POWERS * size, *ones = work + size, norm = {0}, share = everywhere(1);
     for (size_t i = 0; i < n; i++)
         norm = tile_max(norm, tiles_sum_of_sizes(n, power + i * n));
-    norm = tile_select(WHERE(norm < TAYLOR_NORM * (1LL << MOST_SQUARINGS)), norm, tile_of(NAN));
+    norm = tile_select(WHERE(norm < TAYLOR_NORM * (1LL << MOST_SQUARINGS)), norm, everywhere(NAN));
     while (tile_any(WHERE(share * norm > TAYLOR_NORM)))
         share = tile_select(WHERE(share * norm > TAYLOR_NORM), share / 2, share);
     for (size_t k = 0; k < size; k++)
         power[k] *= share;
     taylor(n, power, out, work);
     for (size_t i = 0; i < n; i++)
-        ones[i] = tile_of(1);
+        ones[i] = everywhere(1);
     for (Words going; tile_any(going = WHERE(share < 1));) {
         for (size_t i = 0; i < n; i++) {
             const Vector moved =
@@ -90,8 +90,8 @@ static void exponential(size_t n, Vector *power, Vector *out) {
     const Words sound = WHERE(tiles_sum_of_sizes(size, out) + 0 * norm < LARGEST_EXPONENTIAL);
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
-            out[i * n + j] =
-                tile_select(sound, out[i * n + j] + (i == j ? ones[i] : (Vector){0}), tile_of(NAN));
+            out[i * n + j] = tile_select(sound, out[i * n + j] + (i == j ? ones[i] : (Vector){0}),
+                                         everywhere(NAN));
 }
 
 /* It is the top right block of the exponential of [time a, I, 0; 0, 0, I; 0, 0, 0], for order 2. */
@@ -104,7 +104,7 @@ static void phi(size_t n, size_t order, const Vector *a, Vector time, Vector *ou
         for (size_t j = 0; j < n; j++)
             bordered[i * whole + j] = time * a[i * n + j];
     for (size_t i = 0; i + n < whole; i++)
-        bordered[i * whole + i + n] = tile_of(1);
+        bordered[i * whole + i + n] = everywhere(1);
     exponential(whole, bordered, order > 0 ? work : out);
     for (size_t i = 0; order > 0 && i < n; i++)
         memcpy(out + i * n, work + i * whole + order * n, n * sizeof *out);
@@ -123,7 +123,7 @@ static void invert(size_t n, const Vector *given, Vector *out, Vector *a) {
     memcpy(a, given, n * n * sizeof *a);
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
-            out[i * n + j] = tile_of(i == j);
+            out[i * n + j] = everywhere(i == j);
     for (size_t k = 0; k < n; k++) {
         Vector *pivot = a + k * n, *right = out + k * n;
         for (size_t i = k + 1; i < n; i++) {

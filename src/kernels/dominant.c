@@ -40,7 +40,7 @@ ALWAYS_INLINE void reduce_block(const Iteration *it, Vector shift, size_t row, s
     const Vector *left = it->lu + row * m, *above = it->lu + column;
     EACH(i) EACH(j) block[i][j] = -it->packed[(row + i) * m + column + j];
     if (row == column)
-        EACH(i) block[i][i] += row + i < it->size ? shift : tile_of(1);
+        EACH(i) block[i][i] += row + i < it->size ? shift : everywhere(1);
 #pragma GCC unroll 1
     for (size_t k = 0; k < done; k++)
         EACH(i) EACH(j) block[i][j] -= left[i * m + k] * above[k * m + j];
@@ -120,6 +120,13 @@ static void add_identity(size_t n, Vector *x) {
         *x += 1;
 }
 
+static Vector trace(size_t n, const Vector *x) {
+    Vector sum = {0};
+    for (size_t i = 0; i < n; x += n - i, i++)
+        sum += *x;
+    return sum;
+}
+
 ALWAYS_INLINE Vector dot(size_t size, const Vector *x, const Vector *y) {
     Vector sum = {0};
     for (size_t k = 0; k < size; k++)
@@ -158,8 +165,7 @@ static Estimate try_shift(const Iteration *it, Vector shift) {
     for (size_t k = 2; k < solves_per_shift(it->m); k++)
         solve(it, k == 2 ? it->first : it->previous, it->previous);
     solve(it, it->previous, it->last);
-    const Vector distance =
-        dot(it->size, it->previous, it->last) / dot(it->size, it->last, it->last);
+    const Vector distance = trace(it->n, it->previous) / trace(it->n, it->last);
     Vector change = {0};
     for (size_t k = 0; k < it->size; k++)
         change += tile_abs(distance * it->last[k] - it->previous[k]);
@@ -178,22 +184,23 @@ static TileRoot confirm(const Iteration *it, Vector shift, Vector distance, Vect
     const Words solved = WHERE(tiles_largest(it->size, residual) * (double)it->n < 0.5);
     residual_of(it, value, x, residual);
     solve(it, residual, residual);
+    const Vector size = tiles_largest(it->size, x), reciprocal = 1 / size;
     for (size_t k = 0; k < it->size; k++)
-        x[k] += residual[k];
+        x[k] = (x[k] + residual[k]) * reciprocal;
     residual_of(it, value, x, residual);
     const Vector change = dot(it->size, x, residual) / dot(it->size, x, x);
     for (size_t k = 0; k < it->size; k++)
         residual[k] -= change * x[k];
-    Vector uncertainty = tiles_largest(it->size, residual) + rounding * tiles_largest(it->size, x);
+    Vector uncertainty = (tiles_largest(it->size, residual) + rounding) * size;
     for (size_t k = 0; k < solves_per_shift(it->m); k++)
         uncertainty *= distance;
-    return (TileRoot){.value = tile_select(solved, value + change, tile_of(NAN)),
+    return (TileRoot){.value = tile_select(solved, value + change, everywhere(NAN)),
                       .uncertainty = uncertainty};
 }
 
 /* Gershgorin's bound on S(I), whose largest eigenvalue is not below the dominant one. */
 static Vector upper_bound(const Iteration *it) {
-    Vector *sums = it->spare, bound = tile_of(-INFINITY);
+    Vector *sums = it->spare, bound = everywhere(-INFINITY);
     memset(sums, 0, it->n * sizeof *sums);
     for (size_t i = 0, p = 0; i < it->n; i++) {
         for (size_t j = i; j < it->n; j++, p++) {
@@ -211,14 +218,14 @@ static Vector upper_bound(const Iteration *it) {
 /* For S of trace 0, and of norm 1 at most. A lane that has settled keeps its shift, and so gets the
  * same results again while others go on. */
 static TileRoot descend(const Iteration *it, Vector rounding) {
-    Vector high = upper_bound(it) + NEAREST_SHIFT, low = tile_of(-NEAREST_SHIFT), shift = high;
+    Vector high = upper_bound(it) + NEAREST_SHIFT, low = everywhere(-NEAREST_SHIFT), shift = high;
     for (size_t round = 1;; round++) {
         const Estimate e = try_shift(it, shift);
         const Words settled = e.above & WHERE(e.residual <= SETTLED) & WHERE(e.distance > 0),
                     going = ~settled & WHERE(high - low > NEAREST_SHIFT);
         if (round == MOST_SHIFTS || !tile_any(going)) {
             TileRoot root = confirm(it, shift, e.distance, rounding);
-            root.value = tile_select(settled, root.value, tile_of(NAN));
+            root.value = tile_select(settled, root.value, everywhere(NAN));
             return root;
         }
         high = tile_select(e.above, shift, high);

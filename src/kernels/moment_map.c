@@ -11,9 +11,9 @@ static const double JITTER_EXCESS = 4;
 
 /* The power of two that is nearest to sqrt(a/b), if that is worth a change; else 1. */
 ALWAYS_INLINE Vector balancing_factor(Vector a, Vector b) {
-    const Words bits = ((Words)a >> 1) - ((Words)b >> 1) + (Words)tile_of(1.5);
+    const Words bits = ((Words)a >> 1) - ((Words)b >> 1) + (Words)everywhere(1.5);
     return tile_select(WHERE(a > 0) & WHERE(b > 0) & (WHERE(a > 3 * b) | WHERE(b > 3 * a)),
-                       (Vector)(bits >> 52 << 52), tile_of(1));
+                       (Vector)(bits >> 52 << 52), everywhere(1));
 }
 
 /* Osborne's method on the sizes off the diagonal. It goes for the `count` factors and for as many
@@ -42,8 +42,8 @@ static void balance(size_t n, size_t count, Vector *factors, Vector *sizes) {
             for (size_t k = 0; k <= 2 * count; k++) {
                 Vector *matrix = k < 2 * count ? factors + k * n * n : sizes;
                 for (size_t j = 0; j < n; j++) {
-                    matrix[i * n + j] *= j == i ? tile_of(1) : down;
-                    matrix[j * n + i] *= j == i ? tile_of(1) : up;
+                    matrix[i * n + j] *= j == i ? everywhere(1) : down;
+                    matrix[j * n + i] *= j == i ? everywhere(1) : up;
                 }
             }
         }
@@ -68,7 +68,7 @@ static void pack(const MatrixProgram *program, const Vector *factors, Vector *pa
     const size_t n = program->width * program->order, m = padded_size(n);
     memset(packed, 0, m * m * sizeof *packed);
     for (size_t k = 0; program->generator && k < n * n; k++)
-        identity[k] = tile_of(k % (n + 1) == 0);
+        identity[k] = everywhere(k % (n + 1) == 0);
     for (size_t i = 0; i < n; i++) {
         for (size_t j = i; j < n; j++, packed += m) {
             if (program->generator) {

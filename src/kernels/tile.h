@@ -11,10 +11,6 @@
 /* A comparison, as all ones in the lanes where it holds. */
 #define WHERE(comparison) ((Words)(comparison))
 
-ALWAYS_INLINE Vector tile_of(double value) {
-    return value - (Vector){0};
-}
-
 ALWAYS_INLINE Vector tile_select(Words where, Vector yes, Vector no) {
     return (Vector)((where & (Words)yes) | (~where & (Words)no));
 }

@@ -72,7 +72,7 @@ static void run_programs(const LaneRunner *runner, size_t count, double *root,
     }
 }
 
-void lanes_run(const LaneRunner *runner, size_t count, bool logarithm, double *out) {
+void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out) {
     static const double NO_RISK[LANES];
     const LanePlan *plan = runner->plan;
     const bool continuous = runner->analysis->kind == BY_GENERATOR,

@@ -34,6 +34,6 @@ mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *
 
 /* A row that starts with `count` radii or their logarithms, with NaN wherever twelve digits are not
  * assured. */
-void lanes_run(const LaneRunner *runner, size_t count, bool logarithm, double *out);
+void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out);
 
 #endif

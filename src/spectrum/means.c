@@ -6,7 +6,12 @@
 #include <math.h>
 #include <string.h>
 
-enum { GROUPS = LANES / NODE_GROUP };
+/* Nodes of one point go into lanes in groups. The first level is the last that fits into one. */
+enum { NODE_GROUP = 8, GROUPS = LANES / NODE_GROUP, FIRST_LEVEL = 2 };
+
+/* Points that need more nodes, or have a steeper exponential, are left to the plain code. */
+enum { MOST_NODES = 1 << 16 };
+static const double LARGEST_RATE = 10;
 
 /* An eigenvalue that is this unsure is near a defect, which no finer rule will mend. */
 static const double HOPELESS = 1e-9;
@@ -23,6 +28,7 @@ mss_status mean_runner_create(MeanRunner *runner, Arena *arena, const MeanPlan *
                      .checks = {.arena = arena},
                      .entries = {.arena = arena},
                      .axes = axes,
+                     .cache = {.arena = arena},
                      .inputs = NEW(arena, double, (axis_count(plan) + plan->variables) * LANES),
                      .checked = NEW(arena, double, 3 * checks * LANES),
                      .values = NEW(arena, double, entries *LANES),
@@ -61,6 +67,41 @@ static void run_checks(const MeanRunner *r, size_t count, bool *pole, bool *open
         pole[i] = verdict == POLE;
         open[i] = verdict == NO_POLE;
     }
+}
+
+/* NULL if it has too many nodes, or if there is no memory for it. */
+static const TensorRule *rule_of(MeanRunner *r, size_t level) {
+    const MeanPlan *plan = r->plan;
+    TensorRule *tensor = &r->rules[level];
+    if (tensor->weights)
+        return tensor;
+    Arena *arena = r->cache.arena;
+    Rule rules[MOST_MEAN_VARIABLES];
+    size_t count = tensor->count > 0 ? tensor->count : 1;
+    for (size_t v = 0; v < plan->variables && count <= MOST_NODES; v++) {
+        const Weight weight = {.distribution = NORMAL,
+                               .reach = normal_reach(plan->checks[0] == ZERO ? 0 : LARGEST_RATE),
+                               .clip = v < plan->wieners ? plan->clip : INFINITY,
+                               .folded = plan->folded};
+        const bool made = rule_at(&r->cache, arena, level, &weight, &rules[v], NULL) == MSS_OK;
+        count *= made ? rules[v].count : MOST_NODES + 1;
+    }
+    tensor->count = divide_up(count, NODE_GROUP) * NODE_GROUP;
+    if (count > MOST_NODES ||
+        !(tensor->nodes = NEW(arena, double, (plan->variables + 1) * tensor->count))) {
+        tensor->count = MOST_NODES + 1; /* so it is not tried again */
+        return NULL;
+    }
+    tensor->weights = tensor->nodes + plan->variables * tensor->count;
+    for (size_t k = 0; k < tensor->count; k++) {
+        double log2_weight = 0;
+        for (size_t v = 0, rest = k; v < plan->variables; rest /= rules[v++].count) {
+            tensor->nodes[v * tensor->count + k] = rules[v].nodes[rest % rules[v].count];
+            log2_weight += rules[v].log2_weights[rest % rules[v].count];
+        }
+        tensor->weights[k] = k < count ? exp2(log2_weight) : 0;
+    }
+    return tensor;
 }
 
 /* The groups that wait in the input rows: whose they are, and their weights. */
@@ -122,7 +163,7 @@ static void integrate(const MeanRunner *r, const TensorRule *rule, size_t count,
 
 /* A point is done when two rules agree on the eigenvalue, and on the trace, which also has the
  * modes that the coarser one may underrate. Neither depends on units. */
-void means_run(const MeanRunner *r, size_t count, double *root, double *uncertainty, bool *pole) {
+void means_run(MeanRunner *r, size_t count, double *root, double *uncertainty, bool *pole) {
     const MeanPlan *plan = r->plan;
     const double *rate = r->checked;
     double means[9 * LANES], last_root[LANES], last_trace[LANES];
@@ -131,11 +172,13 @@ void means_run(const MeanRunner *r, size_t count, double *root, double *uncertai
     run_checks(r, count, pole, open);
     for (size_t i = 0; i < LANES; i++)
         root[i] = uncertainty[i] = last_root[i] = last_trace[i] = NAN;
-    for (const TensorRule *rule = plan->rules; rule < plan->rules + plan->rule_count; rule++) {
+    for (size_t level = plan->folded ? FOLDED_LEVEL : FIRST_LEVEL; level < RULE_LEVELS; level++) {
+        const double largest_rate = fmin(LARGEST_RATE, rule_largest_rate(level));
         bool any = false;
         for (size_t i = 0; i < count; i++)
-            any |= wanted[i] = open[i] && rate[i] <= rule->largest_rate;
-        if (!any)
+            any |= wanted[i] = open[i] && rate[i] <= largest_rate;
+        const TensorRule *rule = any ? rule_of(r, level) : NULL;
+        if (!rule)
             continue;
         double found[LANES], doubt[LANES];
         integrate(r, rule, count, wanted, means);

@@ -7,28 +7,29 @@
 #include "noise/rules.h"
 #include "spectrum/closed_form.h"
 
-/* A rule for all variables together. */
-typedef struct TensorRule {
-    size_t count;  /* of nodes, in whole groups; the last ones may have no weight */
-    double *nodes; /* `count` for each variable */
-    double *weights;
-    double largest_rate; /* of an exponential whose mean it comes close to */
-} TensorRule;
+/* With more, two rules that agree have too many nodes to keep. */
+enum { MOST_MEAN_VARIABLES = 4 };
 
 typedef struct MeanPlan {
     bool possible;
     const Analysis *analysis;
     const ClosedForm *form;
-    size_t variables; /* the basic ones that count, which on the tapes follow the axes */
+    size_t variables, wieners; /* as in Integrand; on the tapes they follow the axes */
     double clip;
+    bool folded; /* as in Weight */
     Node entries[9];
     Node *checks; /* the exponentials' rate, and then the matrix of each implicit stage */
-    TensorRule rules[RULE_LEVELS];
-    size_t rule_count;
 } MeanPlan;
 
 /* Adds to the form's risk. */
 mss_status means_plan(const Analysis *analysis, ClosedForm *form, MeanPlan *plan, mss_error *error);
+
+/* A rule for all variables together. */
+typedef struct TensorRule {
+    size_t count;  /* of nodes, in whole groups; the last ones may have no weight */
+    double *nodes; /* `count` for each variable */
+    double *weights;
+} TensorRule;
 
 /* One thread's. */
 typedef struct MeanRunner {
@@ -36,6 +37,8 @@ typedef struct MeanRunner {
     Tape checks, entries;
     const double *axes;
     double *inputs, *checked, *values, *sums;
+    RuleCache cache;
+    TensorRule rules[RULE_LEVELS]; /* those that it has needed */
 } MeanRunner;
 
 mss_status mean_runner_create(MeanRunner *runner, Arena *arena, const MeanPlan *plan,
@@ -43,11 +46,7 @@ mss_status mean_runner_create(MeanRunner *runner, Arena *arena, const MeanPlan *
 
 /* Rows of the dominant eigenvalue at the first `count` points, NaN where there is a pole or doubt.
  */
-void means_run(const MeanRunner *runner, size_t count, double *root, double *uncertainty,
-               bool *pole);
-
-/* Nodes of one point that go into lanes together. */
-enum { NODE_GROUP = 8 };
+void means_run(MeanRunner *runner, size_t count, double *root, double *uncertainty, bool *pole);
 
 static inline size_t mean_check_count(const MeanPlan *plan) {
     return 1 + 4 * plan->analysis->system_count;

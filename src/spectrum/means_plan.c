@@ -1,17 +1,10 @@
-/* What means.c runs: the nodes in terms of basic variables, and the rules. */
+/* What means.c runs: the nodes in terms of basic variables. */
 #include "spectrum/means.h"
 
 #include "expr/flatten.h"
 #include "operator/quadrature.h"
 
 #include <math.h>
-
-/* Points that need more nodes, or have a steeper exponential, are left to the plain code. */
-enum { MOST_NODES = 1 << 12 };
-static const double LARGEST_RATE = 10;
-
-/* The level of the shortest rule that fills a group. */
-enum { FIRST_LEVEL = 2 };
 
 /* A commutator below this part of its terms is rounding, to the plain code too. */
 static const double COMMUTING = 1e-14;
@@ -98,56 +91,11 @@ static mss_status plan_checks(const Node *matrices, ClosedForm *form, MeanPlan *
     return MSS_OK;
 }
 
-static mss_status fill_tensor(Arena *arena, const Rule *rules, size_t variables, size_t count,
-                              TensorRule *tensor, mss_error *error) {
-    tensor->count = divide_up(count, NODE_GROUP) * NODE_GROUP;
-    tensor->nodes = NEW(arena, double, variables * tensor->count);
-    tensor->weights = NEW(arena, double, tensor->count);
-    if (!tensor->nodes || !tensor->weights)
-        return NO_MEMORY(error);
-    for (size_t k = 0; k < tensor->count; k++) {
-        double log2_weight = 0;
-        for (size_t v = 0, rest = k; v < variables; rest /= rules[v++].count) {
-            tensor->nodes[v * tensor->count + k] = rules[v].nodes[rest % rules[v].count];
-            log2_weight += rules[v].log2_weights[rest % rules[v].count];
-        }
-        tensor->weights[k] = k < count ? exp2(log2_weight) : 0;
-    }
-    return MSS_OK;
-}
-
-static mss_status plan_rules(const Integrand *f, bool folded, Arena *scratch, MeanPlan *plan,
-                             mss_error *error) {
-    RuleCache cache = {.arena = scratch};
-    Rule *rules = NEW(scratch, Rule, f->variables);
-    if (!rules)
-        return NO_MEMORY(error);
-    for (size_t level = folded ? FOLDED_LEVEL : FIRST_LEVEL; level < RULE_LEVELS; level++) {
-        size_t count = 1;
-        for (size_t v = 0; v < f->variables && count <= MOST_NODES; v++) {
-            const Weight weight = {.distribution = NORMAL,
-                                   .reach =
-                                       normal_reach(plan->checks[0] == ZERO ? 0 : LARGEST_RATE),
-                                   .clip = v < f->wieners ? plan->clip : INFINITY,
-                                   .folded = folded};
-            TRY(rule_at(&cache, scratch, level, &weight, &rules[v], error));
-            count *= rules[v].count;
-        }
-        if (count > MOST_NODES)
-            break;
-        TensorRule *tensor = &plan->rules[plan->rule_count++];
-        tensor->largest_rate = fmin(LARGEST_RATE, rule_largest_rate(level));
-        TRY(fill_tensor(plan->analysis->equation.graph->arena, rules, f->variables, count, tensor,
-                        error));
-    }
-    plan->possible = plan->rule_count > 1;
-    return MSS_OK;
-}
-
 /* Poles are found here only for single stages and one variable. */
 static bool suits_lanes(const Integrand *f, Kinks kinks) {
     const Analysis *analysis = f->analysis;
-    bool suits = kinks != KINKS_ANYWHERE && (analysis->system_count == 0 || f->variables == 1);
+    bool suits = kinks != KINKS_ANYWHERE && f->variables <= MOST_MEAN_VARIABLES &&
+                 (analysis->system_count == 0 || f->variables == 1);
     for (size_t k = 0; k < analysis->system_count; k++)
         suits &= analysis->systems[k].size == 1 && f->wieners == 1;
     for (size_t v = 0; v < f->variables; v++)
@@ -175,6 +123,8 @@ static mss_status plan_all(Arena *scratch, ClosedForm *form, MeanPlan *plan, mss
     if (!suits_lanes(&f, kinks))
         return MSS_OK;
     plan->variables = f.variables;
+    plan->wieners = f.wieners;
+    plan->folded = kinks == KINKS_AT_ZERO;
     TRY(plan_checks(matrices, form, plan, error));
     const Node *map = NULL;
     TRY(graph_import(g, g, by_basic_variables, &(Basics){&f, form->outputs[FORM_STEP]}, &map,
@@ -183,7 +133,7 @@ static mss_status plan_all(Arena *scratch, ClosedForm *form, MeanPlan *plan, mss
         plan->entries[k] = map[form->outputs[FORM_ENTRIES + k]];
     for (size_t k = 0; k < mean_check_count(plan); k++)
         plan->checks[k] = map[plan->checks[k]];
-    return plan->possible ? plan_rules(&f, kinks == KINKS_AT_ZERO, scratch, plan, error) : MSS_OK;
+    return MSS_OK;
 }
 
 mss_status means_plan(const Analysis *analysis, ClosedForm *form, MeanPlan *plan,
