@@ -113,5 +113,6 @@ const Kernels VARIANT(kernels) = {
     .summarise_squares = summarise_squares,
     .solve = VARIANT(row_solve),
     .rightmost = VARIANT(row_rightmost),
+    .screen = VARIANT(row_screen),
     .dominant = VARIANT(row_dominant),
 };

@@ -75,6 +75,10 @@ typedef struct Kernels {
      * shown to be the rightmost. `room` has program_room doubles. */
     void (*dominant)(const MatrixProgram *program, const double *rows, size_t count, double *room,
                      double *root, double *uncertainty);
+    /* The roots, times the step if they are `rates`. NaN unless twelve digits are sure, the step is
+     * positive and the risk is below 1. */
+    void (*screen)(double *out, bool rates, const double *root, const double *uncertainty,
+                   const double *step, const double *risk);
 } Kernels;
 
 /* The widest variant that this processor runs, up to the one that MSSTAB_KERNELS names. */

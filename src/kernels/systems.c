@@ -114,3 +114,18 @@ void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertai
         root[i] += shift[i];
     }
 }
+
+void VARIANT(row_screen)(double *out, bool rates, const double *root, const double *uncertainty,
+                         const double *step, const double *risk) {
+    /* The second is far enough from a double's limits that nothing under- or overflowed. */
+    const double tolerance = 1e-12, safe_range = 1e290, per_step = rates;
+    SIMD for (size_t i = 0; i < LANES; i++) {
+        const double scale = per_step * step[i] + (1 - per_step), result = root[i] * scale,
+                     size = fabs(result) + per_step;
+        const double if_precise =
+            uncertainty[i] * scale + 1 / safe_range <= tolerance * size ? result : NAN;
+        const double if_finite = size < safe_range ? if_precise : NAN,
+                     if_safe = risk[i] < 1 ? if_finite : NAN;
+        out[i] = step[i] > 0 ? if_safe : NAN;
+    }
+}

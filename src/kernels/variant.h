@@ -21,6 +21,8 @@ void VARIANT(row_chain)(const Link *links, size_t count);
 void VARIANT(row_normals)(double *out, double deviation, const RandomRow *name);
 void VARIANT(row_solve)(size_t n, double *matrix, double *right);
 void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertainty);
+void VARIANT(row_screen)(double *out, bool rates, const double *root, const double *uncertainty,
+                         const double *step, const double *risk);
 void VARIANT(row_dominant)(const MatrixProgram *program, const double *rows, size_t count,
                            double *room, double *root, double *uncertainty);
 

@@ -4,6 +4,7 @@ typedef struct GridJob {
     const Sweep *sweep;
     const Grid *grid;
     size_t chunk;
+    bool *gapless; /* by task: this process ran it, and saw that while it was in the cache */
 } GridJob;
 
 size_t grid_room(const Grid *grid) {
@@ -21,33 +22,45 @@ static mss_status run_chunk(const void *context, Worker *worker, size_t task, do
          done < count && status == MSS_OK; done += LANES) {
         const size_t used = smaller(LANES, count - done);
         double x[LANES], y[LANES];
-        for (size_t k = 0; k < used; k++) {
-            x[k] = grid->x[i];
-            y[k] = grid->y[j];
-            if (++i == grid->nx) {
-                i = 0;
-                j++;
-            }
+        for (size_t k = 0; k < used;) {
+            const size_t run = smaller(used - k, grid->nx - i);
+            const double height = grid->y[j];
+            vector_copy(run, grid->x + i, x + k);
+#pragma omp simd
+            for (size_t along = 0; along < run; along++)
+                y[k + along] = height;
+            k += run;
+            i += run;
+            j += i == grid->nx;
+            i = i == grid->nx ? 0 : i;
         }
         status = sweeper_run(&sweeper, used, x, y, false, result + done, &worker->error);
     }
     sweeper_free(&sweeper);
+    job->gapless[task] = count % LANES == 0 && !isnan(kernels()->largest(result, count / LANES));
     return status;
 }
 
 mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, double *radii,
                      Gaps *gaps, mss_error *error) {
-    const GridJob job = {.sweep = sweep, .grid = grid, .chunk = sweep_chunk(sweep)};
-    const Batch batch = {.tasks = divide_up(grid->nx * grid->ny, job.chunk),
-                         .result_size = job.chunk,
+    Arena arena = {0};
+    const size_t size = grid->nx * grid->ny, chunk = sweep_chunk(sweep),
+                 tasks = divide_up(size, chunk);
+    const GridJob job = {
+        .sweep = sweep, .grid = grid, .chunk = chunk, .gapless = NEW(&arena, bool, tasks)};
+    const Batch batch = {.tasks = tasks,
+                         .result_size = chunk,
                          .run = run_chunk,
                          .context = &job,
                          .state = radii,
                          .one_at_a_time = sweep_is_wide(sweep)};
-    TRY(farm_run(farm, &batch, error));
+    const mss_status status = job.gapless ? farm_run(farm, &batch, error) : NO_MEMORY(error);
     *gaps = (Gaps){0};
-    for (size_t k = 0; k < grid->nx * grid->ny; k++)
-        if (isnan(radii[k]))
-            gaps_add(gaps, grid->x[k % grid->nx], grid->y[k / grid->nx]);
-    return MSS_OK;
+    for (size_t task = 0; status == MSS_OK && task < tasks; task++)
+        for (size_t k = task * chunk; !job.gapless[task] && k < smaller(size, (task + 1) * chunk);
+             k++)
+            if (isnan(radii[k]))
+                gaps_add(gaps, grid->x[k % grid->nx], grid->y[k / grid->nx]);
+    arena_free(&arena);
+    return status;
 }

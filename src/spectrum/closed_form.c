@@ -7,8 +7,9 @@
 
 #include <string.h>
 
-/* This costs as many digits as LARGEST_RISK. */
-static const double LARGEST_CANCELLATION = 1e3;
+/* A point goes to the plain code past this norm of a backward exponential's argument, or this
+ * cancellation: either costs three or four digits. */
+static const double LARGEST_BACKWARD = 8, LARGEST_CANCELLATION = 1e3;
 
 /* As add_packed_pair, for order 2. */
 static void add_pair(Graph *g, double weight, const Flat *a, const Flat *b, Node *entry) {
@@ -41,7 +42,7 @@ static void add_factor(Graph *g, size_t dimension, bool drift, const Flat *k, No
 
 /* The norm of a matrix times how far back in time its exponential goes. */
 static Node backward_risk(Graph *g, const Flat *matrix, Node span) {
-    const Node back = graph_function(g, OP_NEGATE, span);
+    const Node back = graph_times(g, -1 / LARGEST_BACKWARD, span);
     Node norm = ZERO;
     for (size_t k = 0; k < 4; k++)
         norm = graph_add(g, norm, graph_function(g, OP_ABS, matrix->part[k]));
@@ -58,7 +59,7 @@ static Node cancellation_risk(Graph *g, const Flat *matrix, Node scale) {
     const Node terms = graph_multiply(g, scale, graph_function(g, OP_ABS, along)),
                left = graph_multiply(g, scale,
                                      graph_function(g, OP_ABS, graph_subtract(g, along, across)));
-    return graph_times(g, LARGEST_RISK / LARGEST_CANCELLATION,
+    return graph_times(g, 1 / LARGEST_CANCELLATION,
                        graph_divide(g, terms, graph_add(g, ONE, left)));
 }
 

@@ -5,13 +5,9 @@
 
 #include "operator/analysis.h"
 
-/* The step, a bound on what magnifies rounding, and then the operator's 1 or 9 entries. Those still
- * depend on the increments if the analysis is by quadrature. */
+/* The step, what magnifies rounding as a part of the most that may, and then the operator's 1 or 9
+ * entries. Those still depend on the increments if the analysis is by quadrature. */
 enum { FORM_STEP, FORM_RISK, FORM_ENTRIES, FORM_OUTPUTS = FORM_ENTRIES + 9 };
-
-/* Past this norm of a backward exponential's argument, or as much risk of another kind, three or
- * four digits are lost. */
-#define LARGEST_RISK 8.0
 
 typedef struct ClosedForm {
     bool possible;

@@ -2,10 +2,6 @@
 
 #include <math.h>
 
-/* A point goes to the plain code unless its radius is this good, and far enough from a double's
- * limits that nothing under- or overflowed on the way. */
-static const double TOLERANCE = 1e-12, SAFE_RANGE = 1e290;
-
 mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, LanePlan *plan,
                      mss_error *error) {
     *plan = (LanePlan){0};
@@ -88,21 +84,11 @@ void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out) {
         means_run(&runner->means, count, root, uncertainty, pole);
     else
         closed_form_roots(&plan->form, runner->outputs + FORM_ENTRIES * LANES, root, uncertainty);
-    const double per_step = continuous ? 1 : 0;
-#pragma omp simd
-    for (size_t i = 0; i < LANES; i++) {
-        const double scale = per_step * step[i] + (1 - per_step), result = root[i] * scale,
-                     size = fabs(result) + per_step;
-        const double if_precise =
-            uncertainty[i] * scale + 1 / SAFE_RANGE <= TOLERANCE * size ? result : NAN;
-        const double if_finite = size < SAFE_RANGE ? if_precise : NAN,
-                     if_safe = risk[i] < LARGEST_RISK ? if_finite : NAN;
-        value[i] = step[i] > 0 ? if_safe : NAN;
-    }
+    double *screened = continuous == logarithm ? out : value;
+    kernels()->screen(screened, continuous, root, uncertainty, step, risk);
     for (size_t i = 0; plan->method == BY_MEANS && i < count; i++)
-        value[i] = pole[i] && risk[i] < LARGEST_RISK && step[i] > 0 ? INFINITY : value[i];
-    if (continuous == logarithm)
-        vector_copy(LANES, value, out);
-    else
+        if (pole[i] && risk[i] < 1 && step[i] > 0)
+            screened[i] = INFINITY;
+    if (screened != out)
         (logarithm ? kernels()->log : kernels()->exp)(out, value);
 }

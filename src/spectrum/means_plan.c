@@ -62,7 +62,7 @@ static Node commutator_risk(Graph *g, const Node *a, const Node *b) {
                    back = graph_multiply(g, pairs[k][2], pairs[k][3]);
         const Node excess = graph_subtract(g, size_of(g, graph_subtract(g, forth, back)),
                                            graph_times(g, COMMUTING, size_of(g, forth)));
-        risk = graph_apply(g, OP_SELECT, excess, graph_constant(g, LARGEST_RISK), risk);
+        risk = graph_apply(g, OP_SELECT, excess, ONE, risk);
     }
     return risk;
 }

@@ -136,8 +136,9 @@ static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, con
     for (size_t k = 0; k < variables; k++)
         for (size_t i = count; i < LANES; i++)
             axes[k * LANES + i] = axes[k * LANES];
-    lanes_run(&sweeper->lanes, count, logarithm, row);
-    vector_copy(count, row, out);
+    lanes_run(&sweeper->lanes, count, logarithm, count == LANES ? out : row);
+    if (count < LANES)
+        vector_copy(count, row, out);
     return MSS_OK;
 }
 
@@ -153,6 +154,9 @@ static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const
     bool absent[LANES] = {false};
     if (fast)
         TRY(run_lanes(sweeper, count, x, y, logarithm, absent, out, error));
+    if (fast && count == LANES && !sweep_is_partial(sweeper->sweep) &&
+        !isnan(kernels()->largest(out, 1)))
+        return MSS_OK;
     for (size_t i = 0; i < count; i++) {
         if (fast && !isnan(out[i]) && !absent[i])
             continue;
