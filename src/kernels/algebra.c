@@ -63,9 +63,8 @@ static void taylor(size_t n, Vector *power, Vector *out, Vector *work) {
  * argument is the first of `power`, which has room for POWERS + 2 matrices. */
 static void exponential(size_t n, Vector *power, Vector *out) {
     const size_t size = n * n;
-    Vector *work = power + POWERS * size, *ones = work + size, norm = {0}, share = everywhere(1);
-    for (size_t i = 0; i < n; i++)
-        norm = tile_max(norm, tiles_sum_of_sizes(n, power + i * n));
+    Vector *work = power + POWERS * size, *ones = work + size, norm = tile_norm(n, power),
+           share = everywhere(1);
     norm = tile_select(WHERE(norm < TAYLOR_NORM * (1LL << MOST_SQUARINGS)), norm, everywhere(NAN));
     while (tile_any(WHERE(share * norm > TAYLOR_NORM)))
         share = tile_select(WHERE(share * norm > TAYLOR_NORM), share / 2, share);
@@ -184,6 +183,29 @@ static void run_step(const MatrixStep *step, size_t n, const double *rows, Vecto
     }
 }
 
+/* The largest diagonal entry of |a| |b|, which does not depend on units. */
+static Vector largest_loop(size_t n, const Vector *a, const Vector *b) {
+    Vector largest = {0};
+    for (size_t i = 0; i < n; i++) {
+        Vector sum = {0};
+        for (size_t j = 0; j < n; j++)
+            sum += tile_abs(a[i * n + j] * b[j * n + i]);
+        largest = tile_max(largest, sum);
+    }
+    return largest;
+}
+
+/* About how many last bits a function loses where large entries cancel in a slow mode. That loss
+ * lies in one direction, so the jitter can miss it by chance. */
+static Vector magnification(const MatrixStep *step, size_t n, const double *rows,
+                            const Vector *slots) {
+    const Vector *a = slots + step->a * n * n, *out = slots + step->out * n * n;
+    if (step->op == MATRIX_INVERSE)
+        return largest_loop(n, a, out);
+    return largest_loop(n, a, out) * tile_abs(value_of(step->numbers[0], rows)) *
+           rough_root_of_ratio(everywhere(1), largest_loop(n, out, out) + DBL_MIN);
+}
+
 /* One or two last bits, up or down, without a pattern. */
 static void move_last_bits(size_t size, uint64_t *state, Vector *x) {
     static const double FACTORS[] = {1 - 2 * DBL_EPSILON, 1 - DBL_EPSILON, 1 + DBL_EPSILON,
@@ -195,19 +217,23 @@ static void move_last_bits(size_t size, uint64_t *state, Vector *x) {
     }
 }
 
-void VARIANT(tile_factors)(const MatrixProgram *program, const double *rows, bool jitter,
-                           Vector *factors, Vector *work) {
+Vector VARIANT(tile_factors)(const MatrixProgram *program, const double *rows, bool jitter,
+                             Vector *factors, Vector *work) {
     const size_t n = program->order, width = program->width;
     uint64_t state = 1;
+    Vector magnified = {0};
     for (const MatrixStep *step = program->steps; step < program->steps + program->step_count;
          step++) {
         run_step(step, n, rows, work, work + program->slot_count * n * n);
         if (jitter)
             move_last_bits(n * n, &state, work + step->out * n * n);
+        else if (step->op == MATRIX_PHI || step->op == MATRIX_INVERSE)
+            magnified = tile_max(magnified, magnification(step, n, rows, work));
     }
     for (size_t band = 0; band < program->factor_count * width; band++)
         for (size_t i = 0; i < n; i++)
             for (size_t block = 0; block < width; block++)
                 for (size_t j = 0; j < n; j++)
                     *factors++ = work[(program->factors[band * width + block] * n + i) * n + j];
+    return magnified;
 }

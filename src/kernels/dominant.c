@@ -191,7 +191,7 @@ static TileRoot confirm(const Iteration *it, Vector shift, Vector distance, Vect
     const Vector change = dot(it->size, x, residual) / dot(it->size, x, x);
     for (size_t k = 0; k < it->size; k++)
         residual[k] -= change * x[k];
-    Vector uncertainty = (tiles_largest(it->size, residual) + rounding) * size;
+    Vector uncertainty = (tiles_largest(it->size, residual) + rounding * trace(it->n, x)) * size;
     for (size_t k = 0; k < solves_per_shift(it->m); k++)
         uncertainty *= distance;
     return (TileRoot){.value = tile_select(solved, value + change, everywhere(NAN)),
@@ -259,10 +259,11 @@ TileRoot VARIANT(tile_dominant)(size_t n, Vector *packed, Vector rounding, Vecto
         all += row;
     }
     /* A power of two above the norm, and NaN if anything is not finite. */
-    const Vector unit = 2 * (Vector)((Words)(norm + DBL_MIN) >> 52 << 52) + 0 * all,
+    rounding += DBL_EPSILON * tile_abs(centre);
+    const Vector unit = 2 * (Vector)((Words)(norm + rounding + DBL_MIN) >> 52 << 52) + 0 * all,
                  reciprocal = 1 / unit;
     for (size_t k = 0; k < size * m; k++)
         packed[k] *= reciprocal;
-    const TileRoot root = descend(&it, (rounding + DBL_EPSILON * tile_abs(centre)) * reciprocal);
+    const TileRoot root = descend(&it, rounding * reciprocal);
     return (TileRoot){.value = centre + unit * root.value, .uncertainty = unit * root.uncertainty};
 }

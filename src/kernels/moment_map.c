@@ -9,11 +9,10 @@ enum { MOST_BALANCING_SWEEPS = 40 };
 /* The jitter is about this many times the rounding that it stands for. */
 static const double JITTER_EXCESS = 4;
 
-/* The power of two that is nearest to sqrt(a/b), if that is worth a change; else 1. */
+/* What brings the sizes of a row and a column together, if that is worth a change; else 1. */
 ALWAYS_INLINE Vector balancing_factor(Vector a, Vector b) {
-    const Words bits = ((Words)a >> 1) - ((Words)b >> 1) + (Words)everywhere(1.5);
     return tile_select(WHERE(a > 0) & WHERE(b > 0) & (WHERE(a > 3 * b) | WHERE(b > 3 * a)),
-                       (Vector)(bits >> 52 << 52), everywhere(1));
+                       rough_root_of_ratio(a, b), everywhere(1));
 }
 
 /* Osborne's method on the sizes off the diagonal. It goes for the `count` factors and for as many
@@ -81,18 +80,20 @@ static void pack(const MatrixProgram *program, const Vector *factors, Vector *pa
     }
 }
 
-/* What the factors' errors do to the map's entries. `moved` becomes those errors. */
-static Vector measure_rounding(const MatrixProgram *program, const Vector *factors, Vector *moved) {
+/* What the factors' errors do to the map. `moved` becomes those errors. */
+static Vector measure_rounding(const MatrixProgram *program, Vector magnified,
+                               const Vector *factors, Vector *moved) {
     const size_t n = program->width * program->order, size = n * n;
     Vector sum = {0};
     for (size_t j = 0; j < program->factor_count; j++, factors += size, moved += size) {
         for (size_t k = 0; k < size; k++)
             moved[k] -= factors[k];
-        const Vector error = tiles_largest(size, moved) / JITTER_EXCESS;
+        const Vector norm = tile_norm(n, factors), error = tile_norm(n, moved) / JITTER_EXCESS +
+                                                           DBL_EPSILON / 2 * magnified * norm;
         if (j == 0 && program->generator)
             sum += 2 * error;
         else
-            sum += error * (2 * tiles_largest(size, factors) + error);
+            sum += error * (2 * norm + error);
     }
     return sum;
 }
@@ -104,12 +105,12 @@ void VARIANT(row_dominant)(const MatrixProgram *program, const double *rows, siz
     Vector *factors = (Vector *)room, *moved = factors + total, *packed = moved + total,
            *work = packed + m * m;
     for (size_t lane = 0; lane < count; lane += WIDTH) {
-        VARIANT(tile_factors)(program, rows + lane, false, factors, work);
+        const Vector magnified = VARIANT(tile_factors)(program, rows + lane, false, factors, work);
         VARIANT(tile_factors)(program, rows + lane, true, moved, work);
         balance(n, program->factor_count, factors, work);
         pack(program, factors, packed, work);
-        const TileRoot found =
-            VARIANT(tile_dominant)(n, packed, measure_rounding(program, factors, moved), work);
+        const TileRoot found = VARIANT(tile_dominant)(
+            n, packed, measure_rounding(program, magnified, factors, moved), work);
         *(Vector *)(root + lane) = found.value;
         *(Vector *)(uncertainty + lane) = found.uncertainty;
     }

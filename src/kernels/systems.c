@@ -92,8 +92,9 @@ void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertai
         diagonal[i] = fabs(m[0]) + fabs(m[4 * LANES]) + fabs(m[8 * LANES]);
         const double minus_p = p[i] < 0 ? -p[i] : 0, minus_q = q[i] < 0 ? -q[i] : 0;
         const double cube_root = cube_root_from_above(minus_q);
-        root[i] = sqrt(minus_p + cube_root * cube_root);
+        root[i] = minus_p + cube_root * cube_root;
     }
+    SIMD for (size_t i = 0; i < LANES; i++) root[i] = sqrt(root[i]);
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         SIMD for (size_t i = 0; i < LANES; i++) {
             const double t = root[i], change = ((t * t + p[i]) * t + q[i]) / (3 * t * t + p[i]);

@@ -31,6 +31,11 @@ ALWAYS_INLINE Vector tile_max(Vector a, Vector b) {
     return tile_select(WHERE(b > a), b, a);
 }
 
+/* The power of two that is nearest to sqrt(a/b), for positive a and b. */
+ALWAYS_INLINE Vector rough_root_of_ratio(Vector a, Vector b) {
+    return (Vector)((((Words)a >> 1) - ((Words)b >> 1) + (Words)everywhere(1.5)) >> 52 << 52);
+}
+
 /* In size; NaN unless all are finite. */
 ALWAYS_INLINE Vector tiles_largest(size_t count, const Vector *x) {
     Vector largest = {0}, sum = {0};
@@ -48,17 +53,29 @@ ALWAYS_INLINE Vector tiles_sum_of_sizes(size_t count, const Vector *x) {
     return sum;
 }
 
+/* The largest sum of sizes in a row; NaN unless all are finite. */
+ALWAYS_INLINE Vector tile_norm(size_t n, const Vector *matrix) {
+    Vector norm = {0}, all = {0};
+    for (size_t i = 0; i < n; i++) {
+        const Vector row = tiles_sum_of_sizes(n, matrix + i * n);
+        norm = tile_max(norm, row);
+        all += row;
+    }
+    return norm + 0 * all;
+}
+
 /* Leaves the program's factors one after the other in `factors`, for the tile that starts at
- * `rows`. With `jitter`, each result on the way is moved by its last bits. */
-void VARIANT(tile_factors)(const MatrixProgram *program, const double *rows, bool jitter,
-                           Vector *factors, Vector *work);
+ * `rows`. With `jitter`, each result on the way is moved by its last bits. Without, it
+ * returns the most that an exponential or an inverse magnifies rounding. */
+Vector VARIANT(tile_factors)(const MatrixProgram *program, const double *rows, bool jitter,
+                             Vector *factors, Vector *work);
 
 typedef struct TileRoot {
     Vector value, uncertainty;
 } TileRoot;
 
 /* The dominant eigenvalue of a map of symmetric matrices of order n that keeps them semidefinite,
- * or whose exponential does. `packed` has the padded size, has entries that are off by about
+ * or whose exponential does. `packed` has the padded size, is off in norm by about
  * `rounding`, and is spoilt. */
 TileRoot VARIANT(tile_dominant)(size_t n, Vector *packed, Vector rounding, Vector *work);
 

@@ -13,7 +13,7 @@ enum {
     /* Of all blocks together: the search for those that suit lanes looks at every entry. */
     MOST_LANE_STATES = 128,
     /* LAPACK on the packed matrix costs n^6, and is faster than ARPACK up to here. */
-    LARGEST_QUICK_ORDER = 14,
+    LARGEST_QUICK_ORDER = 12,
     /* Here it takes some seconds: worth it if ARPACK fails, or if nothing else applies. Only
      * LAPACK's verdict uses the factors' measured errors, so they are not measured beyond. */
     LARGEST_DENSE_ORDER = 64,
@@ -66,11 +66,12 @@ typedef struct StepEffort {
     bool thorough;         /* shallow dips are followed, and each extremum of a polynomial */
 } StepEffort;
 
-enum { MOST_RESONANT_MODES = 6 };
+/* Up to the second, the thousands of samples of a thorough search take under a second in lanes. */
+enum { MOST_RESONANT_MODES = 6, LARGEST_THOROUGH_ORDER = 14 };
 
 static inline StepEffort step_effort(size_t order) {
-    return order <= LARGEST_QUICK_ORDER ? (StepEffort){32, 1, 100, MOST_RESONANT_MODES, true}
-                                        : (StepEffort){4, 2, 8, 1, false};
+    return order <= LARGEST_THOROUGH_ORDER ? (StepEffort){32, 1, 100, MOST_RESONANT_MODES, true}
+                                           : (StepEffort){4, 2, 8, 1, false};
 }
 
 #endif

@@ -68,7 +68,7 @@ static void run_programs(const LaneRunner *runner, size_t count, double *root,
     }
 }
 
-void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out) {
+void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out, bool *absent) {
     static const double NO_RISK[LANES];
     const LanePlan *plan = runner->plan;
     const bool continuous = runner->analysis->kind == BY_GENERATOR,
@@ -76,19 +76,21 @@ void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out) {
     const double *step = runner->outputs + (programmed ? PROGRAM_STEP : FORM_STEP) * LANES,
                  *risk = programmed ? NO_RISK : runner->outputs + FORM_RISK * LANES;
     double root[LANES], uncertainty[LANES], value[LANES];
-    bool pole[LANES];
+    bool pole[LANES], diverge[LANES];
     tape_run(&runner->tape);
     if (programmed)
         run_programs(runner, count, root, uncertainty);
     else if (plan->method == BY_MEANS)
-        means_run(&runner->means, count, root, uncertainty, pole);
+        means_run(&runner->means, count, root, uncertainty, pole, diverge);
     else
         closed_form_roots(&plan->form, runner->outputs + FORM_ENTRIES * LANES, root, uncertainty);
     double *screened = continuous == logarithm ? out : value;
     kernels()->screen(screened, continuous, root, uncertainty, step, risk);
-    for (size_t i = 0; plan->method == BY_MEANS && i < count; i++)
-        if (pole[i] && risk[i] < 1 && step[i] > 0)
-            screened[i] = INFINITY;
+    for (size_t i = 0; plan->method == BY_MEANS && i < count; i++) {
+        const bool sound = risk[i] < 1 && step[i] > 0;
+        screened[i] = sound && pole[i] ? INFINITY : screened[i];
+        absent[i] |= sound && diverge[i];
+    }
     if (screened != out)
         (logarithm ? kernels()->log : kernels()->exp)(out, value);
 }

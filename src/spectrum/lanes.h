@@ -1,5 +1,4 @@
-/* The fast path for small blocks: the radius at a row of points at a time, one in each lane. A
- * point's result does not depend on the others in its row. */
+/* The fast path for small blocks: the radius at a row of points at a time, one in each lane. */
 #ifndef MSS_SPECTRUM_LANES_H
 #define MSS_SPECTRUM_LANES_H
 
@@ -33,7 +32,7 @@ mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *
                               const LanePlan *plan, mss_error *error);
 
 /* A row that starts with `count` radii or their logarithms, with NaN wherever twelve digits are not
- * assured. */
-void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out);
+ * assured. It sets `absent` where the plain code would find none either. */
+void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out, bool *absent);
 
 #endif

@@ -163,12 +163,14 @@ static void integrate(const MeanRunner *r, const TensorRule *rule, size_t count,
 
 /* A point is done when two rules agree on the eigenvalue, and on the trace, which also has the
  * modes that the coarser one may underrate. Neither depends on units. */
-void means_run(MeanRunner *r, size_t count, double *root, double *uncertainty, bool *pole) {
+void means_run(MeanRunner *r, size_t count, double *root, double *uncertainty, bool *pole,
+               bool *diverge) {
     const MeanPlan *plan = r->plan;
     const double *rate = r->checked;
     double means[9 * LANES], last_root[LANES], last_trace[LANES];
     bool open[LANES], wanted[LANES];
     memset(means, 0, plan->form->entry_count * LANES * sizeof *means);
+    memset(diverge, 0, count * sizeof *diverge);
     run_checks(r, count, pole, open);
     for (size_t i = 0; i < LANES; i++)
         root[i] = uncertainty[i] = last_root[i] = last_trace[i] = NAN;
@@ -198,6 +200,7 @@ void means_run(MeanRunner *r, size_t count, double *root, double *uncertainty, b
             open[i] = isnan(root[i]) && isfinite(found[i]) && doubt[i] <= HOPELESS * found[i];
             last_root[i] = found[i];
             last_trace[i] = trace;
+            diverge[i] = open[i] && level + 1 == RULE_LEVELS && plan->checks[0] == ZERO;
         }
     }
 }

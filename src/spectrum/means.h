@@ -45,8 +45,9 @@ mss_status mean_runner_create(MeanRunner *runner, Arena *arena, const MeanPlan *
                               const double *axes, mss_error *error);
 
 /* Rows of the dominant eigenvalue at the first `count` points, NaN where there is a pole or doubt.
- */
-void means_run(MeanRunner *runner, size_t count, double *root, double *uncertainty, bool *pole);
+ * Where the rules `diverge`, the plain code has no finer ones. */
+void means_run(MeanRunner *runner, size_t count, double *root, double *uncertainty, bool *pole,
+               bool *diverge);
 
 static inline size_t mean_check_count(const MeanPlan *plan) {
     return 1 + 4 * plan->analysis->system_count;

@@ -136,7 +136,7 @@ static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, con
     for (size_t k = 0; k < variables; k++)
         for (size_t i = count; i < LANES; i++)
             axes[k * LANES + i] = axes[k * LANES];
-    lanes_run(&sweeper->lanes, count, logarithm, count == LANES ? out : row);
+    lanes_run(&sweeper->lanes, count, logarithm, count == LANES ? out : row, absent);
     if (count < LANES)
         vector_copy(count, row, out);
     return MSS_OK;

@@ -83,19 +83,22 @@ def grid() -> Iterator[Race]:
                lambda: peers.two_state_grid(lambdas, sigma2s, 1), same_grid)
 
 
+def few_states(d: int) -> tuple[Array, Array, list[str]]:
+    """Full random matrices, which have no structure to exploit, and the arguments for a grid."""
+    coupling, noise = np.random.default_rng(d).standard_normal((2, d, d)) / math.sqrt(d)
+    drift = coupling - 1.5 * np.eye(d)
+    np.savez(f"states{d}.npz", A=drift, B=noise)
+    Path(f"states{d}.yaml").write_text(
+        f"matrices: {{A: states{d}.npz:A, B: states{d}.npz:B}}\n"
+        "parameters: {sigma: 1}\ndrift: A\nnoise: [sigma*B]\nregion:\n"
+        "  x: {parameter: step, range: [0.05, 1]}\n  y: {parameter: sigma, range: [0, 1.5]}\n")
+    return drift, noise, ["grid", f"states{d}.yaml", "--scheme=platen-dsl", "--format=npy"]
+
+
 def states() -> Iterator[Race]:
-    """Full random matrices, which have no structure to exploit."""
-    for d, size in ((3, 200), (5, 120), (10, 40)):
-        coupling, noise = np.random.default_rng(d).standard_normal((2, d, d)) / math.sqrt(d)
-        drift = coupling - 1.5 * np.eye(d)
-        np.savez("states.npz", A=drift, B=noise)
-        Path("states.yaml").write_text(
-            "matrices: {A: states.npz:A, B: states.npz:B}\n"
-            "parameters: {sigma: 1}\ndrift: A\nnoise: [sigma*B]\nregion:\n"
-            "  x: {parameter: step, range: [0.05, 1]}\n  y: {parameter: sigma, range: [0, 1.5]}\n")
-        yield Race(f"{d} states, {size} x {size}",
-                   ["grid", "states.yaml", "--scheme=platen-dsl", f"--size={size}x{size}",
-                    "--format=npy"],
+    for d, size in ((3, 400), (5, 200), (7, 120), (10, 64)):
+        drift, noise, arguments = few_states(d)
+        yield Race(f"{d} states, {size} x {size}", [*arguments, f"--size={size}x{size}"],
                    partial(peers.few_state_grid, drift, noise, np.linspace(0.05, 1, size),
                            np.linspace(0, 1.5, size)), same_grid)
 
@@ -178,11 +181,38 @@ def print_races(names: list[str], program: str, other: str | None) -> None:
                   f"| {theirs / ours:.2f} | {memory} |", flush=True)
 
 
+def scalar_boundary(scheme: str) -> list[str]:
+    return ["boundary", str(REGIONS / "scalar.yaml"), f"--scheme={scheme}"]
+
+
+def print_quadrature(program: str) -> None:
+    """Each vertex inside the window must have the radius 1 by the peer."""
+    print("\n| scalar boundary | msstab | `em-dsl` | multiple | memory |")
+    print("|---|---|---|---|---|")
+    for scheme in ("em-fsl", "midpoint:clip=3"):
+        run(program, scalar_boundary(scheme), "out")
+        radii = [peers.scalar_radius(scheme, float(row["lambda"]),
+                                     complex(float(row["re"]), float(row["im"])))
+                 for row in rows() if abs(float(row["re"])) < 10 and abs(float(row["im"])) < 8]
+        if not radii or not np.allclose(radii, 1, rtol=0, atol=1e-8):
+            sys.exit(f"quadrature, {scheme}: msstab and its peer disagree")
+        ours, polynomial = best_times(*(partial(run, program, scalar_boundary(each))
+                                        for each in (scheme, "em-dsl")))
+        print(f"| `{scheme}` | {ours:.3f} s | {polynomial:.3f} s | {ours / polynomial:.1f} "
+              f"| {mebibytes(program, scalar_boundary(scheme)):.0f} MiB |", flush=True)
+
+
 def print_scaling(program: str) -> None:
     print("\n| job | two threads against one | ten times the work: time | memory |")
     print("|---|---|---|---|")
+    five = few_states(5)[2]
+    clipped = ["grid", str(REGIONS / "scalar.yaml"), "--scheme=midpoint:clip=3", "--format=npy"]
     for job, small, large in (("grid, 4e6 and 4e7 points", [*GRID, "--size=2000x2000"],
                                [*GRID, "--size=20000x2000"]),
+                              ("grid of 5 states, 1e5 and 1e6 points", [*five, "--size=500x200"],
+                               [*five, "--size=5000x200"]),
+                              ("grid by quadrature, 2e5 and 2e6 points",
+                               [*clipped, "--size=500x101"], [*clipped, "--size=5000x101"]),
                               ("moments, 1e6 and 1e7 paths", [*MOMENTS, "--paths=1e6"],
                                [*MOMENTS, "--paths=1e7"])):
         one, two, tenth = best_times(*(
@@ -197,7 +227,7 @@ def absolute(path: str) -> str:
 
 
 def main() -> None:
-    known = [*JOBS, "scaling"]
+    known = [*JOBS, "quadrature", "scaling"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=absolute)
     parser.add_argument("rows", nargs="*", help=f"of {', '.join(known)}; by default all")
@@ -212,6 +242,8 @@ def main() -> None:
         os.chdir(folder)
         if races := [name for name in names if name in JOBS]:
             print_races(races, options.program, options.against)
+        if "quadrature" in names:
+            print_quadrature(options.program)
         if "scaling" in names:
             print_scaling(options.program)
 

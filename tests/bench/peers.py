@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+import scipy.integrate
 import scipy.linalg
 import scipy.optimize
 import scipy.sparse
@@ -249,3 +250,17 @@ def boundary_height(scheme: str, rotating: bool, coupling: float, lam: float) ->
             lambda sigma2: excess(scheme, rotating, coupling, lam, sigma2), 0, 4.01, xtol=1e-10))
     except ValueError:
         return math.nan
+
+
+def scalar_radius(scheme: str, lam: float, sigma: complex) -> float:
+    """E |R|^2 for dX = (lam + sigma) X dt + X dW at h = 1, with only lam in the exponential."""
+    if scheme == "em-fsl":
+        return math.exp(2 * lam + 1) * abs(1 + sigma) ** 2
+
+    def square(x: float) -> float:
+        z = lam + sigma - 0.5 + x
+        return abs((2 + z) / (2 - z)) ** 2
+
+    inner = scipy.integrate.quad(lambda x: square(x) * math.exp(-x * x / 2), -3, 3, epsabs=1e-12)[0]
+    return float(inner / math.sqrt(2 * math.pi)
+                 + (square(-3) + square(3)) * math.erfc(3 / math.sqrt(2)) / 2)
