@@ -146,7 +146,7 @@ PoleVerdict judge_pole(const double *centre, const double *forth, const double *
                  square = half * half + n[1] * n[2], root = sqrt(fabs(square));
     const double largest = square < 0 ? sqrt(mean * mean - square) : fabs(mean) + root;
     if (norm == 0 || (largest + clear * norm) * clip < 1 - clear ||
-        (square < 0 && root > clear * norm))
+        (-square > clear * half * half && root > 10 * TOUCHING * norm))
         return NO_POLE;
     const bool real = n[1] * n[2] >= 0 || square > clear * half * half;
     return real && largest > clear * fmax(norm, clear) && largest * clip > 1 + clear
