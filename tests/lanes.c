@@ -115,8 +115,8 @@ static const char *const STRUCTURES[] = {
     /* a real block that feeds a complex one, and two noises */
     "drift: [-1 u 0; -u -2 0; 1 1 -1+i]\nnoise: [[w 0 0; 1 0 0; 0 0 w], [0 w 0; 0 0 0; 1 0 0.3]]",
     /* a mass matrix, and Stratonovich's calculus */
-    "mass: [2 u 0; 0 1 0; 0.5 0 3]\ndrift: [-2 1 0; 0 -1 1; 1 0 -3]\nnoise: [0 w 0; 1 0 0; 0 0 w]\n"
-    "calculus: stratonovich",
+    ("mass: [2 u 0; 0 1 0; 0.5 0 3]\ndrift: [-2 1 0; 0 -1 1; 1 0 -3]\n"
+     "noise: [0 w 0; 1 0 0; 0 0 w]\ncalculus: stratonovich"),
     /* steps so small that S is I to eleven digits */
     "drift: [-1 9 0; 0 -2 9; -0.1 0 -3]\nnoise: [0 w 0; 0 0 w; w 0 0]\nstep: 10^(-13*u)"};
 

@@ -31,7 +31,7 @@ typedef struct Iteration {
     Vector *lu, *first, *previous, *last, *spare; /* Y_1, and the last two */
 } Iteration;
 
-#define EACH(i) _Pragma("GCC unroll 3") for (size_t i = 0; i < LU_BLOCK; i++)
+#define EACH(i) _Pragma("GCC unroll 3") for (size_t i = 0; (i) < LU_BLOCK; (i)++)
 
 /* Of shift - S at (row, column), less what the blocks before it account for. */
 ALWAYS_INLINE void reduce_block(const Iteration *it, Vector shift, size_t row, size_t column,
