@@ -210,11 +210,13 @@ static Vector magnification(const MatrixStep *step, size_t n, const double *rows
 static void move_last_bits(size_t size, uint64_t *state, Vector *x) {
     static const double FACTORS[] = {1 - 2 * DBL_EPSILON, 1 - DBL_EPSILON, 1 + DBL_EPSILON,
                                      1 + 2 * DBL_EPSILON};
+    uint64_t bits = *state;
+#pragma GCC unroll 1
     for (size_t k = 0; k < size; k++) {
-        if (k % 16 == 0)
-            *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
-        x[k] *= FACTORS[*state >> (32 + 2 * (k % 16)) & 3];
+        bits = bits * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+        x[k] *= FACTORS[bits >> 62];
     }
+    *state = bits;
 }
 
 Vector VARIANT(tile_factors)(const MatrixProgram *program, const double *rows, bool jitter,

@@ -74,7 +74,7 @@ ALWAYS_INLINE double cube_root_from_above(double x) {
  * sought is at t >= 0, where that is convex, so Newton's method descends to it from any bound. */
 void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertainty) {
     enum { MOST_ITERATIONS = 16 };
-    double shift[LANES], p[LANES], q[LANES], p_size[LANES], q_size[LANES], diagonal[LANES],
+    ALIGNED double shift[LANES], p[LANES], q[LANES], p_size[LANES], q_size[LANES], diagonal[LANES],
         left[LANES];
     SIMD for (size_t i = 0; i < LANES; i++) {
         const double *m = matrix + i;

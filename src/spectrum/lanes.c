@@ -75,7 +75,7 @@ void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out, bo
                programmed = plan->method == BY_PROGRAMS;
     const double *step = runner->outputs + (programmed ? PROGRAM_STEP : FORM_STEP) * LANES,
                  *risk = programmed ? NO_RISK : runner->outputs + FORM_RISK * LANES;
-    double root[LANES], uncertainty[LANES], value[LANES];
+    _Alignas(64) double root[LANES], uncertainty[LANES], value[LANES];
     bool pole[LANES], diverge[LANES];
     tape_run(&runner->tape);
     if (programmed)
