@@ -9,7 +9,7 @@ enum {
     /* Closed forms give the exponential, the inverse and the dominant root on rows of points. */
     LARGEST_CLOSED_FORM = 2,
     /* A few LUs of the packed matrix across lanes cost n^6 too, and beat ARPACK up to here. */
-    LARGEST_LANE_ORDER = 24,
+    LARGEST_LANE_ORDER = 20,
     /* Of all blocks together: the search for those that suit lanes looks at every entry. */
     MOST_LANE_STATES = 128,
     /* LAPACK on the packed matrix costs n^6, and is faster than ARPACK up to here. */
