@@ -74,7 +74,7 @@ ALWAYS_INLINE double cube_root_from_above(double x) {
  * sought is at t >= 0, where that is convex, so Newton's method descends to it from any bound. */
 void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertainty) {
     enum { MOST_ITERATIONS = 16 };
-    double shift[LANES], p[LANES], q[LANES], p_size[LANES], q_size[LANES], diagonal[LANES],
+    ALIGNED double shift[LANES], p[LANES], q[LANES], p_size[LANES], q_size[LANES], diagonal[LANES],
         left[LANES];
     SIMD for (size_t i = 0; i < LANES; i++) {
         const double *m = matrix + i;
@@ -92,8 +92,9 @@ void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertai
         diagonal[i] = fabs(m[0]) + fabs(m[4 * LANES]) + fabs(m[8 * LANES]);
         const double minus_p = p[i] < 0 ? -p[i] : 0, minus_q = q[i] < 0 ? -q[i] : 0;
         const double cube_root = cube_root_from_above(minus_q);
-        root[i] = sqrt(minus_p + cube_root * cube_root);
+        root[i] = minus_p + cube_root * cube_root;
     }
+    SIMD for (size_t i = 0; i < LANES; i++) root[i] = sqrt(root[i]);
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         SIMD for (size_t i = 0; i < LANES; i++) {
             const double t = root[i], change = ((t * t + p[i]) * t + q[i]) / (3 * t * t + p[i]);
@@ -112,5 +113,20 @@ void VARIANT(row_rightmost)(const double *matrix, double *root, double *uncertai
         uncertainty[i] =
             (rounding + 4 * (t + fabs(change)) * change * change + 1e-300) / fabs(3 * t * t + p[i]);
         root[i] += shift[i];
+    }
+}
+
+void VARIANT(row_screen)(double *out, bool rates, const double *root, const double *uncertainty,
+                         const double *step, const double *risk) {
+    /* The second is far enough from a double's limits that nothing under- or overflowed. */
+    const double tolerance = 1e-12, safe_range = 1e290, per_step = rates;
+    SIMD for (size_t i = 0; i < LANES; i++) {
+        const double scale = per_step * step[i] + (1 - per_step), result = root[i] * scale,
+                     size = fabs(result) + per_step;
+        const double if_precise =
+            uncertainty[i] * scale + 1 / safe_range <= tolerance * size ? result : NAN;
+        const double if_finite = size < safe_range ? if_precise : NAN,
+                     if_safe = risk[i] < 1 ? if_finite : NAN;
+        out[i] = step[i] > 0 ? if_safe : NAN;
     }
 }
