@@ -177,7 +177,7 @@ static const char *const FAULTS[][2] = {
     {MARKET "coordinate real general\n2 2 1\n0 1 1\n",
      ":3: a row must be a whole number from 1 to 2"},
     {MARKET "coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n", "has both"},
-    {MARKET "coordinate real general\n1000000 1000000 0\n", "limit of 5000"},
+    {MARKET "coordinate real general\n1000001 1000001 0\n", "limit of 1000000"},
     {"NaN,NaN,NaN\nNaN,1,2\nNaN,3,4\n", ":1: 'NaN' in column 1"},
     {"NA,Inf\n-Inf,4\n", ":1: 'NA' in column 1"},
     {"NaN,1\n1,2\n3,4\n", ":1: 'NaN'"},

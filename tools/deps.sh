@@ -5,7 +5,8 @@ set -eu
 packages() {
     case $1 in
     build) echo gcc libc6-dev binutils pkg-config liblapacke-dev libopenblas-dev libarpack2-dev \
-        libyaml-dev zlib1g-dev libmatio-dev librandom123-dev gnuplot-nox fonts-dejavu-core check python3 ;;
+        libyaml-dev zlib1g-dev libmatio-dev libsuitesparse-dev \
+        librandom123-dev gnuplot-nox fonts-dejavu-core check python3 ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;

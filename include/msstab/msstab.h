@@ -67,13 +67,20 @@ MSS_API mss_status mss_study_parse(const char *text, mss_study **study, mss_erro
 MSS_API void mss_study_free(mss_study *study);
 
 /* Adds top-level keys or replaces them whole, as in "calculus: stratonovich"; to change one
- * parameter, use the options' `settings`. This and the next two leave the study as it was when
+ * parameter, use the options' `settings`. This and the next three leave the study as it was when
  * they fail. */
 MSS_API mss_status mss_study_update(mss_study *study, const char *text, mss_error *error);
 
 /* Replaces one matrix of a term: 0 is the drift, 1 the first noise. The arrays hold d rows of d,
  * and `imaginary` may be NULL. */
 MSS_API mss_status mss_study_set_matrix(mss_study *study, size_t term, mss_part part,
+                                        const double *real, const double *imaginary,
+                                        mss_error *error);
+
+/* The same from `count` entries in any order, as in SciPy's COO format: rows and columns count from
+ * 0, and repeated ones add up. */
+MSS_API mss_status mss_study_set_sparse(mss_study *study, size_t term, mss_part part, size_t count,
+                                        const size_t *rows, const size_t *columns,
                                         const double *real, const double *imaginary,
                                         mss_error *error);
 

@@ -3,6 +3,7 @@
 
 static mss_status observe_states(JobContext *job, ExpectResult *result) {
     const States *states = &job->problem.states;
+    TRY(require_dense_size(states->count, "'expect' without 'observe'", job->error));
     Observable *observables = NEW(job->arena, Observable, states->count);
     if (!observables)
         return NO_MEMORY(job->error);

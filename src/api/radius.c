@@ -54,6 +54,12 @@ static mss_status run_radius(JobContext *job) {
         table_put_text(job->table, verdict_name(stability->verdict));
         if (stability->log_radius == INFINITY)
             note_infinite(job, scheme);
+        else if (stability->unsettled)
+            table_note(job->table, MSS_WARNING,
+                       "the second moment of %s has no low rank, and the system is too large for "
+                       "other methods: its radius is only an estimate, and at most %.6g; the "
+                       "verdict allows for that",
+                       scheme->name, exp(stability->log_bound));
         else if (is_ill_conditioned(stability))
             table_note(job->table, MSS_WARNING,
                        "the radius of %s is ill-conditioned: rounding may have changed it by %.0e "

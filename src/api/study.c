@@ -89,6 +89,8 @@ mss_status mss_study_parse(const char *text, mss_study **study, mss_error *error
 }
 
 void mss_study_free(mss_study *study) {
+    for (size_t k = 0; study && k < 2 * COUNT(study->sparse_arenas); k++)
+        arena_free(&study->sparse_arenas[k / 2][k % 2]);
     if (study)
         arena_free(&study->arena);
     free(study);
@@ -125,12 +127,13 @@ mss_status mss_study_set_matrix(mss_study *study, size_t term, mss_part part, co
     if (!real || (part != MSS_LINEAR && part != MSS_REST))
         return BAD_INPUT(error,
                          "the matrix is NULL, or the part is neither MSS_LINEAR nor MSS_REST");
+    TRY(require_dense_size(d, "mss_study_set_matrix, unlike mss_study_set_sparse,", error));
     const double imaginary_size = imaginary ? vector_largest(d * d, imaginary) : 0;
     if (!isfinite(vector_largest(d * d, real)) || !isfinite(imaginary_size))
         return BAD_INPUT(error, "an entry of the matrix for term %zu is not finite", term);
     /* A loop that sets the same matrix again and again must not pile up memory. */
     DataMatrix *matrix = study->overrides[term].matrices[part];
-    if (!matrix || matrix->rows != d) {
+    if (!matrix || matrix->rows != d || matrix->row_start) {
         matrix = arena_copy(
             &study->arena,
             &(DataMatrix){.rows = d, .columns = d, .real = NEW(&study->arena, double, 2 * d * d)},
@@ -146,11 +149,67 @@ mss_status mss_study_set_matrix(mss_study *study, size_t term, mss_part part, co
     return MSS_OK;
 }
 
+/* Code for a few states reads a matrix by its cells. */
+static mss_status set_cells(mss_study *study, size_t term, mss_part part, const DataMatrix *sparse,
+                            Arena *scratch, mss_error *error) {
+    const size_t cells = sparse->rows * sparse->columns;
+    double *parts = NEW(scratch, double, 2 * cells);
+    if (!parts)
+        return NO_MEMORY(error);
+    for (size_t cell = 0; cell < cells; cell++) {
+        parts[cell] = creal(data_entry(sparse, cell));
+        parts[cells + cell] = cimag(data_entry(sparse, cell));
+    }
+    return mss_study_set_matrix(study, term, part, parts, parts + cells, error);
+}
+
+/* Takes over the arena if it keeps the matrix, and leaves the former one's in its place. */
+static mss_status set_entries(mss_study *study, size_t term, mss_part part, const Entry *entries,
+                              size_t count, Arena *arena, mss_error *error) {
+    const size_t d = study->dimension;
+    DataMatrix *matrix = NEW(arena, DataMatrix, 1);
+    if (!matrix || !entries)
+        return NO_MEMORY(error);
+    matrix->rows = matrix->columns = d;
+    TRY_AT(data_from_entries(arena, entries, count, matrix, error), error,
+           "the matrix for term %zu", term);
+    if (!is_worth_sparse(d, stored_count(matrix)))
+        return set_cells(study, term, part, matrix, arena, error);
+    const Arena former = study->sparse_arenas[term][part];
+    study->sparse_arenas[term][part] = *arena;
+    study->overrides[term].matrices[part] = matrix;
+    *arena = former;
+    return MSS_OK;
+}
+
+mss_status mss_study_set_sparse(mss_study *study, size_t term, mss_part part, size_t count,
+                                const size_t *rows, const size_t *columns, const double *real,
+                                const double *imaginary, mss_error *error) {
+    TRY(check_term(study, term, error));
+    if ((count > 0 && (!rows || !columns || !real)) || (part != MSS_LINEAR && part != MSS_REST))
+        return BAD_INPUT(error, "an array is NULL, or the part is neither MSS_LINEAR nor MSS_REST");
+    for (size_t k = 0; k < count; k++)
+        if (rows[k] >= study->dimension || columns[k] >= study->dimension)
+            return BAD_INPUT(error,
+                             "entry %zu is at (%zu, %zu), but rows and columns go from 0 to %zu", k,
+                             rows[k], columns[k], study->dimension - 1);
+    Arena scratch = {0}, arena = {0};
+    Entry *entries = NEW(&scratch, Entry, count);
+    for (size_t k = 0; entries && k < count; k++)
+        entries[k] = (Entry){(uint32_t)rows[k], (uint32_t)columns[k],
+                             complex_from(real[k], imaginary ? imaginary[k] : 0)};
+    const mss_status status = set_entries(study, term, part, entries, count, &arena, error);
+    arena_free(&scratch);
+    arena_free(&arena);
+    return status;
+}
+
 mss_status mss_study_set_function(mss_study *study, size_t term, mss_function *function,
                                   mss_function *jacobian, void *context, mss_error *error) {
     TRY(check_term(study, term, error));
     if (!function)
         return BAD_INPUT(error, "the function is NULL");
+    TRY(require_dense_size(study->dimension, "a function", error));
     study->overrides[term].callback =
         (Callback){.function = function, .jacobian = jacobian, .context = context};
     return MSS_OK;

@@ -1,7 +1,7 @@
 #include "equation/blocks.h"
 
 #include "base/wide.h"
-#include "expr/evaluate.h"
+#include "equation/sparse.h"
 #include "linalg/neutral.h"
 #include "linalg/units.h"
 
@@ -147,6 +147,13 @@ mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const S
                                  double *rate, mss_error *error) {
     const size_t d = equation->dimension, count = 2 * equation->term_count;
     const ArenaBlock *mark = arena->used;
+    if (equation_is_sparse(equation)) {
+        SparseEquation sparse;
+        TRY(sparse_equation_create(arena, equation, NULL, false, NULL, 0, &sparse, error));
+        *rate = sparse.fastest;
+        arena_release(arena, mark);
+        return MSS_OK;
+    }
     DataMatrix *matrices = NEW(arena, DataMatrix, count);
     double *units = NEW(arena, double, 2 * d), *rates = units + d;
     if (!matrices || !units)

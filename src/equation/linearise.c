@@ -202,6 +202,7 @@ static mss_status bordered(Graph *graph, size_t n, const double *matrix, const d
 mss_status equation_homogenise(Equation *equation, size_t *order, mss_error *error) {
     Graph *graph = equation->graph;
     const size_t d = equation->dimension, count = equation_all_terms(equation);
+    TRY(require_dense_size(d, "the prediction of moments", error));
     const Term *affine = arena_copy(graph->arena, equation->terms, count, sizeof(Term));
     Node *origin = NEW(graph->arena, Node, d), *parts = NEW(graph->arena, Node, 2 * count);
     double **matrices = NEW(graph->arena, double *, 2 * count),

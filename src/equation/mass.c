@@ -112,6 +112,8 @@ mss_status equation_divide(Equation *equation, Node mass, States *states, mss_er
     Graph *g = equation->graph;
     const size_t d = equation->dimension;
     Node inverse = ZERO_MATRIX;
+    if (mass != IDENTITY && g->cells[mass].operand[0] != IDENTITY)
+        TRY(require_dense_size(d, "a 'mass' that is no number", error));
     TRY(invert_directly(equation, mass, &inverse, error));
     if (!is_zero(inverse))
         return multiply_terms(equation, inverse, error);

@@ -8,7 +8,7 @@
 typedef struct States {
     size_t count;
     const char **names; /* NULL if the study has none */
-    Node *values;       /* each in the equation's states and t */
+    Node *values;       /* each in the equation's states and t; NULL past the dense limit */
     size_t *kept;       /* by state of the equation: which of these it is */
 } States;
 

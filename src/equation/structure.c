@@ -1,6 +1,8 @@
 #include "equation/structure.h"
 
+#include "base/limits.h"
 #include "equation/linearise.h"
+#include "equation/sparse.h"
 #include "equation/units.h"
 #include "expr/evaluate.h"
 
@@ -131,9 +133,50 @@ static mss_status survey_at(const Survey *s, double multiple, mss_error *error) 
     return MSS_OK;
 }
 
+/* Of two noises; 0 for rounding. */
+static mss_status sparse_commutator(Arena *arena, const Sparse *a, const Sparse *b, double *size,
+                                    mss_error *error) {
+    const ArenaBlock *mark = arena->used;
+    Sparse forth, back, difference;
+    TRY(sparse_product(arena, a, b, &forth, error));
+    TRY(sparse_product(arena, b, a, &back, error));
+    TRY(sparse_sum(arena, 1, &forth, -1, &back, &difference, error));
+    *size =
+        sparse_norm(&difference) > CANCELLED * sparse_norm(&forth) ? sparse_norm(&difference) : 0;
+    arena_release(arena, mark);
+    return MSS_OK;
+}
+
+/* Past the dense limit, where an equation is linear. Several noises count as not diagonal. */
+static mss_status survey_sparse(Survey *s, mss_error *error) {
+    const size_t count = s->equation.term_count;
+    Node *nodes = NEW(s->arena, Node, count);
+    if (!nodes)
+        return NO_MEMORY(error);
+    for (size_t m = 0; m < count; m++)
+        nodes[m] = term_matrix(s->equation.graph, &s->equation.terms[m]);
+    SparseEquation sparse;
+    TRY(sparse_equation_create(s->arena, &s->equation, NULL, false, nodes, count, &sparse, error));
+    sparse_values_rescale(&sparse.values, sparse.units, NULL);
+    *s->found = (NoiseStructure){.vanishes = true, .additive = true, .diagonal = count <= 2};
+    for (size_t m = 1; m < count; m++) {
+        const Sparse *noise = NULL;
+        TRY(sparse_value(&sparse.values, nodes[m], &noise, error));
+        s->found->vanishes = s->found->additive &= sparse_norm(noise) == 0;
+        for (size_t l = 1; l < m; l++) {
+            double size = 0;
+            TRY(sparse_commutator(s->arena, noise, &sparse.values.of_node[nodes[l]], &size, error));
+            s->found->commutator = fmax(s->found->commutator, size);
+        }
+    }
+    return MSS_OK;
+}
+
 static mss_status survey(Survey *s, const Equation *given, mss_error *error) {
     TRY(equation_at(s->arena, given, &(Place){0}, &s->equation, error));
     const size_t d = given->dimension, count = given->term_count;
+    if (d > MAX_DENSE_DIMENSION)
+        return survey_sparse(s, error);
     Node *nodes = NEW(s->arena, Node, count);
     s->matrices = NEW(s->arena, DataMatrix, count);
     s->state = NEW(s->arena, double, d);

@@ -1,7 +1,7 @@
 #include "equation/units.h"
 
 #include "equation/linearise.h"
-#include "expr/evaluate.h"
+#include "equation/sparse.h"
 #include "linalg/units.h"
 
 #include <math.h>
@@ -62,6 +62,7 @@ static mss_status add_functions(const Equation *equation, const double *state, c
 static mss_status find_units(Arena *scratch, const Equation *equation, const double *state,
                              double *units, mss_error *error) {
     const size_t d = equation->dimension, n = d + 1;
+    TRY(require_dense_size(d, "a function", error));
     const Magnitudes m = {.n = n,
                           .drift_and_noise = {{.real = NEW(scratch, double, n *n)},
                                               {.real = NEW(scratch, double, n *n)}}};
@@ -81,12 +82,22 @@ static mss_status find_units(Arena *scratch, const Equation *equation, const dou
                         creal(node_value(equation->graph, equation->step)), units, error);
 }
 
+static mss_status find_sparse_units(Arena *scratch, const Equation *equation, const double *state,
+                                    double *units, mss_error *error) {
+    SparseEquation sparse;
+    TRY(sparse_equation_create(scratch, equation, NULL, false, NULL, 0, &sparse, error));
+    vector_copy(equation->dimension, sparse.units, units);
+    return level_blocks(scratch, &sparse.couplings, state,
+                        creal(node_value(equation->graph, equation->step)), units, error);
+}
+
 mss_status equation_units(Arena *arena, const Equation *equation, const double *state,
                           double **units, mss_error *error) {
     if (!(*units = NEW(arena, double, equation->dimension + 1)))
         return NO_MEMORY(error);
     Arena scratch = {0};
-    const mss_status status = find_units(&scratch, equation, state, *units, error);
+    const mss_status status = (equation_steps_sparse(equation) ? find_sparse_units : find_units)(
+        &scratch, equation, state, *units, error);
     arena_free(&scratch);
     return status;
 }

@@ -18,15 +18,35 @@ static Complex reflected_entry(const DataMatrix *data, size_t cell, Reflection h
 
 static bool is_reflection(const DataMatrix *known, const DataMatrix *data, Reflection how) {
     const size_t count = data->rows * data->columns;
-    bool same = known->rows == (how.transpose ? data->columns : data->rows) &&
+    bool same = !known->row_start && known->rows == (how.transpose ? data->columns : data->rows) &&
                 known->rows * known->columns == count;
     for (size_t cell = 0; same && cell < count; cell++)
         same = data_entry(known, cell) == reflected_entry(data, cell, how);
     return same;
 }
 
-/* A large matrix is copied once, however often it is written. */
+static Node reflect_sparse(Graph *graph, const DataMatrix *data, Reflection how) {
+    Arena scratch = {0};
+    Entry *entries = NEW(&scratch, Entry, stored_count(data));
+    DataMatrix *copy = arena_copy(graph->arena, data, 1, sizeof *data); /* it is square */
+    for (uint32_t row = 0; entries && row < data->rows; row++)
+        for (size_t k = data->row_start[row]; k < data->row_start[row + 1]; k++)
+            entries[k] = (Entry){.row = how.transpose ? data->column_of[k] : row,
+                                 .column = how.transpose ? row : data->column_of[k],
+                                 .value = how.conjugate ? conj(stored_entry(data, k))
+                                                        : stored_entry(data, k)};
+    const bool made =
+        entries && copy &&
+        data_from_entries(graph->arena, entries, stored_count(data), copy, NULL) == MSS_OK;
+    arena_free(&scratch);
+    graph->failed |= !made;
+    return made ? graph_data(graph, copy) : ZERO_MATRIX;
+}
+
+/* A large dense matrix is copied once, however often it is written. */
 static Node reflect_data(Graph *graph, const DataMatrix *data, Reflection how) {
+    if (data->row_start)
+        return reflect_sparse(graph, data, how);
     for (Node node = 0; node < graph->count; node++)
         if (graph->cells[node].op == OP_DATA && is_reflection(graph->cells[node].data, data, how))
             return node;

@@ -132,10 +132,14 @@ static double jitter_of(Node node, size_t entry) {
 static void fill(const Evaluator *e, Node node, double *out) {
     const Cell *cell = &e->graph->cells[node];
     const size_t d = e->dimension, n = e->order;
-    for (size_t i = 0, k = 0; i < d; i++) {
-        for (size_t j = 0; j < d; j++, k++) {
-            Complex value =
-                cell->op == OP_ENTRIES ? e->scalars[cell->entries[k]] : data_entry(cell->data, k);
+    const size_t *starts = cell->op == OP_DATA ? cell->data->row_start : NULL;
+    if (starts)
+        memset(out, 0, n * n * sizeof *out);
+    for (size_t i = 0, stored = 0; i < d; i++) {
+        for (; stored < (starts ? starts[i + 1] : (i + 1) * d); stored++) {
+            const size_t j = starts ? cell->data->column_of[stored] : stored - i * d, k = i * d + j;
+            Complex value = cell->op == OP_ENTRIES ? e->scalars[cell->entries[k]]
+                                                   : stored_entry(cell->data, stored);
             if (e->jitter == JITTER_INPUT)
                 value *= jitter_of(node, k);
             if (n == d) {
@@ -263,11 +267,18 @@ static mss_status run_matrix(Evaluator *e, Node node, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status evaluator_run(Evaluator *e, mss_error *error) {
+mss_status evaluator_find_order(Evaluator *e, mss_error *error) {
     evaluator_run_scalars(e);
     bool complex_found = e->force_complex;
     TRY(inspect_scalars(e, &complex_found, error));
     e->order = e->dimension * (complex_found ? 2 : 1);
+    return MSS_OK;
+}
+
+mss_status evaluator_run(Evaluator *e, mss_error *error) {
+    TRY(evaluator_find_order(e, error));
+    if (e->matrix_count > 0)
+        TRY(require_dense_size(e->dimension, "this", error));
     e->singular = false;
     e->backward_growth = e->largest_argument = 0;
     for (size_t slot = 0; e->order > e->capacity && slot < e->slot_count; slot++) {
@@ -378,6 +389,7 @@ static mss_status compute_data(Arena *arena, Arena *own, const Graph *graph, siz
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++) {
         const DataMatrix *data = graph->cells[nodes[k]].data;
+        data = data && data->row_start ? NULL : data;
         matrices[k] = data ? *data : (DataMatrix){.rows = dimension, .columns = dimension};
         wanted[k] = data || is_zero(nodes[k]) ? ZERO : nodes[k];
     }

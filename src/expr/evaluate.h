@@ -41,6 +41,9 @@ mss_status evaluator_run(Evaluator *evaluator, mss_error *error);
 /* Only the scalars. */
 void evaluator_run_scalars(Evaluator *evaluator);
 
+/* The scalars, which it checks, and the order. */
+mss_status evaluator_find_order(Evaluator *evaluator, mss_error *error);
+
 /* Only what depends on the increments, after a whole run. */
 mss_status evaluator_rerun(Evaluator *evaluator, mss_error *error);
 
@@ -58,7 +61,7 @@ mss_status evaluate_matrices(Arena *arena, const Graph *graph, size_t dimension,
                              size_t count, size_t *order, double **matrices, mss_error *error);
 
 /* The same in complex form, at the values of the axes (NULL if there are none). A zero matrix has
- * no entries, and one from a file keeps its own. */
+ * no entries, and a dense one from a file keeps its own. */
 mss_status evaluate_data(Arena *arena, const Graph *graph, size_t dimension, const double *axes,
                          const Node *nodes, size_t count, DataMatrix *matrices, mss_error *error);
 

@@ -176,7 +176,7 @@ Node graph_phi(Graph *graph, Node z, unsigned order) {
 }
 
 Node graph_data(Graph *graph, const DataMatrix *data) {
-    if (!data->imaginary && vector_largest(data->rows * data->columns, data->real) == 0)
+    if (!data->imaginary && vector_largest(stored_count(data), data->real) == 0)
         return ZERO_MATRIX;
     return intern(graph,
                   (Cell){.op = OP_DATA, .data = data, .uses = data->imaginary ? USES_COMPLEX : 0});

@@ -131,3 +131,49 @@ mss_status couplings_find(Arena *arena, size_t n, const DataMatrix *matrices, si
     TRY(list_couplings(arena, matrices, count, drifts, couplings, error));
     return couplings_find_blocks(arena, couplings, error);
 }
+
+/* Takes the next coupling of a state from the matrices' rows, in which `next` has the places. Its
+ * `from` is n if there is none. */
+static Coupling next_coupling(size_t n, const Sparse *matrices, size_t count, size_t drifts,
+                              size_t to, size_t *next) {
+    const unsigned shift = matrices->n > n; /* from a row or a column to its state */
+    const size_t row = to << shift;
+    Coupling sum = {.to = (uint32_t)to, .from = (uint32_t)n};
+    for (size_t k = 0; k < count; k++)
+        if (next[k] < matrices[k].start[row + 1] && matrices[k].column[next[k]] >> shift < sum.from)
+            sum.from = matrices[k].column[next[k]] >> shift;
+    for (size_t k = 0; k < count; k++) {
+        const Sparse *a = &matrices[k];
+        double size = 0;
+        for (; next[k] < a->start[row + 1] && a->column[next[k]] >> shift == sum.from; next[k]++)
+            size = size == 0 ? fabs(a->value[next[k]]) : hypot(size, a->value[next[k]]);
+        if (k < drifts)
+            sum.drift += size;
+        else if (size != 0)
+            sum.noise = sum.noise == 0 ? size : hypot(sum.noise, size);
+    }
+    return sum;
+}
+
+mss_status couplings_of_sparse(Arena *arena, size_t n, const Sparse *matrices, size_t count,
+                               size_t drifts, Couplings *c, mss_error *error) {
+    size_t *next = NEW(arena, size_t, count), room = 0;
+    TRY(couplings_create(arena, n, c, error));
+    for (size_t k = 0; k < count; k++)
+        room += matrices[k].start[matrices[k].n];
+    if (!next || !(c->list = NEW(arena, Coupling, room)))
+        return NO_MEMORY(error);
+    for (size_t to = 0; to < n; to++) {
+        for (size_t k = 0; k < count; k++)
+            next[k] = matrices[k].start[to * (matrices->n / n)];
+        for (Coupling found;
+             (found = next_coupling(n, matrices, count, drifts, to, next)).from < n;) {
+            if (found.from == to)
+                c->own_rates[to] = found.drift + found.noise * found.noise;
+            else if (found.drift != 0 || found.noise != 0)
+                c->list[c->count++] = found;
+        }
+        c->row_start[to + 1] = c->count;
+    }
+    return couplings_find_blocks(arena, c, error);
+}

@@ -2,7 +2,7 @@
 #ifndef MSS_LINALG_COUPLINGS_H
 #define MSS_LINALG_COUPLINGS_H
 
-#include "linalg/matrix.h"
+#include "linalg/sparse.h"
 
 /* State `from` feeds state `to`: the sum of |A_ij| over the drift's matrices, and the root of the
  * sum of |B_ij|^2 over the noises'. */
@@ -26,6 +26,10 @@ typedef struct Couplings {
 /* The first `drifts` of the matrices are the drift's. One without entries is zero. */
 mss_status couplings_find(Arena *arena, size_t n, const DataMatrix *matrices, size_t count,
                           size_t drifts, Couplings *couplings, mss_error *error);
+
+/* The same from sparse real forms, whose order is n or twice that. */
+mss_status couplings_of_sparse(Arena *arena, size_t n, const Sparse *matrices, size_t count,
+                               size_t drifts, Couplings *couplings, mss_error *error);
 
 /* The same by hand: add the couplings by rising `to`, and then find the blocks. */
 mss_status couplings_create(Arena *arena, size_t n, Couplings *couplings, mss_error *error);

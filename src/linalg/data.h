@@ -16,8 +16,33 @@ static inline Complex complex_from(double real, double imaginary) {
         .value;
 }
 
-static inline Complex data_entry(const DataMatrix *matrix, size_t cell) {
-    return complex_from(matrix->real[cell], matrix->imaginary ? matrix->imaginary[cell] : 0);
+static inline size_t stored_count(const DataMatrix *matrix) {
+    return matrix->row_start ? matrix->row_start[matrix->rows] : matrix->rows * matrix->columns;
 }
+
+static inline Complex stored_entry(const DataMatrix *matrix, size_t k) {
+    return complex_from(matrix->real[k], matrix->imaginary ? matrix->imaginary[k] : 0);
+}
+
+Complex sparse_data_entry(const DataMatrix *matrix, size_t cell);
+
+static inline Complex data_entry(const DataMatrix *matrix, size_t cell) {
+    return matrix->row_start ? sparse_data_entry(matrix, cell) : stored_entry(matrix, cell);
+}
+
+typedef struct Entry {
+    uint32_t row, column;
+    Complex value;
+} Entry;
+
+/* Makes a sparse matrix of one that has only its shape. Entries add up, in any order. */
+mss_status data_from_entries(Arena *arena, const Entry *entries, size_t count, DataMatrix *matrix,
+                             mss_error *error);
+
+/* Whether such a matrix is kept and used by its entries. */
+bool is_worth_sparse(size_t order, size_t entries);
+
+/* Refuses `what` past the limit on dense matrices. */
+mss_status require_dense_size(size_t dimension, const char *what, mss_error *error);
 
 #endif

@@ -5,10 +5,13 @@
 #include "base/arena.h"
 #include "base/blas.h"
 
-/* A complex matrix as users give it; `imaginary` is NULL for a real one. */
+/* A complex matrix as users give it; `imaginary` is NULL for a real one. A sparse one, which has
+ * `row_start`, holds only its entries: row after row, with rising columns. */
 typedef struct DataMatrix {
     size_t rows, columns;
     double *real, *imaginary;
+    size_t *row_start;
+    uint32_t *column_of;
 } DataMatrix;
 
 /* entries * 2^exponent: growth over one step can pass the range of a double. */

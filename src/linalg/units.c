@@ -25,6 +25,7 @@ typedef struct Balance {
     double *in, *out; /* by state: the derivatives of the objective's parts that feed it, and that
                          it feeds. The gradient is their difference. */
     double *hessian;
+    size_t *queue; /* of n, in place of the Hessian */
 } Balance;
 
 static double objective(const Balance *b, const double *x, double *hessian) {
@@ -95,6 +96,52 @@ static bool newton_step(const Balance *b) {
     return isfinite(vector_largest(n, b->step));
 }
 
+/* How much larger a coupling is than the one back, as a logarithm; not finite without that one. */
+static double lopsidedness(const Couplings *c, const Coupling *forth) {
+    for (size_t low = c->row_start[forth->from], high = c->row_start[forth->from + 1];
+         low < high;) {
+        const Coupling *back = &c->list[(low + high) / 2];
+        if (back->from == forth->to)
+            return forth->drift > 0 && back->drift > 0 ? log(forth->drift / back->drift)
+                                                       : log(forth->noise / back->noise);
+        *(back->from < forth->to ? &low : &high) = (low + high) / 2 + (back->from < forth->to);
+    }
+    return NAN;
+}
+
+/* Into `trial`: the units that make the couplings of a spanning forest symmetric. */
+static void symmetrise(const Balance *b) {
+    const Couplings *c = b->couplings;
+    for (size_t i = 0; i < b->n; i++)
+        b->trial[i] = NAN;
+    for (size_t root = 0, done = 0, queued = 0; root < b->n; root++) {
+        if (isnan(b->trial[root]))
+            b->trial[b->queue[queued++] = root] = 0;
+        for (; done < queued; done++) {
+            const size_t i = b->queue[done], state = b->states[i];
+            for (size_t k = c->row_start[state]; k < c->row_start[state + 1]; k++) {
+                const size_t from = c->list[k].from, j = b->place[from];
+                if (c->block_of[from] != c->block_of[state] || !isnan(b->trial[j]))
+                    continue;
+                const double excess = lopsidedness(c, &c->list[k]);
+                if (isfinite(excess))
+                    b->trial[b->queue[queued++] = j] = b->trial[i] - excess / 2;
+            }
+        }
+    }
+}
+
+/* Round a vortex the forest's units do harm. */
+static void balance_sparse(const Balance *b) {
+    symmetrise(b);
+    const double given = objective(b, b->x, NULL), symmetric = objective(b, b->trial, NULL);
+    if (symmetric <= given || !isfinite(given))
+        vector_copy(b->n, b->trial, b->x);
+    else
+        objective(b, b->x, NULL);
+    sweep_states(b);
+}
+
 static void balance(const Balance *b, Precision precision) {
     const size_t n = b->n;
     const double rounding = 4 * (double)n * DBL_EPSILON;
@@ -126,8 +173,9 @@ mss_status balance_blocks(Arena *arena, const Couplings *c, Precision precision,
     for (size_t block = 0; block < c->block_count; block++)
         largest = larger(largest, c->block_start[block + 1] - c->block_start[block]);
     const ArenaBlock *mark = arena->used;
-    size_t *place = NEW(arena, size_t, c->n);
-    double *room = NEW(arena, double, (5 + largest) * largest);
+    const bool sparse = precision == SPARSE_UNITS;
+    size_t *place = NEW(arena, size_t, c->n + largest);
+    double *room = NEW(arena, double, (sparse ? 5 : 5 + largest) * largest);
     if (!place || !room)
         return NO_MEMORY(error);
     for (size_t block = 0; block < c->block_count; block++) {
@@ -141,12 +189,15 @@ mss_status balance_blocks(Arena *arena, const Couplings *c, Precision precision,
                            .step = room + 2 * n,
                            .in = room + 3 * n,
                            .out = room + 4 * n,
-                           .hessian = room + 5 * n};
+                           .hessian = room + 5 * n,
+                           .queue = place + c->n};
         for (size_t i = 0; i < n; i++) {
             place[b.states[i]] = i;
             b.x[i] = 0;
         }
-        if (n > 1)
+        if (n > 1 && sparse)
+            balance_sparse(&b);
+        else if (n > 1)
             balance(&b, precision);
         for (size_t i = 0; i < n; i++)
             units[b.states[i]] = (b.x[i] - b.x[0]) / M_LN2;

@@ -9,8 +9,10 @@
 
 #include "linalg/couplings.h"
 
-/* Rounding needs units only to a fraction of a bit. An estimator's weights need them exact. */
-typedef enum Precision { ROUGH_UNITS, EXACT_UNITS } Precision;
+/* Rounding needs units only to a fraction of a bit. An estimator's weights need them exact.
+ * SPARSE_UNITS take time in proportion to the couplings. They are exact where some units make
+ * those symmetric, and else only undo units that are far off. */
+typedef enum Precision { ROUGH_UNITS, EXACT_UNITS, SPARSE_UNITS } Precision;
 
 /* The log2 of each state's unit. Only differences within a block have a meaning. */
 mss_status balance_blocks(Arena *arena, const Couplings *couplings, Precision precision,

@@ -1,6 +1,7 @@
 #include "operator/analysis.h"
 
 #include "equation/linearise.h"
+#include "equation/sparse.h"
 #include "operator/expansion.h"
 
 static mss_status build_generator(Analysis *analysis, mss_error *error) {
@@ -37,6 +38,11 @@ mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichSte
     if (scheme->definition)
         analysis->equation.cross_count = 0;
     TRY(find_summands(&analysis->equation, &analysis->summands, error));
+    analysis->sparse = equation_is_sparse(&analysis->equation);
+    if (analysis->sparse) {
+        const Term drift = drift_in_calculus(linear, ITO);
+        analysis->sparse_drift = term_matrix(linear->graph, &drift);
+    }
     if (!scheme->definition)
         return build_generator(analysis, error);
     TRY(method_build(&analysis->equation, scheme, which, &analysis->method, error));

@@ -33,9 +33,11 @@ typedef struct Analysis {
     size_t factor_count;
     RandomSystem *systems;
     size_t system_count;
-    Node *normed; /* by term: the matrices whose norms are the variables VAR_NORM, or NULL */
-    bool rough;   /* for the caller to set: a few nodes will do for a quadrature, and poles do not
-                     count */
+    Node *normed;      /* by term: the matrices whose norms are the variables VAR_NORM, or NULL */
+    bool sparse;       /* the equation is large and mostly zeros */
+    Node sparse_drift; /* then its whole Ito drift */
+    bool rough; /* for the caller to set: a few nodes will do for a quadrature, and poles do not
+                   count */
 } Analysis;
 
 /* The block of a step's input or result. Y comes last, as must the state that stays 1. */

@@ -23,6 +23,8 @@ typedef struct Stability {
     double rate;
     Verdict verdict;    /* only if asked for */
     double uncertainty; /* of log_radius; without a verdict, 0 if it is too little to matter */
+    bool unsettled;     /* the radius of a large system is only an estimate, with this bound: */
+    double log_bound;
 } Stability;
 
 /* The dominant eigenvalue, in the operator's own scale. */

@@ -52,7 +52,13 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
                         const char *consequence, const char *where, mss_error *error) {
     const char *name = sweep->analysis.scheme->name;
     const double uncertainty = cluster_largest(*sweep->uncertainty);
-    if (uncertainty > 0)
+    if (uncertainty > 0 && sweep->analysis.equation.dimension > MAX_DENSE_DIMENSION)
+        table_note(table, MSS_WARNING,
+                   "the radius of %s is only an estimate at some points, where the second moment "
+                   "has no low rank or rounding moves it: its logarithm may be off by %.0e; "
+                   "'radius' gives a verdict that allows for that",
+                   name, uncertainty);
+    else if (uncertainty > 0)
         table_note(table, MSS_WARNING,
                    "the radius of %s is ill-conditioned at some points: rounding may have changed "
                    "it by %.0e of itself; 'radius' gives a verdict that allows for that",

@@ -1,5 +1,7 @@
 #include "search/timescales.h"
 
+#include "operator/sparse_operator.h"
+
 #include <stdlib.h>
 
 /* A default range spans at least this factor, starts no lower than where the radius shows the decay
@@ -38,6 +40,11 @@ static mss_status find_modes(Arena *arena, const Analysis *exact, Timescales *sc
     const Equation *equation = &exact->equation;
     const Summands *summands = &exact->summands;
     const Node nodes[] = {drift_in_calculus(equation, ITO).linear, exact->factors[0]};
+    if (exact->sparse && equation->dimension > LARGEST_WITH_ALL_MODES) {
+        scales->order = SKETCHED_MODES;
+        TRY(sparse_modes(arena, exact, nodes[0], &scales->modes, error));
+        return sparse_modes(arena, exact, nodes[1], &scales->drift_modes, error);
+    }
     DataMatrix *data = NEW(arena, DataMatrix, summands->count);
     const Graph *graph = graph_with_data(arena, equation->graph, summands->nodes + summands->first,
                                          summands->count, data);

@@ -38,6 +38,10 @@ static mss_status survey_term(const StepPlan *plan, const PlanTerm *term, Suppor
             include(reads, k % n);
         }
     }
+    if (term->map) {
+        unite(n, drives, NULL);
+        unite(n, reads, NULL);
+    }
     if (!term->function)
         return MSS_OK;
     for (size_t i = 0; i < n; i++) {

@@ -1,6 +1,7 @@
 /* Implicit stages: U = base + (what the group takes from itself). */
 #include "simulate/implicit.h"
 
+#include "simulate/sparse_maps.h"
 #include "simulate/stages.h"
 
 #include <float.h>
@@ -268,8 +269,22 @@ static bool is_linear_group(const StepPlan *plan, size_t first) {
     return true;
 }
 
+static void record_sparse_stage(Recorder *r, size_t index) {
+    double *stage = record_rows(r, r->plan->order);
+    Sum base = {0};
+    sum_parts(r, index, index, KNOWN_PARTS, &base);
+    record_sum(r, &base, stage);
+    if (r->plan->sparse_inverses[index])
+        record_map(r, r->plan->sparse_inverses[index], stage, stage);
+    r->stages[index] = stage;
+}
+
 void record_implicit_group(Recorder *r, size_t first) {
     const StepPlan *plan = r->plan;
+    if (plan->sparse_inverses) {
+        record_sparse_stage(r, first);
+        return;
+    }
     const size_t n = plan->order, end = plan->method.step.stages[first].group_end,
                  unknowns = (end - first) * n;
     ImplicitGroup newton = {.stepper = r->stepper,

@@ -1,11 +1,12 @@
 #include "simulate/plan.h"
 
 #include "base/wide.h"
-#include "expr/evaluate.h"
+#include "equation/sparse.h"
 #include "linalg/exponential.h"
 #include "linalg/factor.h"
 #include "simulate/demand.h"
 #include "simulate/functions.h"
+#include "simulate/sparse_maps.h"
 
 #include <string.h>
 
@@ -292,8 +293,8 @@ static mss_status prepare_implicit_stages(StepPlan *plan, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichStep which,
-                         bool force_complex, StepPlan *plan, mss_error *error) {
+static mss_status plan_with(const Equation *equation, const Scheme *scheme, WhichStep which,
+                            bool force_complex, bool sparse, StepPlan *plan, mss_error *error) {
     const Graph *graph = equation->graph;
     const size_t d = equation->dimension;
     *plan = (StepPlan){.equation = *equation,
@@ -314,19 +315,32 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
     plan->clip = scheme->clipped ? creal(node_value(graph, plan->method.clip)) : INFINITY;
     if (!(plan->clip > 0))
         return BAD_INPUT(error, "'clip' is not positive here");
-    TRY(evaluate_terms(equation, plan, error));
+    TRY(sparse ? plan_sparse_terms(plan, error) : evaluate_terms(equation, plan, error));
     plan->state_order = plan->order * plan->method.step.width;
     TRY(plan_demand(plan, error));
     TRY(survey_transports(plan, error));
     TRY(survey_scalars(plan, error));
+    if (sparse)
+        return plan_sparse_stages(plan, error);
     TRY(compute_transports(plan, error));
     TRY(prepare_implicit_stages(plan, error));
     TRY(plan_jacobians(plan, error));
     return graph_status(graph, error);
 }
 
+mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichStep which,
+                         bool force_complex, StepPlan *plan, mss_error *error) {
+    if (equation_steps_sparse(equation)) {
+        const mss_status status =
+            plan_with(equation, scheme, which, force_complex, true, plan, error);
+        if (status == MSS_OK || equation->dimension > MAX_DENSE_DIMENSION)
+            return status;
+    }
+    return plan_with(equation, scheme, which, force_complex, false, plan, error);
+}
+
 double plan_stiffness(const StepPlan *plan) {
-    double sum = 0;
+    double sum = plan->sparse_stiffness;
     for (size_t m = 0; m < plan->method.term_count; m++) {
         sum += pow(natural_norm(&plan->sizes, plan->terms[m].remainder), m == 0 ? 1 : 2);
         sum += pow(natural_norm(&plan->sizes, plan->terms[m].exponent), m == 0 ? 1 : 2);

@@ -10,12 +10,16 @@
 
 #include <math.h>
 
+/* In place of a matrix; see sparse_maps.h. */
+typedef struct SparseMap SparseMap;
+
 /* What stands before a part: `scale` times `matrix`, and the exponentials that differ from path to
  * path. */
 typedef struct Transport {
     Node *spans; /* by term, and then the part's own matrix */
     double scale;
     double *matrix; /* NULL for the identity */
+    const SparseMap *map;
     bool random;
 } Transport;
 
@@ -28,8 +32,9 @@ typedef struct Support {
 /* Matrices are NULL where they are zero. */
 typedef struct PlanTerm {
     double *remainder, *exponent;
-    Node *function;  /* with what the change of calculus and the Lawson transform add */
-    Support support; /* of the function, if that is few of the components; else empty */
+    const SparseMap *map; /* of the remainder */
+    Node *function;       /* with what the change of calculus and the Lawson transform add */
+    Support support;      /* of the function, if that is few of the components; else empty */
     Jacobian jacobian;
     Callback callback;
 } PlanTerm;
@@ -58,6 +63,8 @@ typedef struct StepPlan {
     size_t **transport_of; /* by stage and part */
     double *
         *inverses; /* by stage, where its implicit equation is the same linear one for all paths */
+    const SparseMap **sparse_inverses; /* likewise; NULL unless the plan is sparse */
+    double sparse_stiffness;
     Node *varying; /* the coefficients, spans and stage times that differ from path to path */
     size_t varying_count, *varying_place; /* by node: one more than its place among them */
     unsigned uses;                        /* what those depend on, as USES_ bits */
@@ -85,7 +92,10 @@ mss_status check_step_limit(double time, double h, mss_error *error);
 
 /* Of a step, in those of one state. BLAS does a hundred multiplications in that time. */
 static inline double plan_cost(const StepPlan *plan) {
-    return (double)plan->order + (double)(plan->order * plan->order) / 100;
+    const double sparse_solve = 10;
+    return (double)plan->order + (plan->sparse_inverses
+                                      ? sparse_solve * (double)plan->order
+                                      : (double)(plan->order * plan->order) / 100);
 }
 
 /* The real part of a scalar in the states, for the plan's real states. */

@@ -1,13 +1,14 @@
 #include "simulate/stages.h"
 
 #include "simulate/random_exponential.h"
+#include "simulate/sparse_maps.h"
 
 void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, Sum *sum) {
     if (r->failed || inner->count == 0)
         return;
     const bool lone = inner->count == 1 && !inner->addends[0].row && !inner->addends[0].matrix &&
                       !inner->addends[0].support;
-    if (!transport->random && (!transport->matrix || lone)) {
+    if (!transport->random && !transport->map && (!transport->matrix || lone)) {
         for (size_t k = 0; k < inner->count; k++) {
             Addend addend = inner->addends[k];
             addend.scale *= transport->scale;
@@ -18,6 +19,8 @@ void sum_transported(Recorder *r, const Transport *transport, const Sum *inner, 
     }
     double *vector = record_temporary(r);
     record_sum(r, inner, vector);
+    if (transport->map)
+        record_map(r, transport->map, vector, vector);
     for (size_t m = 0; m < r->plan->method.term_count; m++)
         if (!is_constant(r->plan->method.graph, transport->spans[m]))
             record_random_exponential(r, r->plan->terms[m].exponent,
@@ -104,6 +107,10 @@ static const double *stored_term(Recorder *r, size_t stage, size_t m) {
     if (r->evaluated[index])
         return r->terms[index];
     r->evaluated[index] = true;
+    if (term->map) {
+        record_map(r, term->map, r->stages[stage], r->terms[index]);
+        return r->terms[index];
+    }
     Sum sum = {0};
     if (term->function) {
         record_nodes(r, stage, term->function, r->plan->order, r->terms[index]);
@@ -140,7 +147,7 @@ static void add_term(Recorder *r, Sum *sum, Node coefficient, size_t stage, size
     const PlanTerm *term = &r->plan->terms[m];
     const size_t n = r->plan->order;
     const bool thin = !term->remainder || has_at_most_entries(n, term->remainder, n);
-    if (!thin || (term->function && !term->support.place)) {
+    if (!thin || term->map || (term->function && !term->support.place)) {
         sum_add(r, sum, coefficient_times(r, coefficient, stored_term(r, stage, m)));
         return;
     }
@@ -180,6 +187,12 @@ static const double *derivative_along(Recorder *r, const Part *part) {
 
 static void add_derivative(Recorder *r, Sum *sum, const Part *part) {
     const PlanTerm *term = &r->plan->terms[part->term];
+    if (term->map) {
+        double *out = record_temporary(r);
+        record_map(r, term->map, r->stages[part->direction], out);
+        sum_add(r, sum, coefficient_times(r, part->coefficient, out));
+        return;
+    }
     Sum image = {0};
     if (term->jacobian.count > 0)
         sum_add(r, &image, (Addend){.scale = 1, .vector = derivative_along(r, part)});

@@ -21,6 +21,9 @@ enum {
     LARGEST_UNASKED_EXACT = 50,
     /* Sampling a range of this rank pays from twice this order on. */
     SAMPLED_RANK = 96,
+    /* LAPACK finds all modes of a sparse drift in a tenth of a second; then a few stand for them.
+     */
+    LARGEST_WITH_ALL_MODES = 400,
     /* From here on one matrix product employs all threads, so points go one at a time. */
     SMALLEST_SHARED_POINT = 256
 };

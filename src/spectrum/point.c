@@ -1,5 +1,8 @@
 #include "spectrum/point.h"
 
+#include "base/limits.h"
+#include "spectrum/low_rank.h"
+
 /* With h |A| past this, the terms of a step may cancel by more than its factors show. */
 static const double LARGEST_PLAIN_STEP = 32;
 
@@ -17,6 +20,34 @@ static mss_status block_stability(Assembler *assembler, const Block *block, doub
                               stability, error);
 }
 
+/* `*answered` is false if the dense methods are to take over. */
+static mss_status query_sparse(Assembler *assembler, PointQuery *query, Stability *stability,
+                               bool *answered, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    const LowRankQuery large = {.analysis = analysis,
+                                .variables = assembler->evaluator.variables,
+                                .with_verdict = query->with_verdict,
+                                .last_resort = analysis->equation.dimension > MAX_DENSE_DIMENSION};
+    *answered = large.last_resort;
+    if (large.last_resort)
+        return low_rank_stability(assembler->scratch, &large, stability, error);
+    /* Projection cannot set neutral modes aside. An equation that decays has none, and one that
+     * grows hides them only from a search. */
+    const bool seeks_neutral = query->cut == WITHOUT_NEUTRAL_MODES;
+    if ((seeks_neutral && !query->with_verdict) ||
+        low_rank_stability(assembler->scratch, &large, stability, NULL) != MSS_OK)
+        return MSS_OK;
+    *answered = !query->with_verdict || stability->verdict == STABLE ||
+                (stability->verdict == UNSTABLE && !query->counts_modes);
+    if (*answered || stability->verdict == MARGINAL)
+        return MSS_OK;
+    Blocks blocks;
+    TRY(equation_blocks(assembler->scratch, &analysis->equation, &analysis->summands,
+                        large.variables[VAR_AXIS], 1, query->cut, &blocks, error));
+    *answered = blocks.neutral_modes == 0;
+    return MSS_OK;
+}
+
 static mss_status query_blocks(Assembler *assembler, PointQuery *query, Stability *stability,
                                mss_error *error) {
     const Analysis *analysis = assembler->analysis;
@@ -26,6 +57,12 @@ static mss_status query_blocks(Assembler *assembler, PointQuery *query, Stabilit
     TRY(assembler_step(assembler, &step, error));
     if (step == 0) /* nothing changes, though schemes divide by it */
         return MSS_OK;
+    bool answered = false;
+    if (analysis->sparse)
+        TRY(query_sparse(assembler, query, stability, &answered, error));
+    if (answered)
+        return MSS_OK;
+    *stability = STANDSTILL;
     TRY(assembler_check_exponents(assembler, step, error));
     Blocks blocks = query->blocks ? *query->blocks : (Blocks){0};
     if (!query->blocks)
@@ -66,7 +103,7 @@ static mss_status query_once(const Analysis *analysis, PointQuery *query, Stabil
 
 mss_status find_neutrality(const Analysis *analysis, Neutrality *neutrality, Stability *stability,
                            mss_error *error) {
-    PointQuery query = {.cut = WITHOUT_NEUTRAL_MODES, .with_verdict = true};
+    PointQuery query = {.cut = WITHOUT_NEUTRAL_MODES, .with_verdict = true, .counts_modes = true};
     TRY(query_once(analysis, &query, stability, error));
     *neutrality =
         (Neutrality){.modes = query.neutral_modes, .marginal = stability->verdict == MARGINAL};
@@ -74,9 +111,9 @@ mss_status find_neutrality(const Analysis *analysis, Neutrality *neutrality, Sta
 }
 
 mss_status analysis_stability(const Analysis *analysis, Stability *stability, mss_error *error) {
-    Neutrality neutrality;
-    TRY(find_neutrality(analysis, &neutrality, stability, error));
-    if (neutrality.modes == 0)
+    PointQuery query = {.cut = WITHOUT_NEUTRAL_MODES, .with_verdict = true};
+    TRY(query_once(analysis, &query, stability, error));
+    if (query.neutral_modes == 0)
         return MSS_OK;
     stability_merge(stability, &STANDSTILL);
     /* In a matrix far from normal, rounding can make a mode look neutral that is not. */

@@ -10,6 +10,7 @@ typedef struct PointQuery {
     Cut cut;
     const Blocks *blocks; /* if it has them already */
     bool with_verdict;
+    bool counts_modes; /* the neutral ones, also where others grow */
 
     size_t neutral_modes;
     bool undefined; /* after a failure: the operator cannot be formed at this point */

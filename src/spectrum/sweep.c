@@ -23,6 +23,7 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
     const size_t stages = analysis->drift_degree;
     sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
     bool moving = analysis->equation.cross_count > 0 ||
+                  (analysis->sparse && neutrality.modes == 0) ||
                   check_requirements(&analysis->equation, NULL) != MSS_OK;
     for (size_t k = 0; k < analysis->summands.first; k++)
         moving |= node_uses(analysis->equation.graph, analysis->summands.nodes[k], USES_AXIS);
@@ -43,7 +44,7 @@ size_t sweep_chunk(const Sweep *sweep) {
 }
 
 bool sweep_is_wide(const Sweep *sweep) {
-    return sweep->analysis.equation.dimension >= SMALLEST_SHARED_POINT;
+    return sweep->analysis.equation.dimension >= SMALLEST_SHARED_POINT && !sweep->analysis.sparse;
 }
 
 bool sweep_is_partial(const Sweep *sweep) {

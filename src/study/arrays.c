@@ -58,7 +58,7 @@ mss_status read_entries(Reader *r, const Value *value, Node *matrix) {
 
 static mss_status read_size(Reader *r, const Value *value, size_t *size) {
     uint64_t whole = 0;
-    TRY(read_whole(r, value, "a size or an index", 1, MAX_DIMENSION, &whole));
+    TRY(read_whole(r, value, "a size or an index", 1, MAX_DENSE_DIMENSION, &whole));
     *size = (size_t)whole;
     if (!GROW(r->arena, Node, r->sizes, r->size_count))
         return NO_MEMORY(r->error);

@@ -288,9 +288,9 @@ mss_status read_delimited(MatrixSource *source) {
     TRY(text_table_open(source, &table));
     text_table_split(&table, table.row_count - 1);
     const size_t width = table.width;
-    if (width > MAX_DIMENSION + 1)
+    if (width > MAX_DENSE_DIMENSION + 1)
         return BAD_LINE(source, "the row has more entries than the limit of %d on the dimension",
-                        MAX_DIMENSION);
+                        MAX_DENSE_DIMENSION);
     TRY(refuse_pieces(&table));
     RowNames names = {0};
     if (width > 1 && width - 1 <= table.row_count) {

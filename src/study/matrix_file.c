@@ -88,15 +88,20 @@ static mss_status read_any(MatrixSource *source, Text *contents) {
 mss_status matrix_parse(Arena *arena, const char *path, const char *variable, Text *contents,
                         DataMatrix *matrix, mss_error *error) {
     Arena scratch = {0};
-    const mss_status status = read_any(&(MatrixSource){.arena = arena,
-                                                       .scratch = &scratch,
-                                                       .name = path,
-                                                       .variable = variable,
-                                                       .next = contents->bytes,
-                                                       .length = contents->length,
-                                                       .matrix = matrix,
-                                                       .error = error},
-                                       contents);
+    EntryList list = {0};
+    MatrixSource source = {.arena = arena,
+                           .scratch = &scratch,
+                           .name = path,
+                           .variable = variable,
+                           .next = contents->bytes,
+                           .length = contents->length,
+                           .matrix = matrix,
+                           .list = &list,
+                           .error = error};
+    mss_status status = read_any(&source, contents);
+    if (status == MSS_OK)
+        status = finish_matrix(&source);
+    arena_free(&list.arena);
     arena_free(&scratch);
     return status;
 }

@@ -12,6 +12,39 @@ char *next_line(MatrixSource *source) {
     return strsep(&source->next, "\n");
 }
 
+static mss_status not_finite(const MatrixSource *source, Entry entry) {
+    return source->line == 0
+               ? BAD_FILE(source, "entry (%u, %u) is not finite", entry.row + 1, entry.column + 1)
+               : BAD_LINE(source, "entry (%u, %u) is not finite", entry.row + 1, entry.column + 1);
+}
+
+static mss_status add_to_dense(const MatrixSource *source, Entry entry) {
+    DataMatrix *matrix = source->matrix;
+    const size_t k = entry.row * matrix->columns + entry.column;
+    if (cimag(entry.value) != 0 && !matrix->imaginary &&
+        !(matrix->imaginary = NEW(source->arena, double, matrix->rows * matrix->columns)))
+        return NO_MEMORY(source->error);
+    if (!is_finite(entry.value + stored_entry(matrix, k)))
+        return not_finite(source, entry);
+    matrix->real[k] += creal(entry.value);
+    if (matrix->imaginary)
+        matrix->imaginary[k] += cimag(entry.value);
+    return MSS_OK;
+}
+
+static mss_status make_dense(const MatrixSource *source) {
+    DataMatrix *matrix = source->matrix;
+    if (!(matrix->real = NEW(source->arena, double, matrix->rows * matrix->columns)))
+        return NO_MEMORY(source->error);
+    for (size_t k = 0; k < source->list->count; k++)
+        TRY(add_to_dense(source, source->list->entries[k]));
+    return MSS_OK;
+}
+
+static size_t order_of(const DataMatrix *matrix) {
+    return larger(matrix->rows, matrix->columns);
+}
+
 mss_status start_matrix(const MatrixSource *source, double rows, double columns) {
     if (rows > MAX_DIMENSION || columns > MAX_DIMENSION)
         return BAD_INPUT(source->error,
@@ -19,31 +52,34 @@ mss_status start_matrix(const MatrixSource *source, double rows, double columns)
                          source->name, rows, columns, MAX_DIMENSION);
     if (rows < 1 || columns < 1)
         return BAD_INPUT(source->error, "%s: the matrix is empty", source->name);
-    *source->matrix = (DataMatrix){.rows = (size_t)rows,
-                                   .columns = (size_t)columns,
-                                   .real = NEW(source->arena, double, (size_t)(rows * columns))};
-    return source->matrix->real ? MSS_OK : NO_MEMORY(source->error);
+    *source->matrix = (DataMatrix){.rows = (size_t)rows, .columns = (size_t)columns};
+    return is_worth_sparse(order_of(source->matrix), 0) ? MSS_OK : make_dense(source);
 }
 
 mss_status add_entry(const MatrixSource *source, size_t row, size_t column, Complex value) {
-    DataMatrix *matrix = source->matrix;
+    const DataMatrix *matrix = source->matrix;
+    EntryList *list = source->list;
     if (row >= matrix->rows || column >= matrix->columns)
         return DAMAGED(source, "an entry lies outside the matrix");
-    const size_t k = row * matrix->columns + column;
-    if (cimag(value) != 0 && !matrix->imaginary &&
-        !(matrix->imaginary = NEW(source->arena, double, matrix->rows * matrix->columns)))
-        return NO_MEMORY(source->error);
-    if (is_finite(value +
-                  complex_from(matrix->real[k], matrix->imaginary ? matrix->imaginary[k] : 0))) {
-        matrix->real[k] += creal(value);
-        if (matrix->imaginary)
-            matrix->imaginary[k] += cimag(value);
+    const Entry entry = {.row = (uint32_t)row, .column = (uint32_t)column, .value = value};
+    if (matrix->real)
+        return add_to_dense(source, entry);
+    if (!is_finite(value))
+        return not_finite(source, entry);
+    if (value == 0)
         return MSS_OK;
-    }
-    if (source->line == 0)
-        return BAD_INPUT(source->error, "%s: entry (%zu, %zu) is not finite", source->name, row + 1,
-                         column + 1);
-    return BAD_LINE(source, "entry (%zu, %zu) is not finite", row + 1, column + 1);
+    if (!GROW(&list->arena, Entry, list->entries, list->count))
+        return NO_MEMORY(source->error);
+    list->entries[list->count++] = entry;
+    return is_worth_sparse(order_of(matrix), list->count) ? MSS_OK : make_dense(source);
+}
+
+mss_status finish_matrix(const MatrixSource *source) {
+    if (!source->matrix->real)
+        TRY_AT(data_from_entries(source->arena, source->list->entries, source->list->count,
+                                 source->matrix, source->error),
+               source->error, "%s", source->name);
+    return MSS_OK;
 }
 
 /* One signed part; NULL if there is none. */

@@ -5,6 +5,13 @@
 #include "base/text.h"
 #include "expr/graph.h"
 
+/* Starts as zeros. */
+typedef struct EntryList {
+    Arena arena;
+    Entry *entries;
+    size_t count;
+} EntryList;
+
 typedef struct MatrixSource {
     Arena *arena;   /* for the matrix */
     Arena *scratch; /* for all else */
@@ -14,6 +21,7 @@ typedef struct MatrixSource {
     size_t length;        /* of the whole file */
     size_t line;
     DataMatrix *matrix;
+    EntryList *list; /* what it has so far, while it may end as sparse */
     mss_error *error;
 } MatrixSource;
 
@@ -29,10 +37,12 @@ typedef struct MatrixSource {
 #define DAMAGED(source, cause)                                                                     \
     BAD_FILE(source, "the file is damaged: %s; save or copy it again", cause)
 
-/* The sink. Only these two know how a matrix is stored. It starts as zeros, within the limit on the
- * dimension, and entries add up, in any order. Rows and columns count from 0, and are checked. */
+/* The sink. Only these three know how a matrix is stored. It starts as zeros, within the limit on
+ * the dimension, and entries add up, in any order. Rows and columns count from 0, and are checked.
+ */
 mss_status start_matrix(const MatrixSource *source, double rows, double columns);
 mss_status add_entry(const MatrixSource *source, size_t row, size_t column, Complex value);
+mss_status finish_matrix(const MatrixSource *source);
 
 /* Ends the line and steps past it; NULL after the last. */
 char *next_line(MatrixSource *source);

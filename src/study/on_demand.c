@@ -1,32 +1,10 @@
 #include "study/on_demand.h"
 
-#include <dlfcn.h>
-#include <pthread.h>
-#include <string.h>
-
-static bool bind_symbols(const Library *library) {
-    void *handle = NULL;
-    for (const char *const *file = library->files; *file && !handle; file++)
-        handle = dlopen(*file, RTLD_LAZY | RTLD_LOCAL);
-    for (size_t k = 0; handle && k < library->symbol_count; k++) {
-        void *address = dlsym(handle, library->symbols[k].name);
-        if (!address)
-            return false;
-        memcpy(library->symbols[k].pointer, &address, sizeof address);
-    }
-    return handle != NULL;
-}
-
 mss_status library_load(const MatrixSource *source, Library *library) {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    if (library->loaded)
-        return MSS_OK;
-    pthread_mutex_lock(&lock);
-    library->loaded = library->loaded || bind_symbols(library);
-    pthread_mutex_unlock(&lock);
-    return library->loaded ? MSS_OK
-                           : BAD_FILE(source,
-                                      "reading it takes the library %s, which cannot be loaded; "
-                                      "install the package %s, or save the matrix as .mtx or .npy",
-                                      library->name, library->package);
+    return library_is_ready(library)
+               ? MSS_OK
+               : BAD_FILE(source,
+                          "reading it takes the library %s, which cannot be loaded; "
+                          "install the package %s, or save the matrix as .mtx or .npy",
+                          library->name, library->package);
 }

@@ -46,9 +46,9 @@ mss_status read_state_names(Reader *r) {
                          "'states' is a list of names, as in [S, v]; their values at time 0 go "
                          "under  simulation: {initial: [...]}");
     TRY(read_vector(r->arena, names, 0, &cells, r->error));
-    if (cells.count > MAX_DIMENSION)
+    if (cells.count > MAX_DENSE_DIMENSION)
         return BAD_VALUE(r->error, names, "there are %zu states, past the limit of %d", cells.count,
-                         MAX_DIMENSION);
+                         MAX_DENSE_DIMENSION);
     if (!(r->problem->states.names = NEW(r->arena, const char *, cells.count)))
         return NO_MEMORY(r->error);
     for (size_t k = 0; k < cells.count; k++)
@@ -59,12 +59,15 @@ mss_status read_state_names(Reader *r) {
 mss_status number_states(Reader *r) {
     States *states = &r->problem->states;
     states->count = r->problem->equation.dimension;
-    states->values = NEW(r->arena, Node, states->count);
+    /* Only functions need a node for each state, and every copy of the graph would repeat them. */
+    const bool as_nodes = states->count <= MAX_DENSE_DIMENSION;
+    states->values = as_nodes ? NEW(r->arena, Node, states->count) : NULL;
     states->kept = NEW(r->arena, size_t, states->count);
-    if (!states->values || !states->kept)
+    if ((as_nodes && !states->values) || !states->kept)
         return NO_MEMORY(r->error);
     for (size_t i = 0; i < states->count; i++) {
-        states->values[i] = graph_variable(r->graph, VAR_STATE, i);
+        if (as_nodes)
+            states->values[i] = graph_variable(r->graph, VAR_STATE, i);
         states->kept[i] = i;
     }
     return MSS_OK;

@@ -112,11 +112,25 @@ mss_status study_absorb(mss_study *study, const Value *root, mss_error *error) {
                : MSS_OK;
 }
 
+/* Checkpoints hold the hash of all cells, however a matrix that has a dense form is stored. */
+static uint64_t cells_hash(uint64_t hash, const DataMatrix *matrix, const double *values) {
+    if (!matrix->row_start || matrix->rows > MAX_DENSE_DIMENSION)
+        return hash_bytes(hash, values, values ? stored_count(matrix) * sizeof *values : 0);
+    for (size_t row = 0, k = 0; values && row < matrix->rows; row++) {
+        for (size_t column = 0; column < matrix->columns; column++) {
+            const bool stored = k < matrix->row_start[row + 1] && matrix->column_of[k] == column;
+            hash = hash_bytes(hash, stored ? &values[k++] : &(double){0}, sizeof *values);
+        }
+    }
+    return hash;
+}
+
 static uint64_t matrix_hash(uint64_t hash, const DataMatrix *matrix) {
-    const size_t size = matrix ? matrix->rows * matrix->columns * sizeof(double) : 0;
     if (matrix)
-        hash = hash_bytes(hash_bytes(hash, matrix->real, size), matrix->imaginary,
-                          matrix->imaginary ? size : 0);
+        hash = cells_hash(cells_hash(hash, matrix, matrix->real), matrix, matrix->imaginary);
+    if (matrix && matrix->rows > MAX_DENSE_DIMENSION)
+        hash = hash_bytes(hash_bytes(hash, matrix->row_start, (matrix->rows + 1) * sizeof(size_t)),
+                          matrix->column_of, stored_count(matrix) * sizeof(uint32_t));
     return hash_bytes(hash, ";", 1);
 }
 

@@ -33,6 +33,7 @@ struct mss_study {
     bool created; /* then it needs no drift, and has the next two from the start */
     size_t dimension, noises;
     TermOverride overrides[MAX_NOISES + 1];
+    Arena sparse_arenas[MAX_NOISES + 1][2]; /* one for each sparse override, which the next frees */
 };
 
 /* Takes over the keys of a document, and loads the files that they name. The study keeps pointing

@@ -321,6 +321,10 @@ static mss_status read_parts(Reader *r, Stated *stated, size_t count, Node *mass
             TRY(read_function(&t, listed_function(r, &stated[m]), &stated[m].term));
     if (*dimension == 0)
         TRY(note_dimension(&t, root, implied_dimension(r)));
+    for (size_t m = 0; m < count; m++)
+        if (stated[m].term.function)
+            TRY_VALUE(require_dense_size(*dimension, "a 'function'", r->error), r->error,
+                      stated[m].value);
     if (bare_number && *dimension > 1)
         return BAD_VALUE(r->error, bare_number,
                          "'%.80s' is a number, but the equation has %zu states; write it times I, "

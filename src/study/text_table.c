@@ -56,7 +56,7 @@ static mss_status collect_rows(TextTable *table) {
         if (table->row_count == WIDEST)
             return BAD_LINE(table->source,
                             "the table has more rows than the limit of %d on the dimension",
-                            MAX_DIMENSION);
+                            MAX_DENSE_DIMENSION);
         table->rows[table->row_count++] = (Row){.text = line, .line = table->source->line};
     }
     return table->row_count > 0 ? MSS_OK

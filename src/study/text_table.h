@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "study/matrix_source.h"
 
-enum { WIDEST = MAX_DIMENSION + 64, LONGEST_CELL = 128 };
+enum { WIDEST = MAX_DENSE_DIMENSION + 64, LONGEST_CELL = 128 };
 
 typedef struct Row {
     char *text;
