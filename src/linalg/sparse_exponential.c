@@ -17,7 +17,7 @@ static const double LARGEST_SERIES_NORM = 4;
 
 /* The small exponential is dearer than a solve of a small system, and is formed only now and then.
  */
-enum { MOST_VECTORS = 96, FIRST_LOOK = 8, LOOK_EVERY = 3 };
+enum { MOST_VECTORS = 96, FIRST_LOOK = 16, LOOK_EVERY = 5 };
 
 mss_status sparse_exponential_create(Arena *arena, const Sparse *a, double time, size_t order,
                                      SparseExponential *e, mss_error *error) {

@@ -1,6 +1,7 @@
 #include "report/caveats.h"
 
 #include "base/cluster.h"
+#include "base/limits.h"
 
 void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium) {
     if (linearity->closed)

@@ -1,8 +1,6 @@
 #include "spectrum/projection.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* A moment is accepted with a residual below the first, if the last enlargement has also moved its
@@ -180,9 +178,6 @@ mss_status projection_run(Projection *p, size_t count, double *start, mss_error 
                        : fmax(change, earlier * pow(fmin(1, p->residual / residual), 2));
         p->settled = p->residual <= LARGEST_RESIDUAL &&
                      p->doubt <= LARGEST_CHANGE * p->moment.scale + p->moment.rounding;
-        if (getenv("DBG"))
-            fprintf(stderr, "rank %zu value %.15g res %.1e doubt %.1e drift %g\n", p->basis.rank,
-                    p->moment.value, p->residual, p->doubt / p->moment.scale, p->drift);
         gained = p->residual < best / 2 || change > TRAVELLING * p->moment.scale ? round : gained;
         best = gained == round ? p->residual : best;
         if (p->settled || !isfinite(p->residual) || round == gained + PATIENCE ||
@@ -193,6 +188,6 @@ mss_status projection_run(Projection *p, size_t count, double *start, mss_error 
             TRY(projection_compress(p, 0, p->basis.capacity * 2 / 3, error));
             vector_copy(STRIP * p->basis.n, p->spare + STRIP * p->basis.n, p->spare);
         }
-        TRY(enlarge(p, STRIP, p->spare, getenv("W") ? atof(getenv("W")) : WORTH_ADDING, error));
+        TRY(enlarge(p, STRIP, p->spare, WORTH_ADDING, error));
     }
 }

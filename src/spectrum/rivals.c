@@ -3,8 +3,6 @@
 #include "spectrum/rivals.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 /* A random start holds less than 1/(ODDS sqrt(n)) of a given vector once in about ODDS times. */
 static const double ODDS = 1e6;
@@ -72,15 +70,13 @@ mss_status seek_rival(const SparseOperator *op, const Basis *explored, double le
     TRY(lanczos_start(op, explored, &l, error));
     *outcome = RIVAL_UNKNOWN;
     vector_copy(n, l.vector, rival);
-    size_t k = 0;
-    for (; *outcome == RIVAL_UNKNOWN && k < smaller(MOST_STEPS, STEPS_PER_STATE * n); k++) {
+    for (size_t k = 0; *outcome == RIVAL_UNKNOWN && k < smaller(MOST_STEPS, STEPS_PER_STATE * n);
+         k++) {
         if (k > 0) /* where the level is a root, this sum is its Ritz vector */
             long_add(n, p.value, l.vector, rival);
         TRY(lanczos_step(&l, error));
         *outcome = advance(&p, n, l.alpha, l.beta);
     }
-    if (getenv("DBG"))
-        fprintf(stderr, "lanczos %zu explored %zu outcome %d\n", k, explored->rank, *outcome);
     arena_release(op->scratch, mark);
     return MSS_OK;
 }

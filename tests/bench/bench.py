@@ -20,6 +20,7 @@ import numpy as np
 import scipy.io
 
 import peers
+import sparse
 from peers import Array
 
 REGIONS = Path(__file__).resolve().parents[2] / "regions"
@@ -126,6 +127,11 @@ def heat() -> Iterator[Race]:
                lambda radius: math.isclose(float(rows()[0]["radius"]), radius, rel_tol=TOLERANCE))
 
 
+def plate() -> Iterator[Race]:
+    for title, arguments, peer, known in sparse.races():
+        yield Race(title, arguments, peer, partial(sparse.same_number, rows, known))
+
+
 def boundary_heights(rotating: bool) -> Array:
     """The peer is told where msstab put its vertices along x."""
     return np.array([peers.boundary_height(row["scheme"], rotating,
@@ -145,7 +151,7 @@ def boundary() -> Iterator[Race]:
                    partial(boundary_heights, study == "oscillator"), same_heights)
 
 
-JOBS = {job.__name__: job for job in (grid, states, linear, nonlinear, heat, boundary)}
+JOBS = {job.__name__: job for job in (grid, states, linear, nonlinear, heat, plate, boundary)}
 
 
 def print_races(names: list[str], program: str, other: str | None) -> None:
@@ -172,7 +178,8 @@ def print_scaling(program: str) -> None:
     for job, small, large in (("grid, 4e6 and 4e7 points", [*GRID, "--size=2000x2000"],
                                [*GRID, "--size=20000x2000"]),
                               ("moments, 1e6 and 1e7 paths", [*MOMENTS, "--paths=1e6"],
-                               [*MOMENTS, "--paths=1e7"])):
+                               [*MOMENTS, "--paths=1e7"]),
+                              ("plate, 1e4 and 1e5 states", sparse.job(100), sparse.job(316))):
         one, two, tenth = best_times(*(
             partial(run, program, [*size, f"--threads={threads}"])
             for size, threads in ((large, 1), (large, 2), (small, 2))))
@@ -200,6 +207,8 @@ def main() -> None:
         os.chdir(folder)
         if races := [name for name in names if name in JOBS]:
             print_races(races, options.program, options.against)
+        if "plate" in names:
+            sparse.check_rates(options.program)
         if "scaling" in names:
             print_scaling(options.program)
 
