@@ -34,7 +34,16 @@ static double log_rounding(const Search *s) {
            (1 + h * s->op.fastest / (s->op.generator ? 1 : 1 + h * fabs(s->projection.drift)));
 }
 
-/* The solvers of small systems have the last word on the projected one. */
+/* An eigenvector that is semidefinite is the dominant one within its range. Spoils `work`. */
+static bool is_semidefinite(size_t n, const double *moment, double *work) {
+    vector_copy(n * n, moment, work);
+    for (size_t i = 0; i < n; i++)
+        work[i * n + i] += EXPLORED;
+    return cholesky(n, work);
+}
+
+/* For a verdict or in doubt, the solvers of small systems have the last word on the projected one.
+ */
 static mss_status take_moment(Search *s, mss_error *error) {
     Projection *p = &s->projection;
     const Moment *moment = &p->moment;
@@ -45,8 +54,14 @@ static mss_status take_moment(Search *s, mss_error *error) {
     TRY(projection_list(p, &list, error));
     list.relative_error = 4 * DBL_EPSILON;
     Stability *found = &s->stability;
-    TRY(operator_stability(s->op.scratch, &list.op, AUTOMATIC_SOLVER, s->query->with_verdict, found,
-                           error));
+    double *work = NEW(s->op.scratch, double, list.op.n *list.op.n);
+    if (!work)
+        return NO_MEMORY(error);
+    if (!s->query->with_verdict && is_semidefinite(list.op.n, moment->matrix, work))
+        *found = list.op.kind->stability(&list.op, &(Eigenvalue){.value = moment->value});
+    else
+        TRY(operator_stability(s->op.scratch, &list.op, AUTOMATIC_SOLVER, s->query->with_verdict,
+                               found, error));
     arena_release(s->op.scratch, mark);
     found->uncertainty += to_log * p->doubt + log_rounding(s);
     p->settled &= fabs(found->log_radius - own) <=
@@ -63,6 +78,18 @@ static mss_status mark_explored(Search *s, mss_error *error) {
     for (size_t first = 0; first < p->basis.rank; first += STRIP)
         basis_extend(&s->explored, smaller(STRIP, p->basis.rank - first),
                      p->basis.vectors + first * p->basis.n, 0);
+    return MSS_OK;
+}
+
+/* The rival, and its part at the end of the drift's spectrum where the last moment is not. */
+static mss_status start_from_rival(Search *s, const double *rival, mss_error *error) {
+    const size_t n = s->op.n;
+    const bool was_stiff = 2 * s->projection.drift < s->op.drift.poles[STIFF_END];
+    vector_copy(n, rival, s->start);
+    vector_copy(n, rival, s->start + n);
+    TRY(sparse_operator_filter(&s->op, was_stiff ? SLOW_END : STIFF_END, 1, s->start, error));
+    for (double *v = s->start; v < s->start + 2 * n; v += n)
+        vector_scale(n, 1 / sqrt(long_dot(n, v, v)), v);
     return MSS_OK;
 }
 
@@ -92,11 +119,7 @@ static mss_status search(Search *s, bool *settled, mss_error *error) {
                        rival, error));
         if (rivalry != RIVAL_FOUND)
             break;
-        vector_copy(n, rival, s->start);
-        TRY(sparse_operator_filter(&s->op, STIFF_END, 1, s->start, error));
-        vector_copy(n, rival, s->start + n);
-        for (double *v = s->start; v < s->start + 2 * n; v += n)
-            vector_scale(n, 1 / sqrt(long_dot(n, v, v)), v);
+        TRY(start_from_rival(s, rival, error));
     }
     *settled = rivalry == NO_RIVAL;
     return MSS_OK;

@@ -12,9 +12,15 @@ static const double LARGEST_RESIDUAL = 1e-5, LARGEST_CHANGE = 1e-10, LEAST_RESID
 /* Corrections shorter than this part of the longest wait for a later round. */
 static const double WORTH_ADDING = 1e-2;
 
-/* The rank has not settled if so many rounds do not halve the residual, unless the eigenvalue still
- * moves by this much, on its way to other modes. */
-static const double TRAVELLING = 0.1;
+/* A change between two rounds may be so many times the rounding of one. */
+static const double ROUNDINGS = 8;
+
+/* A moment whose drift grows by this factor in so many rounds is on its way to the stiffest modes.
+ */
+static const double CLIMB = 1.15;
+enum { CLIMBS_BEFORE_LEAP = 2 };
+
+/* The rank has not settled if so many other rounds do not halve the residual. */
 enum { PATIENCE = 6, MOST_ROUNDS = 80 };
 
 /* The basis and its images get this many numbers, 640 MiB, but not fewer vectors than this. */
@@ -158,36 +164,54 @@ static mss_status sample_residual(Projection *p, mss_error *error) {
     return MSS_OK;
 }
 
+/* After a round whose eigenvalue moved by `change`; the one before had the other two. */
+static void judge(Projection *p, double change, double earlier_change, double earlier_residual) {
+    const double rounding = ROUNDINGS * p->moment.rounding;
+    /* One small change can be luck: it cannot fall faster than the square of the residual. */
+    p->doubt = p->residual <= LEAST_RESIDUAL
+                   ? p->residual * p->moment.scale
+                   : fmax(change, earlier_change * pow(fmin(1, p->residual / earlier_residual), 2));
+    p->settled = p->residual <= LARGEST_RESIDUAL + fmin(1e-2, rounding / p->moment.scale) &&
+                 p->doubt <= LARGEST_CHANGE * p->moment.scale + rounding;
+}
+
+/* Adds the corrections, or with `leap` the stiffest modes in their place. */
+static mss_status take_corrections(Projection *p, bool leap, mss_error *error) {
+    const size_t size = STRIP * p->basis.n;
+    if (p->basis.rank + STRIP > p->basis.capacity) {
+        vector_copy(size, p->spare, p->spare + size);
+        TRY(projection_compress(p, 0, p->basis.capacity * 2 / 3, error));
+        vector_copy(size, p->spare + size, p->spare);
+    }
+    if (leap) {
+        fill_scattered(size, &p->random, p->spare);
+        TRY(sparse_operator_filter(p->op, STIFF_END, STRIP, p->spare, error));
+    }
+    return enlarge(p, STRIP, p->spare, WORTH_ADDING, error);
+}
+
 mss_status projection_run(Projection *p, size_t count, double *start, mss_error *error) {
     double best = INFINITY, change = INFINITY;
     p->basis.rank = 0;
-    p->settled = false;
     p->residual = 1;
-    p->moment.value = INFINITY;
+    p->moment.value = p->drift = INFINITY;
     TRY(enlarge(p, count, start, LEAST_RESIDUAL, error));
     if (p->basis.rank == 0)
         return FAIL(error, MSS_OVERFLOW, "the matrices overflow; rescale the equation");
-    for (size_t round = 0, gained = 0;; round++) {
-        const double value = p->moment.value, residual = p->residual, earlier = change;
+    for (size_t round = 0, gained = 0, climbs = 0;; round++) {
+        const double value = p->moment.value, residual = p->residual, drift = p->drift,
+                     earlier = change;
         TRY(solve_small(p, fmin(1e-4, fmax(1e-2 * residual * residual, LEAST_RESIDUAL)), error));
         TRY(sample_residual(p, error));
         change = fabs(p->moment.value - value);
-        /* One small change can be luck: it cannot fall faster than the square of the residual. */
-        p->doubt = p->residual <= LEAST_RESIDUAL
-                       ? p->residual * p->moment.scale
-                       : fmax(change, earlier * pow(fmin(1, p->residual / residual), 2));
-        p->settled = p->residual <= LARGEST_RESIDUAL &&
-                     p->doubt <= LARGEST_CHANGE * p->moment.scale + p->moment.rounding;
-        gained = p->residual < best / 2 || change > TRAVELLING * p->moment.scale ? round : gained;
+        judge(p, change, earlier, residual);
+        const bool climbed = drift < 0 && p->drift < CLIMB * drift;
+        climbs += climbed;
+        gained = p->residual < best / 2 || climbed ? round : gained;
         best = gained == round ? p->residual : best;
         if (p->settled || !isfinite(p->residual) || round == gained + PATIENCE ||
             round == MOST_ROUNDS)
             return MSS_OK;
-        if (p->basis.rank + STRIP > p->basis.capacity) {
-            vector_copy(STRIP * p->basis.n, p->spare, p->spare + STRIP * p->basis.n);
-            TRY(projection_compress(p, 0, p->basis.capacity * 2 / 3, error));
-            vector_copy(STRIP * p->basis.n, p->spare + STRIP * p->basis.n, p->spare);
-        }
-        TRY(enlarge(p, STRIP, p->spare, WORTH_ADDING, error));
+        TRY(take_corrections(p, climbed && climbs == CLIMBS_BEFORE_LEAP, error));
     }
 }
