@@ -104,15 +104,30 @@ mss_status sparse_lu_factor(Arena *arena, const Sparse *a, SparseLu *lu, mss_err
     return status;
 }
 
+/* A solve waits for memory. The entries are read in one direction throughout, as the rows are, and
+ * asked for this far ahead. */
+enum { AHEAD = 256 };
+
+FOR_EACH_WIDTH size_t entry_at(const Sparse *a, size_t row, size_t k, bool rising) {
+    const size_t place = rising ? a->start[row] + k : a->start[row + 1] - 1 - k,
+                 ahead =
+                     rising ? smaller(place + AHEAD, a->start[a->n]) : larger(place, AHEAD) - AHEAD;
+    __builtin_prefetch(a->value + ahead);
+    __builtin_prefetch(a->column + ahead);
+    return place;
+}
+
 /* x[row] = scale (from - the row of `a` times x) */
-FOR_EACH_WIDTH void substitute(size_t width, const Sparse *a, size_t row, const double *from,
-                               double scale, double *x) {
+FOR_EACH_WIDTH void substitute(size_t width, const Sparse *a, size_t row, bool rising,
+                               const double *from, double scale, double *x) {
     double sum[STRIP];
     memcpy(sum, from, width * sizeof *sum);
-    for (size_t k = a->start[row]; k < a->start[row + 1]; k++)
+    for (size_t done = 0; done < a->start[row + 1] - a->start[row]; done++) {
+        const size_t k = entry_at(a, row, done, rising);
 #pragma GCC unroll 8
         for (size_t c = 0; c < width; c++)
             sum[c] -= a->value[k] * x[a->column[k] * width + c];
+    }
 #pragma GCC unroll 8
     for (size_t c = 0; c < width; c++)
         x[row * width + c] = scale * sum[c];
@@ -122,21 +137,25 @@ FOR_EACH_WIDTH void solve(size_t width, const SparseLu *lu, const double *x, dou
                           double *work) {
     const size_t n = lu->lower.n;
     for (size_t i = 0; i < n; i++)
-        substitute(width, &lu->lower, i, x + (size_t)lu->rows[i] * width, lu->reciprocals[i], work);
+        substitute(width, &lu->lower, i, true, x + (size_t)lu->rows[i] * width, lu->reciprocals[i],
+                   work);
     for (size_t i = n; i-- > 0;) {
-        substitute(width, &lu->upper, i, work + i * width, 1, work);
+        substitute(width, &lu->upper, i, false, work + i * width, 1, work);
         memcpy(out + (size_t)lu->columns[i] * width, work + i * width, width * sizeof *out);
     }
 }
 
 /* x[row] *= scale, and then x -= the row of `a` times x[row] */
-FOR_EACH_WIDTH void eliminate(size_t width, const Sparse *a, size_t row, double scale, double *x) {
+FOR_EACH_WIDTH void eliminate(size_t width, const Sparse *a, size_t row, bool rising, double scale,
+                              double *x) {
     double known[STRIP];
     for (size_t c = 0; c < width; c++)
         known[c] = x[row * width + c] *= scale;
-    for (size_t k = a->start[row]; k < a->start[row + 1]; k++)
+    for (size_t done = 0; done < a->start[row + 1] - a->start[row]; done++) {
+        const size_t k = entry_at(a, row, done, rising);
         for (size_t c = 0; c < width; c++)
             x[a->column[k] * width + c] -= a->value[k] * known[c];
+    }
 }
 
 FOR_EACH_WIDTH void solve_transposed(size_t width, const SparseLu *lu, const double *x, double *out,
@@ -145,9 +164,9 @@ FOR_EACH_WIDTH void solve_transposed(size_t width, const SparseLu *lu, const dou
     for (size_t i = 0; i < n; i++)
         memcpy(work + i * width, x + (size_t)lu->columns[i] * width, width * sizeof *x);
     for (size_t i = 0; i < n; i++)
-        eliminate(width, &lu->upper, i, 1, work);
+        eliminate(width, &lu->upper, i, true, 1, work);
     for (size_t i = n; i-- > 0;) {
-        eliminate(width, &lu->lower, i, lu->reciprocals[i], work);
+        eliminate(width, &lu->lower, i, false, lu->reciprocals[i], work);
         memcpy(out + (size_t)lu->rows[i] * width, work + i * width, width * sizeof *out);
     }
 }

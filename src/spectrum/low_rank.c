@@ -115,8 +115,8 @@ static mss_status search(Search *s, bool *settled, mss_error *error) {
             basis_extend(&s->explored, 1, rival, 0);
         const double size = s->op.generator ? s->op.fastest : s->best.value;
         TRY(seek_rival(&s->op, &s->explored,
-                       s->best.value + TIE * s->best.scale + SAFETY * DBL_EPSILON * size, &rivalry,
-                       rival, error));
+                       s->best.value + TIE * s->best.scale + SAFETY * DBL_EPSILON * size + DBL_MIN,
+                       &rivalry, rival, error));
         if (rivalry != RIVAL_FOUND)
             break;
         TRY(start_from_rival(s, rival, error));
@@ -145,6 +145,8 @@ static mss_status solve(Arena *arena, Arena *scratch, Search *s, mss_error *erro
     if (!query->last_resort && !is_worth_sparse(s->op.largest_block, 0))
         return FAIL(error, MSS_NO_CONVERGENCE, "the blocks are small, and better taken one by one");
     TRY(projection_create(arena, &s->op, &s->projection, error));
+    if (!query->last_resort) /* no more than the dense methods would take */
+        s->projection.effort = pow((double)s->op.n, 3) / 4;
     TRY(basis_create(arena, s->op.n, s->projection.basis.capacity, &s->explored, error));
     if (!(s->start = NEW(arena, double, START_VECTORS * s->op.n)))
         return NO_MEMORY(error);

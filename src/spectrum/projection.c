@@ -35,7 +35,8 @@ mss_status projection_create(Arena *arena, SparseOperator *op, Projection *p, ms
                       .small = NEW(arena, double, count *capacity *capacity),
                       .spare = NEW(arena, double, n *STRIP * 2),
                       .moment.matrix = NEW(arena, double, capacity *capacity),
-                      .random = 1};
+                      .random = 1,
+                      .effort = INFINITY};
     if (!p->images || !p->small || !p->spare || !p->moment.matrix)
         return NO_MEMORY(error);
     return basis_create(arena, n, capacity, &p->basis, error);
@@ -209,7 +210,8 @@ mss_status projection_run(Projection *p, size_t count, double *start, mss_error 
         climbs += climbed;
         gained = p->residual < best / 2 || climbed ? round : gained;
         best = gained == round ? p->residual : best;
-        if (p->settled || !isfinite(p->residual) || round == gained + PATIENCE ||
+        p->effort -= pow((double)p->basis.rank, 3);
+        if (p->settled || p->effort < 0 || !isfinite(p->residual) || round == gained + PATIENCE ||
             round == MOST_ROUNDS)
             return MSS_OK;
         TRY(take_corrections(p, climbed && climbs == CLIMBS_BEFORE_LEAP, error));

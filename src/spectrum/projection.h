@@ -14,6 +14,7 @@ typedef struct Projection {
     double *small;  /* V' K_j V, likewise */
     double *spare;  /* two strips' worth of vectors */
     uint64_t random;
+    double effort; /* that is left: each round takes the cube of its rank */
 
     /* Of the last run. */
     Moment moment;

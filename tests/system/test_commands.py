@@ -147,7 +147,7 @@ class Failures(Case):
 
         bomb = "a0: &a0 [1, 1, 1]\n" + "".join(
             f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]\n" for k in range(1, 30))
-        write("huge.mtx", "%%MatrixMarket matrix coordinate real general\n99999 99999 0\n")
+        write("huge.mtx", "%%MatrixMarket matrix coordinate real general\n9999999 9999999 0\n")
         environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
         for study in (write("bomb.yaml", bomb), write("deep.yaml", "drift: " + "[" * 10**6),
                       write("huge.yaml", "matrices: {A: huge.mtx}\ndrift: A"), "/dev/zero",
