@@ -243,3 +243,34 @@ TEST_EACH(sparse_paths_follow_a_mode_as_the_scalar_equation_does, 4) {
     ASSERT_CLOSE(last_number(run(mss_simulate, study, options), "x501"), last_number(scalar, "x1"),
                  1e-9);
 }
+
+TEST(a_matrix_is_the_same_by_cells_and_by_entries) {
+    enum { N = 130 };
+    Listed drift = listed(3 * (size_t)N);
+    double *cells = NEW(&test_arena, double, 2 * (size_t)N * N), *imaginary = cells + (size_t)N * N;
+    put_rod(&drift, 0, N, complex_from(1, 0.1), 5);
+    for (size_t k = 0; k < drift.count; k++) {
+        cells[drift.rows[k] * N + drift.columns[k]] = drift.real[k];
+        imaginary[drift.rows[k] * N + drift.columns[k]] = drift.imaginary[k];
+    }
+    mss_study *study = study_of(rod_study(N, "drift: A\nnoise: [I]"));
+    SUCCEEDS(mss_study_set_sparse(study, 0, MSS_LINEAR, drift.count, drift.rows, drift.columns,
+                                  drift.real, drift.imaginary, &test_error));
+    const uint64_t hash = study_hash(study); /* which checkpoints hold */
+    const double rate = last_number(table_of(mss_radius, study, SCHEMES("exact")), "rate");
+    SUCCEEDS(mss_study_set_matrix(study, 0, MSS_LINEAR, cells, imaginary, &test_error));
+    ck_assert_uint_eq(study_hash(study), hash);
+    ASSERT_NEAR(last_number(table_of(mss_radius, study, SCHEMES("exact")), "rate"), rate, 0);
+}
+
+/* A + A' has no advection left. */
+TEST(sparse_matrices_are_transposed_and_multiplied) {
+    Listed drift = listed(3 * (size_t)MANY), noise = listed(MANY);
+    put_rod(&drift, 0, MANY, 0.5, 7);
+    for (size_t i = 0; i < MANY; i++)
+        put(&noise, i, (i + 1) % MANY, complex_from(0, 2));
+    const char *study = FORMAT("matrices: {A: %s, B: %s}\ndrift: A + A' + B*B'\nstep: 0.01",
+                               file_of("A.mtx", MANY, &drift), file_of("B.mtx", MANY, &noise));
+    ASSERT_CLOSE(radius_of(study, "theta-maruyama"), pow(1 - 0.01 * (rod_mode(MANY, 1) + 4), -2),
+                 1e-9);
+}

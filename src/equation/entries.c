@@ -87,7 +87,7 @@ static mss_status expand(Graph *graph, Node node, size_t n, Entries *done, mss_e
 }
 
 mss_status entries_of(Graph *graph, Node matrix, size_t n, Entries *entries, mss_error *error) {
-    TRY(require_dense_size(n, "this", error));
+    TRY(require_dense_size(n, "this way to state the equation", error));
     Arena scratch = {0};
     const bool *needed = graph_needed(graph, &scratch, &matrix, 1);
     Entries *done = NEW(&scratch, Entries, (size_t)matrix + 1);

@@ -278,7 +278,7 @@ mss_status evaluator_find_order(Evaluator *e, mss_error *error) {
 mss_status evaluator_run(Evaluator *e, mss_error *error) {
     TRY(evaluator_find_order(e, error));
     if (e->matrix_count > 0)
-        TRY(require_dense_size(e->dimension, "this", error));
+        TRY(require_dense_size(e->dimension, "this command, with this scheme,", error));
     e->singular = false;
     e->backward_growth = e->largest_argument = 0;
     for (size_t slot = 0; e->order > e->capacity && slot < e->slot_count; slot++) {

@@ -61,7 +61,7 @@ static void record_calls(Recorder *r, const TapeInputs *inputs, const Node *node
         if (!needed[node] || cell->op != OP_VARIABLE || cell->kind < VAR_CALL)
             continue;
         const bool slope = cell->kind == VAR_SLOPE;
-        const size_t outputs = slope ? n * n : n, m = cell->index / outputs;
+        const size_t outputs = slope ? n * n : n, m = cell->index / larger(1, outputs);
         const Callback *callback = &r->plan->terms[m].callback;
         if (called[slope][m])
             continue;
