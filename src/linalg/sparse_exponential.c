@@ -17,7 +17,7 @@ static const double LARGEST_SERIES_NORM = 4;
 
 /* The small exponential is dearer than a solve of a small system, and is formed only now and then.
  */
-enum { MOST_VECTORS = 96, FIRST_LOOK = 16, LOOK_EVERY = 5 };
+enum { MOST_VECTORS = 96, FIRST_LOOK = 16, LOOK_EVERY = 5, LARGE_SYSTEM = 4000 };
 
 mss_status sparse_exponential_create(Arena *arena, const Sparse *a, double time, size_t order,
                                      SparseExponential *e, mss_error *error) {
@@ -118,12 +118,16 @@ static mss_status iterate(Arena *scratch, const SparseExponential *e, bool trans
         if (k.count == MOST_VECTORS)
             return FAIL(error, MSS_NO_CONVERGENCE,
                         "the exponential of the sparse drift does not converge, as where many "
-                        "modes oscillate within a step; take a smaller step or an implicit scheme");
+                        "modes oscillate within a step or all decay past the range of a double; "
+                        "take a smaller step or an implicit scheme");
         if (!(k.vectors[++k.count] = NEW(scratch, double, size)))
             return NO_MEMORY(error);
         sparse_lu_solve(&e->lu, transpose, width, k.vectors[k.count - 1], k.vectors[k.count], out);
         const bool complete = orthogonalise(&k, size);
-        if (complete || (k.count >= FIRST_LOOK && (k.count - FIRST_LOOK) % LOOK_EVERY == 0))
+        const bool due = e->a->n >= LARGE_SYSTEM
+                             ? k.count % 2 == 0
+                             : k.count >= FIRST_LOOK && (k.count - FIRST_LOOK) % LOOK_EVERY == 0;
+        if (complete || due)
             TRY(weigh(scratch, e, &k, &change, error));
         change = complete ? 0 : change;
     }

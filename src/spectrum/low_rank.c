@@ -17,6 +17,9 @@ static const double SAFETY = 8;
 
 enum { START_VECTORS = 4, MOST_RIVALS = 12 };
 
+/* With fewer states to a factor, as where each has its own noise, one step fills the rank. */
+enum { STATES_PER_FACTOR = 4 };
+
 typedef struct Search {
     const LowRankQuery *query;
     SparseOperator op;
@@ -141,6 +144,9 @@ static mss_status give_bound(Search *s, mss_error *error) {
 static mss_status solve(Arena *arena, Arena *scratch, Search *s, mss_error *error) {
     const LowRankQuery *query = s->query;
     TRY(check_sparse_analysis(query->analysis, error));
+    if (!query->last_resort &&
+        STATES_PER_FACTOR * query->analysis->factor_count > query->analysis->equation.dimension)
+        return FAIL(error, MSS_NO_CONVERGENCE, "the factors are too many for a low rank");
     TRY(sparse_operator_create(arena, scratch, query->analysis, query->variables, &s->op, error));
     if (!query->last_resort && !is_worth_sparse(s->op.largest_block, 0))
         return FAIL(error, MSS_NO_CONVERGENCE, "the blocks are small, and better taken one by one");
