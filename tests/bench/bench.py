@@ -20,6 +20,7 @@ import numpy as np
 import scipy.io
 
 import peers
+import sparse
 import xmds
 from peers import Array
 
@@ -141,6 +142,11 @@ def heat() -> Iterator[Race]:
                lambda radius: math.isclose(float(rows()[0]["radius"]), radius, rel_tol=TOLERANCE))
 
 
+def plate() -> Iterator[Race]:
+    for title, arguments, peer, known in sparse.races():
+        yield Race(title, arguments, peer, partial(sparse.same_number, rows, known))
+
+
 def boundary_heights(rotating: bool) -> Array:
     """The peer is told where msstab put its vertices along x."""
     return np.array([peers.boundary_height(row["scheme"], rotating,
@@ -160,7 +166,8 @@ def boundary() -> Iterator[Race]:
                    partial(boundary_heights, study == "oscillator"), same_heights)
 
 
-JOBS = {job.__name__: job for job in (grid, states, linear, nonlinear, tableau, heat, boundary)}
+JOBS = {job.__name__: job
+        for job in (grid, states, linear, nonlinear, tableau, heat, plate, boundary)}
 
 
 def print_races(names: list[str], program: str, other: str | None) -> None:
@@ -214,7 +221,8 @@ def print_scaling(program: str) -> None:
                               ("grid by quadrature, 2e5 and 2e6 points",
                                [*clipped, "--size=500x101"], [*clipped, "--size=5000x101"]),
                               ("moments, 1e6 and 1e7 paths", [*MOMENTS, "--paths=1e6"],
-                               [*MOMENTS, "--paths=1e7"])):
+                               [*MOMENTS, "--paths=1e7"]),
+                              ("plate, 1e4 and 1e5 states", sparse.job(100), sparse.job(316))):
         one, two, tenth = best_times(*(
             partial(run, program, [*size, f"--threads={threads}"])
             for size, threads in ((large, 1), (large, 2), (small, 2))))
@@ -244,6 +252,8 @@ def main() -> None:
             print_races(races, options.program, options.against)
         if "quadrature" in names:
             print_quadrature(options.program)
+        if "plate" in names:
+            sparse.check_rates(options.program)
         if "scaling" in names:
             print_scaling(options.program)
 
