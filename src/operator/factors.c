@@ -64,6 +64,43 @@ mss_status factors_transform(Arena *arena, FactorList *list, const double *basis
     return MSS_OK;
 }
 
+static double largest_modulus(size_t n, Eigenvalues spectrum) {
+    double largest = 0;
+    for (size_t i = 0; i < n; i++)
+        largest = fmax(largest, hypot(spectrum.real[i], spectrum.imaginary[i]));
+    return largest;
+}
+
+/* Any factor of a step can serve as its mean part, and the one that crowds the spectrum should. In
+ * an implicit scheme at a large step, that is often a noise's, which leaves all stiff modes alike.
+ */
+static mss_status lead_with_strongest(Arena *arena, FactorList *list, Schur *form,
+                                      mss_error *error) {
+    const size_t n = list->op.n, size = n * n;
+    size_t heaviest = 0;
+    double most = 0;
+    for (size_t j = 0; j < list->count; j++) {
+        const double weight = vector_dot(size, list_factor(list, j), list_factor(list, j));
+        heaviest = weight > most ? j : heaviest;
+        most = fmax(most, weight);
+    }
+    double *factor = list_factor(list, heaviest);
+    const double first = largest_modulus(n, form->spectrum);
+    if (heaviest == 0 || matrix_norm(n, factor) <= first)
+        return MSS_OK;
+    Schur other;
+    TRY(schur(arena, n, factor, &other, error));
+    if (largest_modulus(n, other.spectrum) <= first)
+        return MSS_OK;
+    *form = other;
+    for (size_t k = 0; k < size; k++) {
+        const double entry = factor[k];
+        factor[k] = list->factors[k];
+        list->factors[k] = entry;
+    }
+    return MSS_OK;
+}
+
 static mss_status triangularise(Arena *arena, Operator *op, bool keep_errors, MeanPart *mean,
                                 mss_error *error) {
     static const double one = 1;
@@ -80,6 +117,8 @@ static mss_status triangularise(Arena *arena, Operator *op, bool keep_errors, Me
                   .spectrum = {.real = list->factors, .imaginary = &(double){0}}};
     if (n > 1)
         TRY(schur(arena, n, list->factors, &form, error));
+    if (n > 1 && !keep_errors && !is_generator(list))
+        TRY(lead_with_strongest(arena, list, &form, error));
     const double norm = matrix_norm(n, list->factors);
     *mean = (MeanPart){.dominant = -INFINITY, .norm = is_generator(list) ? 2 * norm : norm * norm};
     for (size_t i = 0; i < n; i++) {
