@@ -35,7 +35,7 @@ static double size_at(const NeutralElimination *e, size_t term, size_t cell) {
 static void add_row(const NeutralElimination *e, const DataMatrix *a, bool left, size_t i,
                     double factor, double *out) {
     const size_t width = e->parts * e->n;
-    for (size_t j = 0; j < e->n; j++) {
+    for (size_t j = 0; a->real && j < e->n; j++) {
         const Complex entry = factor * data_entry(a, cell_of(e->n, left, i, j));
         out[e->parts * j] += creal(entry);
         if (e->parts == 1)
@@ -57,7 +57,7 @@ static mss_status may_have_mode(const NeutralElimination *e, bool *may, mss_erro
         double largest = 0;
         for (size_t cell = 0; e->matrices[term].real && cell < n * n; cell++)
             largest = size_at(e, term, cell) > largest ? size_at(e, term, cell) : largest;
-        for (size_t i = 0; e->matrices[term].real && largest > 0 && i < n; i++)
+        for (size_t i = 0; largest > 0 && i < n; i++)
             add_row(e, &e->matrices[term], false, i, (2 + sin((double)term + 1)) / largest,
                     sum + e->parts * i * width);
     }
