@@ -248,6 +248,9 @@ TEST(the_balanced_scheme_takes_its_norms_at_the_rest_point_found) {
 
 /* Below zero the noise is constant, so the path goes on by its drift. */
 TEST_EACH(a_truncated_root_has_no_slope_below_zero, 2) {
-    const mss_table *t = run(mss_simulate, "drift: -1\nnoise: {function: 'sqrt(2*max(x1, 0))'}\nstep: 0.5\nsimulation: {initial: -1}", OPTIONS(.schemes = LIST(item ? "heun" : "milstein"), .time = 0.5, .paths = 1));
+    const mss_table *t = run(
+        mss_simulate,
+        "drift: -1\nnoise: {function: 'sqrt(2*max(x1, 0))'}\nstep: 0.5\nsimulation: {initial: -1}",
+        OPTIONS(.schemes = LIST(item ? "heun" : "milstein"), .time = 0.5, .paths = 1));
     ASSERT_CLOSE(last_number(t, "x1"), item ? -0.625 : -0.5, 1e-15);
 }

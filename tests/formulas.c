@@ -150,8 +150,10 @@ static const char *const MISTAKES[][3] = {
     {"  Y' = Y + h f(Y)", ":3:", "products with *"},
     {"  Y’ = Y", ":3:", "curly"},
     {"  Y' = Y + h*f(Y) + g[1](Y)*dW[1]\nnoises: any", ":2:", "with two noises"},
-    {"  x = normal()\n  Y' = Y + h*f(Y) + sum(k, g[k](Y)*x*sqrt(h))\nnoises: any", ":2:", "2 times their variance"},
-    {"  Y' = (18*Y - 9*U + 2*V + 6*h*f(Y'))/11\n  U' = Y\n  V' = U\nstart: Y' = Y\nnoises: none", ":2:", "each carried value"},
+    {"  x = normal()\n  Y' = Y + h*f(Y) + sum(k, g[k](Y)*x*sqrt(h))\nnoises: any",
+     ":2:", "2 times their variance"},
+    {"  Y' = (18*Y - 9*U + 2*V + 6*h*f(Y'))/11\n  U' = Y\n  V' = U\nstart: Y' = Y\nnoises: none",
+     ":2:", "each carried value"},
     {EULER "noises: none", ":3:", "has no g"},
     {"  Y' = Y + h*f(Y) + g(Y)*(dW + dZ)\nincrements: two_point", ":2:", "few points"}};
 

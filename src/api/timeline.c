@@ -28,7 +28,8 @@ mss_status timeline_of(JobContext *job, double cells, Timeline *timeline) {
         return BAD_INPUT(
             job->error,
             "the time %g is shorter than %llu step%s of %g; take a longer time or a smaller step%s",
-            time, (unsigned long long)every, every > 1 ? "s" : "", h, every > 1 ? ", or keep more times with --every 1" : "");
+            time, (unsigned long long)every, every > 1 ? "s" : "", h,
+            every > 1 ? ", or keep more times with --every 1" : "");
     TRY(job_check_size(job, looks + 1, cells, "thin the times with --every"));
     *timeline = (Timeline){.h = h, .every = every, .count = (size_t)looks + 1};
     if (every == 1 && time_at(timeline, timeline->count - 1) < time * (1 - TIME_ROUNDING))

@@ -54,16 +54,18 @@ static Node plain_derivative(Graph *g, Node node, const Node *slope, size_t n, s
     }
 }
 
-static Node derivative(Graph *g, Node node, const Node *slope, size_t n, size_t column, bool guarded) {
+static Node derivative(Graph *g, Node node, const Node *slope, size_t n, size_t column,
+                       bool guarded) {
     const Node plain = plain_derivative(g, node, slope, n, column);
     const Cell cell = g->cells[node];
     if (!guarded || (cell.op != OP_SQRT && cell.op != OP_POWER) || slope[cell.operand[1]] != ZERO)
         return plain;
-    return graph_apply(g, OP_SELECT, graph_function(g, OP_ABS, slope[cell.operand[0]]), plain, ZERO);
+    return graph_apply(g, OP_SELECT, graph_function(g, OP_ABS, slope[cell.operand[0]]), plain,
+                       ZERO);
 }
 
-static mss_status differentiate(Graph *graph, const Node *functions, size_t n, bool guarded, Jacobian *jacobian,
-                          mss_error *error) {
+static mss_status differentiate(Graph *graph, const Node *functions, size_t n, bool guarded,
+                                Jacobian *jacobian, mss_error *error) {
     *jacobian = (Jacobian){0};
     const bool *needed = graph_needed(graph, graph->arena, functions, n);
     Node *slope = NEW(graph->arena, Node, graph->count),
@@ -89,10 +91,12 @@ static mss_status differentiate(Graph *graph, const Node *functions, size_t n, b
     return graph_status(graph, error);
 }
 
-mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian, mss_error *error) {
+mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian,
+                          mss_error *error) {
     return differentiate(graph, functions, n, false, jacobian, error);
 }
 
-mss_status graph_guarded_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian, mss_error *error) {
+mss_status graph_guarded_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian,
+                                  mss_error *error) {
     return differentiate(graph, functions, n, true, jacobian, error);
 }

@@ -19,8 +19,10 @@ typedef struct Jacobian {
 mss_status graph_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian,
                           mss_error *error);
 
-/* For paths: a root whose argument is held fixed, as in sqrt(max(x, 0)) below 0, has the slope 0 and
- * not 0 times infinity. At a rest point, that would hide an infinite slope to the other side. */
-mss_status graph_guarded_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian, mss_error *error);
+/* For paths: a root whose argument is held fixed, as in sqrt(max(x, 0)) below 0, has the slope 0
+ * and not 0 times infinity. At a rest point, that would hide an infinite slope to the other side.
+ */
+mss_status graph_guarded_jacobian(Graph *graph, const Node *functions, size_t n, Jacobian *jacobian,
+                                  mss_error *error);
 
 #endif

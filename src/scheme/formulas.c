@@ -223,7 +223,11 @@ static mss_status refuse_reference(Writer *w, const Reference *r, const char *te
 
 /* Spellings from papers and other programs. */
 static mss_status refuse_habit(const Writer *w, const Reference *r) {
-    static const char *const habits[][2] = {{"dt", "write the step as h"}, {"g_", "write the noise's index as in g[k]"}, {"dW_", "write the noise's index as in dW[k]"}, {"I_", "write the indices as in I[j,k]"}, {"theta", "declare it, as in  options: {theta: 1/2}"}};
+    static const char *const habits[][2] = {{"dt", "write the step as h"},
+                                            {"g_", "write the noise's index as in g[k]"},
+                                            {"dW_", "write the noise's index as in dW[k]"},
+                                            {"I_", "write the indices as in I[j,k]"},
+                                            {"theta", "declare it, as in  options: {theta: 1/2}"}};
     for (size_t k = 0; k < COUNT(habits) && !is_own_name(w->definition, r->name); k++)
         if (starts_with(r->name, habits[k][0]))
             return BAD_INPUT(w->error, "no formula gives '%s'; %s", r->name, habits[k][1]);

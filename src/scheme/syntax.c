@@ -85,7 +85,8 @@ static mss_status parse_formula(Arena *arena, const char *text, Formula *formula
                                 mss_error *error) {
     TRY(check_brackets(text, error));
     if (strstr(text, "’"))
-        return BAD_INPUT(error, "'%.60s' has a curly quote; type a prime as the plain apostrophe '", text);
+        return BAD_INPUT(error, "'%.60s' has a curly quote; type a prime as the plain apostrophe '",
+                         text);
     if (is_requirement(text)) {
         formula->condition = past_blanks(text + strlen("require"));
         return MSS_OK;
@@ -121,7 +122,8 @@ static mss_status parse_formula(Arena *arena, const char *text, Formula *formula
 
 /* Whether the first always fits where the second would. */
 static bool hides(const Formula *first, const Formula *second) {
-    bool same = first->name && second->name && !first->condition && strcmp(first->name, second->name) == 0 && first->index_count == second->index_count;
+    bool same = first->name && second->name && !first->condition &&
+                strcmp(first->name, second->name) == 0 && first->index_count == second->index_count;
     for (size_t k = 0; same && k < first->index_count; k++)
         same = strcmp(first->indices[k], second->indices[k]) == 0;
     return same;
@@ -158,7 +160,10 @@ mss_status formulas_parse(Arena *arena, const char *text, size_t *line, Formulas
         TRY(parse_formula(arena, whole, formula, error));
         for (const Formula *earlier = formulas->list; earlier < formula; earlier++)
             if (hides(earlier, formula))
-                return BAD_INPUT(error, "%s is defined on line %zu already; a formula is no assignment, so give each value a name of its own", formula->name, earlier->line);
+                return BAD_INPUT(error,
+                                 "%s is defined on line %zu already; a formula is no assignment, "
+                                 "so give each value a name of its own",
+                                 formula->name, earlier->line);
     }
     return MSS_OK;
 }

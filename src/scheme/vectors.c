@@ -87,7 +87,8 @@ static mss_status function_of_linear(Vectors *v, Node node, Factor *out) {
         break;
     case OP_INVERSE:
         if (argument == ZERO)
-            return BAD_INPUT(v->error, "this inverse does not exist where A is singular; for inv(A)*(exp(h*A) - I), write h*phi1(h*A)");
+            return BAD_INPUT(v->error, "this inverse does not exist where A is singular; for "
+                                       "inv(A)*(exp(h*A) - I), write h*phi1(h*A)");
         *out = (Factor){ONE, graph_function(g, OP_INVERSE, whole_matrix(g, a)),
                         graph_divide(g, ONE, argument)};
         break;

@@ -33,8 +33,10 @@ static mss_status analyse(Arena *arena, const Definition *definition, const doub
         scheme->options[i] = graph_constant(g, options[i]);
     for (size_t m = 0; m <= test.noises; m++)
         terms[m] = (Term){
-            .linear = graph_times(
-                g, m == 0 ? test.linear / TINY_STEP : test.noise / sqrt(TINY_STEP * (double)test.noises), IDENTITY),
+            .linear = graph_times(g,
+                                  m == 0 ? test.linear / TINY_STEP
+                                         : test.noise / sqrt(TINY_STEP * (double)test.noises),
+                                  IDENTITY),
             .rest = graph_times(g, m == 0 ? test.rest / TINY_STEP : 0, IDENTITY)};
     const Equation equation = {.graph = g,
                                .dimension = 1,
@@ -70,26 +72,32 @@ static bool is_off(double found, double wanted, double tolerance) {
     return !(fabs(found - wanted) <= tolerance);
 }
 
-/* The variance and the correction, with the noise spread evenly over some processes. With abs(dW) in
- * the scheme, the error goes like mu, which two values of that take out. */
-static mss_status measure_noise(Arena *arena, const Definition *definition, const double *options, size_t noises, Consistency *c, mss_error *error) {
+/* The variance and the correction, with the noise spread evenly over some processes. With abs(dW)
+ * in the scheme, the error goes like mu, which two values of that take out. */
+static mss_status measure_noise(Arena *arena, const Definition *definition, const double *options,
+                                size_t noises, Consistency *c, mss_error *error) {
     Growths at[2];
     for (size_t k = 0; k < 2; k++)
-        TRY(growths_on(arena, definition, options, (TestEquation){.noise = (k ? 2 : 1) * sqrt(SMALL_RATE), .noises = noises}, &at[k], error));
-    const double mean = (2 * at[0].mean - at[1].mean / 4) / SMALL_RATE, square = (2 * at[0].square - at[1].square / 4) / SMALL_RATE;
+        TRY(growths_on(arena, definition, options,
+                       (TestEquation){.noise = (k ? 2 : 1) * sqrt(SMALL_RATE), .noises = noises},
+                       &at[k], error));
+    const double mean = (2 * at[0].mean - at[1].mean / 4) / SMALL_RATE,
+                 square = (2 * at[0].square - at[1].square / 4) / SMALL_RATE;
     c->correction = mean / 2;
     c->variance = square - mean;
     return MSS_OK;
 }
 
 /* On dX = 0, Y must stay as it is until all that `start` carries has been used. */
-static mss_status check_start(Arena *arena, const Definition *definition, const double *options, mss_error *error) {
+static mss_status check_start(Arena *arena, const Definition *definition, const double *options,
+                              mss_error *error) {
     double state[MAX_CARRIED + 1] = {0}, next[MAX_CARRIED + 1] = {0};
     Analysis analysis;
     FactorList list;
     for (size_t step = 0, n = 1; step < 2 * n; step++) {
         if (step < 2) {
-            TRY(analyse(arena, definition, options, (TestEquation){0}, step == 0 ? FIRST_STEP : LATER_STEP, &analysis, error));
+            TRY(analyse(arena, definition, options, (TestEquation){0},
+                        step == 0 ? FIRST_STEP : LATER_STEP, &analysis, error));
             TRY(assemble_whole(arena, &analysis, false, &list, error));
         }
         n = list.op.n;
@@ -100,7 +108,10 @@ static mss_status check_start(Arena *arena, const Definition *definition, const 
             next[i] = vector_dot(n, list.factors + i * n, state) * exp2(list.exponent);
         vector_copy(n, next, state);
         if (is_off(state[n - 1], 1, TOLERANCE))
-            return BAD_INPUT(error, "on dX = 0, step %zu makes Y %.6g times as large; 'start' must give each carried value as if there had been earlier steps", step + 1, state[n - 1]);
+            return BAD_INPUT(error,
+                             "on dX = 0, step %zu makes Y %.6g times as large; 'start' must give "
+                             "each carried value as if there had been earlier steps",
+                             step + 1, state[n - 1]);
     }
     return MSS_OK;
 }
@@ -114,7 +125,8 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
     Analysis analysis;
     Growths at[2];
     for (WhichStep which = LATER_STEP; which <= FIRST_STEP && definition->step.text; which++)
-        TRY(analyse(arena, definition, options, (TestEquation){.noises = noises, .only_written = true}, which, &analysis,
+        TRY(analyse(arena, definition, options,
+                    (TestEquation){.noises = noises, .only_written = true}, which, &analysis,
                     error));
     *c = (Consistency){.drift = 1, .variance = 1, .correction = wanted};
     /* The equation grows, so that the parasitic roots of a weakly stable scheme do not lead. */
@@ -134,8 +146,13 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
     TRY(measure_noise(arena, definition, options, 1, c, error));
     Consistency two = *c;
     /* Not every step with two noises has exact moments. */
-    if (noises > 1 && definition->step.text && !is_off(c->variance, 1, tolerance) && measure_noise(arena, definition, options, 2, &two, NULL) == MSS_OK && is_off(two.variance, 1, tolerance))
-        return BAD_INPUT(error, "with two noises, %s has %.6g times their variance; sum over all noises, each with random variables of its own, or write 'noises: one'", definition->name, two.variance);
+    if (noises > 1 && definition->step.text && !is_off(c->variance, 1, tolerance) &&
+        measure_noise(arena, definition, options, 2, &two, NULL) == MSS_OK &&
+        is_off(two.variance, 1, tolerance))
+        return BAD_INPUT(error,
+                         "with two noises, %s has %.6g times their variance; sum over all noises, "
+                         "each with random variables of its own, or write 'noises: one'",
+                         definition->name, two.variance);
     c->variance_is_off = is_off(c->variance, 1, tolerance);
     c->correction_is_off = is_off(c->correction, wanted, tolerance);
     return MSS_OK;
