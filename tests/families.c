@@ -254,3 +254,10 @@ TEST_EACH(a_truncated_root_has_no_slope_below_zero, 2) {
         OPTIONS(.schemes = LIST(item ? "heun" : "milstein"), .time = 0.5, .paths = 1));
     ASSERT_CLOSE(last_number(t, "x1"), item ? -0.625 : -0.5, 1e-15);
 }
+
+/* The value is from SciPy's quad, on the closed form of E exp(-t |x|). */
+TEST(the_balanced_scheme_takes_sixteen_noises) {
+    const char *study = "drift: -2\nstep: 0.3\nnoise: [0.4, 0.4, 0.4, 0.4, 0.4, 0.4, 0.4, 0.4, "
+                        "0.4, 0.4, 0.4, 0.4, 0.4, 0.4, 0.4, 0.4]";
+    ASSERT_CLOSE(radius_of(study, "balanced"), 0.7808304663594111, 1e-13);
+}

@@ -177,3 +177,16 @@ TEST(a_weakly_stable_scheme_is_consistent) {
                        "+ h*f(Y) + g(Y)*dW";
     ASSERT_CLOSE(radius_with("drift: -1.5", text), pow(X - sqrt(X * X + 1), 2), 1e-13);
 }
+
+/* Written with a minus sign, the same denominator goes to the tensor quadrature. */
+TEST_EACH(ratios_agree_with_quadrature, 3) {
+    const char *
+        text =
+           "noises: any\nstep: |\n  D = 1 + h %s sum(k, %s(k + 0.5)*abs(dW[k]))\n  K = Y + (h*f(Y) "
+           "+ sum(k, g[k](Y)*dW[k]))/D\n  Y' = K + sum(k, g[k]'(Y)*g[k](K)*(dW[k]^2 - h))/2/D",
+       *study =
+           FORMAT("step: %g\ndrift: [-2 1; -0.5 -1]\nnoise: [[0.5 0.8; 0 -0.3], [0 -0.6; 0.9 0.2]]",
+                  0.003 * pow(30, (double)item));
+    ASSERT_CLOSE(radius_with(study, FORMAT(text, "+", "")),
+                 radius_with(study, FORMAT(text, "-", "-")), 1e-11);
+}

@@ -1,12 +1,13 @@
 #include "noise/polynomial.h"
 
 #include "base/text.h"
+#include "noise/denominator.h"
 
 #include <math.h>
 #include <string.h>
 
 /* Past these, quadrature is the cheaper way to the moments, or there is none. */
-enum { DEGREES = 64, MOST_TERMS = 400000, DEEPEST = 1000 };
+enum { MOST_TERMS = 400000, DEEPEST = 1000 };
 
 /* Fewer terms are searched one by one. A table has two to four places for each. */
 enum { LEAST_HASHED = 16 };
@@ -89,8 +90,9 @@ Polynomial polynomial_constant(Ring *ring, Node coefficient) {
 }
 
 /* The weights of p_m p_n in the p_k, by p_(j+1) p_n = (x p_j - beta_j p_(j-1)) p_n. */
-static void linearise(Distribution distribution, size_t m, size_t n, double weights[DEGREES + 1]) {
-    double before[DEGREES + 1];
+static void linearise(Distribution distribution, size_t m, size_t n,
+                      double weights[MONOMIAL_DEGREES + 1]) {
+    double before[MONOMIAL_DEGREES + 1];
     memset(before, 0, (m + n + 2) * sizeof *before);
     memset(weights, 0, (m + n + 2) * sizeof *weights);
     weights[n] = 1;
@@ -115,22 +117,22 @@ static uint32_t factor_at(const Monomial *term, size_t place) {
 static void multiply_terms(Ring *ring, Polynomial *sum, const Monomial *a, size_t i,
                            const Monomial *b, size_t j, Monomial product, size_t length) {
     const uint32_t first = factor_at(a, i), second = factor_at(b, j);
-    const uint32_t variable = (first < second ? first : second) / DEGREES;
+    const uint32_t variable = (first < second ? first : second) / MONOMIAL_DEGREES;
     if (first == UINT32_MAX && second == UINT32_MAX) {
         add_term(ring, sum, &product);
         return;
     }
-    const uint32_t m = first / DEGREES == variable ? first % DEGREES : 0,
-                   n = second / DEGREES == variable ? second % DEGREES : 0;
-    ring->not_polynomial |= m + n >= DEGREES || length == MONOMIAL_FACTORS;
+    const uint32_t m = first / MONOMIAL_DEGREES == variable ? first % MONOMIAL_DEGREES : 0,
+                   n = second / MONOMIAL_DEGREES == variable ? second % MONOMIAL_DEGREES : 0;
+    ring->not_polynomial |= m + n >= MONOMIAL_DEGREES || length == MONOMIAL_FACTORS;
     if (ring->not_polynomial)
         return;
-    double weights[DEGREES + 1];
+    double weights[MONOMIAL_DEGREES + 1];
     linearise(basic_distribution(ring->variables, variable), smaller(m, n), larger(m, n), weights);
     for (uint32_t k = 0; k <= m && k <= n; k++) {
         const uint32_t degree = m + n - 2 * k;
         Monomial next = product;
-        next.factor[length] = degree > 0 ? variable * DEGREES + degree : 0;
+        next.factor[length] = degree > 0 ? variable * MONOMIAL_DEGREES + degree : 0;
         next.coefficient = graph_times(ring->graph, weights[degree], product.coefficient);
         if (weights[degree] != 0)
             multiply_terms(ring, sum, a, i + (m > 0), b, j + (n > 0), next, length + (degree > 0));
@@ -141,6 +143,7 @@ void polynomial_add_product(Ring *ring, Polynomial *sum, Polynomial a, Polynomia
     for (size_t i = 0; i < a.count; i++) {
         for (size_t j = 0; j < b.count && !ring->not_polynomial; j++) {
             const Monomial product = {
+                .factor[RECIPROCAL] = a.terms[i].factor[RECIPROCAL] + b.terms[j].factor[RECIPROCAL],
                 .coefficient =
                     graph_multiply(ring->graph, a.terms[i].coefficient, b.terms[j].coefficient)};
             if (!is_zero(product.coefficient))
@@ -166,7 +169,7 @@ static Polynomial expand_variable(Ring *ring, const Cell *cell) {
         Monomial term = {.coefficient =
                              graph_times(g, terms[k].weight, powers[terms[k].half_powers])};
         for (size_t i = 0; i < terms[k].degree; i++)
-            term.factor[i] = (uint32_t)(terms[k].basic[i] * DEGREES + 1);
+            term.factor[i] = (uint32_t)(terms[k].basic[i] * MONOMIAL_DEGREES + 1);
         add_term(ring, &result, &term);
     }
     return result;
@@ -174,13 +177,29 @@ static Polynomial expand_variable(Ring *ring, const Cell *cell) {
 
 static Polynomial expand(Ring *ring, Node node, size_t depth);
 
+/* With one noise, quadrature is the quicker way. */
+static Polynomial reciprocal_of(Ring *ring, Node node) {
+    if (!node_uses(ring->graph, node, USES_INCREMENTS))
+        return polynomial_constant(ring, graph_divide(ring->graph, ONE, node));
+    if (ring->denominator == ZERO && ring->variables->noises > 1) {
+        ring->denominator = node;
+        ring->denominator_parts = denominator_parts(ring->graph, ring->variables, node);
+    }
+    Polynomial result = {0};
+    ring->not_polynomial |= node != ring->denominator || !ring->denominator_parts;
+    add_term(ring, &result, &(Monomial){.factor[RECIPROCAL] = 1, .coefficient = ONE});
+    return result;
+}
+
 static Polynomial expand_operation(Ring *ring, const Cell *cell, size_t depth) {
     Graph *g = ring->graph;
     Polynomial result = {0};
     const Polynomial a = expand(ring, cell->operand[0], depth + 1);
     switch (cell->op) {
     case OP_NEGATE: polynomial_add(ring, &result, graph_constant(g, -1), a); break;
-    case OP_DIVIDE: polynomial_add(ring, &result, graph_divide(g, ONE, cell->operand[1]), a); break;
+    case OP_DIVIDE:
+        polynomial_add_product(ring, &result, reciprocal_of(ring, cell->operand[1]), a);
+        break;
     case OP_MULTIPLY:
         polynomial_add_product(ring, &result, a, expand(ring, cell->operand[1], depth + 1));
         break;
@@ -218,8 +237,15 @@ Polynomial polynomial_of(Ring *ring, Node scalar) {
 double monomial_norm(const Ring *ring, const Monomial *term) {
     double square = 1;
     for (size_t i = 0; i < MONOMIAL_FACTORS; i++)
-        for (size_t k = 1; k <= term->factor[i] % DEGREES; k++)
+        for (size_t k = 1; k <= term->factor[i] % MONOMIAL_DEGREES; k++)
             square *= distribution_beta(
-                basic_distribution(ring->variables, term->factor[i] / DEGREES), k);
+                basic_distribution(ring->variables, term->factor[i] / MONOMIAL_DEGREES), k);
     return sqrt(square);
+}
+
+size_t monomial_degree(const Monomial *term, size_t variable) {
+    for (size_t i = 0; i < MONOMIAL_FACTORS; i++)
+        if (term->factor[i] != 0 && term->factor[i] / MONOMIAL_DEGREES == variable)
+            return term->factor[i] % MONOMIAL_DEGREES;
+    return 0;
 }

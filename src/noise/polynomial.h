@@ -5,11 +5,12 @@
 
 #include "noise/variables.h"
 
-enum { MONOMIAL_FACTORS = 8 };
+enum { MONOMIAL_FACTORS = 8, MONOMIAL_DEGREES = 64, RECIPROCAL = MONOMIAL_FACTORS };
 
-/* A product of those, each coded as variable * 64 + degree, in rising order and ended by zeros. */
+/* A product of those, each coded as variable * 64 + degree, in rising order and ended by zeros. The
+ * entry RECIPROCAL is the power of the ring's denominator that it is divided by. */
 typedef struct Monomial {
-    uint32_t factor[MONOMIAL_FACTORS];
+    uint32_t factor[MONOMIAL_FACTORS + 1];
     Node coefficient;
 } Monomial;
 
@@ -25,8 +26,9 @@ typedef struct Ring {
     const RandomVariables *variables;
     Node step;
     bool opaque; /* the increments stay inside the coefficients, so every polynomial is constant */
-    bool not_polynomial; /* something was none, or too large a one */
-    Polynomial *known;   /* by node, for the first `known_count` */
+    bool not_polynomial;                  /* something was none, or too large a one */
+    Node denominator, *denominator_parts; /* the one that is random, if any; see denominator.h */
+    Polynomial *known;                    /* by node, for the first `known_count` */
     size_t known_count;
 } Ring;
 
@@ -51,8 +53,6 @@ size_t polynomial_find(const Polynomial *polynomial, const Monomial *term);
 /* The root of the mean square of the term's product. */
 double monomial_norm(const Ring *ring, const Monomial *term);
 
-static inline bool monomial_is_constant(const Monomial *term) {
-    return term->factor[0] == 0;
-}
+size_t monomial_degree(const Monomial *term, size_t variable);
 
 #endif

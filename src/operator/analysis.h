@@ -7,11 +7,14 @@
 #define MSS_OPERATOR_ANALYSIS_H
 
 #include "equation/blocks.h"
+#include "noise/polynomial.h"
 #include "scheme/method.h"
 
 typedef enum AnalysisKind {
     BY_GENERATOR, /* `exact`: the factors are the Ito drift, the noises and the cross terms */
     BY_EXPANSION, /* the factors are the K_j, the mean step first */
+    BY_RATIOS,    /* they are the coefficients of `terms`, which have a denominator and are not
+                     orthogonal */
     BY_QUADRATURE /* the one factor is R */
 } AnalysisKind;
 
@@ -31,6 +34,8 @@ typedef struct Analysis {
     size_t width;        /* each factor is width x width blocks, for what is carried and for Y */
     Node *factors;
     size_t factor_count;
+    const Monomial *terms;
+    const Node *denominator; /* its parts; see noise/denominator.h */
     RandomSystem *systems;
     size_t system_count;
     Node *normed;      /* by term: the matrices whose norms are the variables VAR_NORM, or NULL */

@@ -2,6 +2,7 @@
 
 #include "base/wide.h"
 #include "equation/norms.h"
+#include "noise/denominator.h"
 
 #include <float.h>
 #include <math.h>
@@ -18,6 +19,9 @@ static const double LARGEST_ENTRY = 1e150;
 
 /* An exponential's error grows with its argument, but this far out all that oscillates has died. */
 static const double LARGEST_COUNTED_ARGUMENT = 1e4;
+
+/* For each noise, of the sums of some hundred terms that give its means. */
+static const double RATIO_ROUNDING = 8 * DBL_EPSILON;
 
 static size_t block_count(const Analysis *analysis) {
     return analysis->factor_count * analysis->width * analysis->width;
@@ -38,6 +42,8 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
         *next++ = analysis->factors[j];
     for (size_t m = 0; analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
         *next++ = method->terms[m].given;
+    for (size_t m = 0; analysis->kind == BY_RATIOS && m < method->term_count; m++)
+        *next++ = analysis->denominator[m];
     for (size_t k = 0; k < analysis->system_count; k++)
         for (size_t i = 0; i < analysis->systems[k].size * analysis->systems[k].size; i++)
             *next++ = analysis->systems[k].blocks[i];
@@ -194,6 +200,38 @@ static void take_cross_terms(const Equation *equation, FactorList *list) {
         list->op.kind = &INDEFINITE_GENERATOR;
 }
 
+/* Makes the K_j of the coefficients of terms that are not orthogonal. */
+static mss_status orthogonalise_terms(const Assembler *assembler, FactorList *list,
+                                      mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    const size_t size = list->op.n * list->op.n, count = list->count,
+                 noises = analysis->equation.term_count - 1;
+    double *parts = NEW(assembler->scratch, double, noises + 1), *lower = NULL;
+    if (!parts)
+        return NO_MEMORY(error);
+    for (size_t m = 0; m <= noises; m++) {
+        const Complex part = assembler->evaluator.scalars[analysis->denominator[m]];
+        parts[m] = creal(part) * (m > 0 ? sqrt(list->op.step) : 1);
+        if (cimag(part) != 0 || !(parts[m] >= 0) || !isnormal(parts[0]) ||
+            !isfinite(parts[m] / parts[0]))
+            return BAD_INPUT(error, "the step divides by a sum that can be 0, or is not real; give "
+                                    "it positive weights");
+    }
+    TRY(denominator_factor(assembler->scratch, noises, parts, analysis->terms, count, &lower,
+                           error));
+    for (size_t k = 0; k < (list->errors ? 2 : 1) * count; k++) {
+        const size_t j = k % count;
+        double *all = k < count ? list->factors : list->errors;
+        vector_scale(size, lower[j * count + j], all + j * size);
+        for (size_t i = j + 1; i < count; i++)
+            if (lower[i * count + j] != 0)
+                vector_add(size, k < count ? lower[i * count + j] : fabs(lower[i * count + j]),
+                           all + i * size, all + j * size);
+    }
+    list->norm_error += RATIO_ROUNDING * (double)noises;
+    return MSS_OK;
+}
+
 mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
                     mss_error *error) {
     const Analysis *analysis = assembler->analysis;
@@ -221,7 +259,7 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
     if (careful || may_magnify_rounding(assembler))
         TRY(measure_errors(assembler, list, error));
     take_cross_terms(&analysis->equation, list);
-    return MSS_OK;
+    return analysis->kind == BY_RATIOS ? orthogonalise_terms(assembler, list, error) : MSS_OK;
 }
 
 static mss_status assemble_all_states(Assembler *assembler, FactorList *list, mss_error *error) {

@@ -144,6 +144,8 @@ static mss_status collect_factors(Expansion *e, const Polynomial *results, mss_e
             polynomial_add(&e->ring, &all, ONE, (Polynomial){.terms = &term, .count = 1});
         }
     }
+    analysis->terms = all.terms;
+    analysis->denominator = e->ring.denominator_parts;
     analysis->factor_count = all.count;
     analysis->factors = NEW(g->arena, Node, all.count * blocks);
     if (!analysis->factors)
@@ -241,7 +243,7 @@ mss_status expand_method(Analysis *analysis, mss_error *error) {
     TRY(expand_all(&e, method->clipped, error));
     if (e.ring.not_polynomial)
         TRY(expand_all(&e, true, error));
-    analysis->kind = BY_EXPANSION;
+    analysis->kind = analysis->denominator ? BY_RATIOS : BY_EXPANSION;
     for (size_t k = 0; k < step->width * step->width; k++)
         if (node_uses(step->graph, analysis->factors[k], USES_INCREMENTS))
             analysis->kind = BY_QUADRATURE;

@@ -19,7 +19,7 @@ enum { FILTER_SOLVES = 4 };
 enum { DEAR_ENTRIES = 100000, STIFF_STEP = 30 };
 
 mss_status check_sparse_analysis(const Analysis *analysis, mss_error *error) {
-    const char *reason = analysis->kind == BY_QUADRATURE
+    const char *reason = analysis->kind == BY_QUADRATURE || analysis->kind == BY_RATIOS
                              ? "a step that is no polynomial in the increments"
                          : analysis->width > 1 ? "a scheme that carries values"
                          : analysis->normed    ? "a scheme that uses 'norm'"

@@ -41,7 +41,8 @@ static size_t usual_chunk(const Sweep *sweep) {
     case BY_PROGRAMS: return lane_points_per_task(lanes->programs.largest);
     default:
         return points_per_task(sweep->analysis.equation.dimension,
-                               sweep->analysis.kind == BY_QUADRATURE);
+                               sweep->analysis.kind == BY_QUADRATURE ||
+                                   sweep->analysis.kind == BY_RATIOS);
     }
 }
 
