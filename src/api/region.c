@@ -7,14 +7,6 @@ static const double PANEL_TOLERANCE = 1e-9;
 static const Point PROBES[] = {
     {0.37, 0.61}, {0.83, 0.13}, {0.07, 0.93}, {0.03, 0.04}, {0.96, 0.97}};
 
-static Place probe_place(const Region *region, size_t panel, Point probe, Setting settings[3]) {
-    settings[0] = (Setting){region->window.x.parameter, axis_value(&region->window.x, probe.u, 1)};
-    settings[1] = (Setting){region->window.y.parameter, axis_value(&region->window.y, probe.v, 1)};
-    if (region->has_panels)
-        settings[2] = region->panels[panel].setting;
-    return (Place){.settings = settings, .setting_count = region->has_panels ? 3 : 2};
-}
-
 /* A nonlinear equation must have its equilibrium all over the window, unless that is followed. If
  * all probes miss it, the study's own point stands for the rest. */
 static mss_status check_panel(JobContext *job, size_t panel) {
@@ -22,7 +14,7 @@ static mss_status check_panel(JobContext *job, size_t panel) {
     size_t checked = 0;
     for (size_t k = 0; k < COUNT(PROBES) && checked < CHECKED; k++) {
         Setting settings[3];
-        const Place place = probe_place(&job->problem.region, panel, PROBES[k], settings);
+        const Place place = point_place(&job->problem.region, panel, PROBES[k], settings);
         const mss_status status = job_check_linearisation(job, &place);
         if (status != MSS_OK && !job->linearity.absent)
             return status;
@@ -38,7 +30,7 @@ static Neutrality panel_neutrality(JobContext *job, size_t panel) {
     for (size_t k = 0; k < COUNT(PROBES) && stability.verdict == UNSTABLE; k++) {
         const ArenaBlock *mark = job->arena->used;
         Setting settings[3];
-        const Place place = probe_place(&job->problem.region, panel, PROBES[k], settings);
+        const Place place = point_place(&job->problem.region, panel, PROBES[k], settings);
         Analysis exact;
         if (analysis_at(job->arena, &job->problem.equation, &place, &(Scheme){.name = "exact"},
                         &exact, NULL) != MSS_OK ||

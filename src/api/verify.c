@@ -51,13 +51,11 @@ static mss_status plan_sample(Verification *v) {
         TRY(sample_beside_boundary(job->arena, window, &v->region.boundaries[k],
                                    job->options.sample, &points, job->error));
         for (size_t i = 0; i < points.count; i++) {
-            const Setting settings[] = {
-                {window->x.parameter, axis_value(&window->x, points.vertices[i].u, 1)},
-                {window->y.parameter, axis_value(&window->y, points.vertices[i].v, 1)},
-                region->has_panels ? region->panels[k % region->panel_count].setting
-                                   : (Setting){0}};
+            Setting settings[3];
+            const Place place =
+                point_place(region, k % region->panel_count, points.vertices[i], settings);
             TRY(add_check(v, &job->problem.schemes.schemes[k / region->panel_count], settings,
-                          region->has_panels ? 3 : 2));
+                          place.setting_count));
         }
     }
     return MSS_OK;

@@ -1,9 +1,9 @@
 #include "linalg/arnoldi.h"
 
+#include "linalg/basis.h"
 #include "linalg/factor.h"
 
 #include <arpack.h>
-#include <cblas.h>
 #include <float.h>
 #include <math.h>
 #include <pthread.h>
@@ -70,10 +70,8 @@ static mss_status ritz_pair(Arena *arena, size_t k, const double *columns, size_
 static void orthogonalise(size_t size, size_t k, double *basis, double *column, double *work) {
     double *next = basis + k * size;
     for (int turn = 0; turn < 2; turn++) {
-        cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)k, (int)size, 1, basis, (int)size, next, 1, 0,
-                    work, 1);
-        cblas_dgemv(CblasRowMajor, CblasTrans, (int)k, (int)size, -1, basis, (int)size, work, 1, 1,
-                    next, 1);
+        inner_products(size, 1, next, k, basis, work, k);
+        combine_vectors(size, 1, k, -1, work, basis, 1, next);
         vector_add(k, 1, work, column);
     }
     column[k] = sqrt(vector_dot(size, next, next));

@@ -98,6 +98,9 @@ size_t scheme_style(const SchemeList *list, size_t index);
 /* A panel, with the region's axes. */
 Place panel_place(const Region *region, size_t panel);
 
+/* A point of a panel, without axes. The place points into `settings`. */
+Place point_place(const Region *region, size_t panel, Point point, Setting settings[3]);
+
 /* The real part of a parameter's value at a place without axes. */
 mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place, size_t parameter,
                         double *value, mss_error *error);

@@ -328,3 +328,11 @@ mss_status read_range(Reader *r, const Value *value, double *from, double *to) {
                ? MSS_OK
                : BAD_VALUE(r->error, value, "the range passes the limit of 1e290");
 }
+
+mss_status add_warning(Reader *r, const char *text) {
+    Problem *problem = r->problem;
+    if (!text || !GROW(r->arena, const char *, problem->warnings, problem->warning_count))
+        return NO_MEMORY(r->error);
+    problem->warnings[problem->warning_count++] = text;
+    return MSS_OK;
+}

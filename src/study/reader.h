@@ -69,6 +69,9 @@ size_t state_number(const States *states, const char *name);
 mss_status read_state(Reader *r, const Value *value, const char *what, Node fallback,
                       const Node **state);
 
+/* For the job's table. A text of NULL means that memory ran out. */
+mss_status add_warning(Reader *r, const char *text);
+
 bool has_chosen_schemes(const Reader *r);
 mss_status read_schemes(Reader *r);
 mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list);

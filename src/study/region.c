@@ -126,3 +126,11 @@ Place panel_place(const Region *region, size_t panel) {
                    .axis_count = 2,
                    .axes = {region->window.x.parameter, region->window.y.parameter}};
 }
+
+Place point_place(const Region *region, size_t panel, Point point, Setting settings[3]) {
+    settings[0] = (Setting){region->window.x.parameter, axis_value(&region->window.x, point.u, 1)};
+    settings[1] = (Setting){region->window.y.parameter, axis_value(&region->window.y, point.v, 1)};
+    if (region->has_panels)
+        settings[2] = region->panels[panel].setting;
+    return (Place){.settings = settings, .setting_count = region->has_panels ? 3 : 2};
+}

@@ -2,18 +2,8 @@
 #include "study/reader.h"
 #include "study/scheme_review.h"
 
-#include <string.h>
-
-static mss_status add_warning(Reader *r, const char *text) {
-    Problem *problem = r->problem;
-    for (size_t k = 0; text && k < problem->warning_count; k++)
-        if (strcmp(problem->warnings[k], text) == 0)
-            return MSS_OK;
-    if (!text || !GROW(r->arena, const char *, problem->warnings, problem->warning_count))
-        return NO_MEMORY(r->error);
-    problem->warnings[problem->warning_count++] = text;
-    return MSS_OK;
-}
+/* Of a window: a point that is nothing special. */
+static const Point ORDINARY_POINT = {0.37, 0.61};
 
 static mss_status add_scheme(Reader *r, const Value *name, SchemeList *list) {
     if (list->count == MAX_SCHEMES)
@@ -74,20 +64,15 @@ static mss_status review_at(Reader *r, const Scheme *scheme, const Place *place,
 static mss_status review_scheme(Reader *r, const Scheme *scheme) {
     const Definition *definition = scheme->definition;
     const Region *region = &r->problem->region;
-    const Axis *x = &region->window.x, *y = &region->window.y;
     const char *warning = NULL;
     if (!definition || (!definition->file &&
                         (definition->noises == ANY_NOISES || definition->noises == ONE_NOISE)))
         return MSS_OK;
     TRY(review_at(r, scheme, &(Place){0}, &warning));
     for (size_t panel = 0; region->given && panel < region->panel_count; panel++) {
-        const Setting settings[] = {{x->parameter, axis_value(x, 0.37, 1)},
-                                    {y->parameter, axis_value(y, 0.61, 1)},
-                                    region->has_panels ? region->panels[panel].setting
-                                                       : (Setting){0}};
-        TRY(review_at(r, scheme,
-                      &(Place){.settings = settings, .setting_count = region->has_panels ? 3 : 2},
-                      &warning));
+        Setting settings[3];
+        const Place place = point_place(region, panel, ORDINARY_POINT, settings);
+        TRY(review_at(r, scheme, &place, &warning));
     }
     return warning ? add_warning(r, warning) : MSS_OK;
 }

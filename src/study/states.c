@@ -88,9 +88,7 @@ static mss_status compare_with_constraints(Reader *r, const char *what, const No
         const char *warning =
             arena_format(r->arena, "'%s' does not meet the constraints; they set %s to %s instead",
                          what, name_of_state(states, i).text, value_text(value).text);
-        if (!warning || !GROW(r->arena, const char *, problem->warnings, problem->warning_count))
-            return NO_MEMORY(r->error);
-        problem->warnings[problem->warning_count++] = warning;
+        TRY(add_warning(r, warning));
         break;
     }
     return MSS_OK;
