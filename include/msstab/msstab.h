@@ -132,6 +132,15 @@ typedef struct mss_options {
     const char *figures; /* run: their endings, with commas; default "svg,png,pdf" */
 
     uint64_t by_paths; /* steps: nonzero to find up to which step no path blows up */
+
+    /* radius, grid, boundary, steps, verify: each P for which to follow E|Y|^P; default 2 */
+    const double *moments;
+    size_t moment_count;
+
+    uint64_t prove;          /* radius: nonzero to add an enclosure that is proved */
+    uint64_t latex;          /* analyse: nonzero for formulas in LaTeX */
+    const char *certificate; /* analyse: the file for what Z3 was asked, in SMT-LIB */
+    double time_limit;       /* analyse: seconds for each question to Z3 */
 } mss_options;
 
 #ifdef __cplusplus
