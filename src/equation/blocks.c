@@ -1,7 +1,9 @@
 #include "equation/blocks.h"
 
 #include "base/wide.h"
+#include "equation/entries.h"
 #include "equation/sparse.h"
+#include "equation/timing.h"
 #include "linalg/neutral.h"
 #include "linalg/units.h"
 
@@ -23,6 +25,8 @@ mss_status find_summands(const Equation *equation, Summands *summands, mss_error
         reached[nodes[k]] = true;
     }
     *summands = (Summands){.nodes = nodes, .first = first};
+    if (equation_spans_steps(equation))
+        return MSS_OK;
     for (Node node = (Node)graph->count; node-- > IDENTITY + 1;) {
         const Cell *cell = &graph->cells[node];
         if (!reached[node] || !is_matrix(graph, node))
@@ -111,9 +115,42 @@ static bool has_cross_terms(const Equation *equation, const DataMatrix *matrices
     return false;
 }
 
+mss_status blocks_of_survey(Arena *arena, double step, Cut cut, Blocks *blocks, mss_error *error) {
+    const size_t d = blocks->survey.magnitudes->rows;
+    size_t *all = NEW(arena, size_t, d);
+    blocks->list = NEW(arena, Block, d);
+    blocks->units = NEW(arena, double, 2 * d);
+    if (!all || !blocks->list || !blocks->units)
+        return NO_MEMORY(error);
+    Couplings c;
+    double *rates = blocks->units + d;
+    TRY(couplings_find(arena, d, blocks->survey.magnitudes, 2, 1, &c, error));
+    TRY(balance_blocks(arena, &c, ROUGH_UNITS, blocks->units, error));
+    block_rates(&c, blocks->units, rates);
+    TRY(level_blocks(arena, &c, NULL, step, blocks->units, error));
+    settle_units(&(Selection){.n = d, .whole = d, .units = blocks->units},
+                 2 * LARGEST_WHOLE_SPREAD);
+    for (size_t i = 0; i < d; i++)
+        all[i] = i;
+    blocks->count = cut == WHOLE_EQUATION ? 1 : c.block_count;
+    blocks->list[0] =
+        (Block){.dimension = d, .states = all, .rate = vector_largest(c.block_count, rates)};
+    for (size_t k = 0; cut != WHOLE_EQUATION && k < c.block_count; k++)
+        blocks->list[k] = (Block){.dimension = c.block_start[k + 1] - c.block_start[k],
+                                  .states = c.states + c.block_start[k],
+                                  .rate = rates[k]};
+    return MSS_OK;
+}
+
 mss_status equation_blocks(Arena *arena, const Equation *equation, const Summands *summands,
                            const double *axes, double step, Cut cut, Blocks *blocks,
                            mss_error *error) {
+    if (equation_spans_steps(equation)) {
+        *blocks = (Blocks){0};
+        TRY(survey_terms(arena, equation, axes, CLOSE_SURVEY, &blocks->survey, error));
+        return blocks_of_survey(arena, step, equation->cross_count > 0 ? WHOLE_EQUATION : cut,
+                                blocks, error);
+    }
     const size_t d = equation->dimension, count = summands->first + summands->count;
     DataMatrix *matrices = NEW(arena, DataMatrix, count);
     *blocks = (Blocks){.list = NEW(arena, Block, d), .units = NEW(arena, double, 2 * d)};
@@ -147,6 +184,13 @@ mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const S
                                  double *rate, mss_error *error) {
     const size_t d = equation->dimension, count = 2 * equation->term_count;
     const ArenaBlock *mark = arena->used;
+    if (equation_spans_steps(equation)) {
+        Blocks whole;
+        TRY(equation_blocks(arena, equation, summands, NULL, 1, WHOLE_EQUATION, &whole, error));
+        *rate = whole.list->rate;
+        arena_release(arena, mark);
+        return MSS_OK;
+    }
     if (equation_is_sparse(equation)) {
         SparseEquation sparse;
         TRY(sparse_equation_create(arena, equation, NULL, false, NULL, 0, &sparse, error));
@@ -168,6 +212,20 @@ mss_status equation_fastest_rate(Arena *arena, const Equation *equation, const S
     return MSS_OK;
 }
 
+static mss_status keep_states(Graph *graph, size_t whole, const Block *block, Node *matrix,
+                              mss_error *error) {
+    const size_t n = block->dimension;
+    Entries all, kept;
+    if (is_zero(*matrix) || n == whole)
+        return MSS_OK;
+    TRY(entries_of(graph, *matrix, whole, &all, error));
+    TRY(entries_create(graph, n, n, &kept, error));
+    for (size_t k = 0; k < n * n; k++)
+        kept.at[k] = entries_row(all, block->states[k / n])[block->states[k % n]];
+    *matrix = graph_entries(graph, kept.at, n * n);
+    return MSS_OK;
+}
+
 mss_status equation_of_block(Arena *arena, const Equation *equation, const Summands *summands,
                              const Block *block, Equation *part, mss_error *error) {
     Equation source = *equation;
@@ -184,5 +242,11 @@ mss_status equation_of_block(Arena *arena, const Equation *equation, const Summa
     for (size_t node = 0; node < count; node++)
         map[node] = part->map[equation->map[node]];
     part->map = map;
+    for (size_t m = 0; block->states && m < equation_all_terms(part); m++) {
+        Term *term = &part->terms[m];
+        Node *matrices[] = {&term->linear, &term->rest, &term->delayed};
+        for (size_t k = 0; k < COUNT(matrices); k++)
+            TRY(keep_states(part->graph, equation->dimension, block, matrices[k], error));
+    }
     return MSS_OK;
 }

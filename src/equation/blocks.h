@@ -4,7 +4,7 @@
 #ifndef MSS_EQUATION_BLOCKS_H
 #define MSS_EQUATION_BLOCKS_H
 
-#include "equation/equation.h"
+#include "equation/survey.h"
 
 /* The terms' matrices are sums of multiples of I and of these summands. A change of units or of
  * basis is linear, so it can be made on those. */
@@ -18,13 +18,15 @@ mss_status find_summands(const Equation *equation, Summands *summands, mss_error
 typedef struct Block {
     size_t dimension;
     const DataMatrix *summands;
-    double rate; /* a bound on its rates; 0 for the whole equation */
+    double rate;          /* a bound on its rates; 0 for the whole equation */
+    const size_t *states; /* only if the equation is periodic or delayed; it then has no summands */
 } Block;
 
 typedef struct Blocks {
     Block *list;
     size_t count, neutral_modes;
-    double *units; /* of the whole equation: the log2 of each state's, a whole number */
+    double *units;     /* of the whole equation: the log2 of each state's, a whole number */
+    TermSurvey survey; /* if it is periodic or delayed */
 } Blocks;
 
 typedef enum Cut {
@@ -37,6 +39,10 @@ typedef enum Cut {
 mss_status equation_blocks(Arena *arena, const Equation *equation, const Summands *summands,
                            const double *axes, double step, Cut cut, Blocks *blocks,
                            mss_error *error);
+
+/* The same if it is periodic or delayed, from `blocks->survey`. Such blocks keep their neutral
+ * modes. */
+mss_status blocks_of_survey(Arena *arena, double step, Cut cut, Blocks *blocks, mss_error *error);
 
 /* A block of a linear copy without axes, as a copy of its own. */
 mss_status equation_of_block(Arena *arena, const Equation *equation, const Summands *summands,

@@ -35,7 +35,9 @@ static mss_status take_root(Closing *c, size_t m, bool *closes, mss_error *error
     *radicand = *radicand == ZERO ? ONE : *radicand;
     *closes &= !node_uses(c->graph, term->linear, USES_COMPLEX) &&
                !node_uses(c->graph, term->rest, USES_COMPLEX) &&
-               (*radicand == ONE || (m > 0 && is_zero(term->linear) && is_zero(term->rest)));
+               !node_uses(c->graph, term->delayed, USES_COMPLEX) &&
+               (*radicand == ONE ||
+                (m > 0 && is_zero(term->linear) && is_zero(term->rest) && is_zero(term->delayed)));
     return MSS_OK;
 }
 
@@ -81,7 +83,7 @@ static mss_status expand_all(const Closing *c, Quadratic **list, size_t *count, 
     for (size_t k = 0; k < *count; k++)
         TRY(expand_quadratic(c, k < terms ? c->radicands[k] : c->forms.guarded[k - terms],
                              &(*list)[k], error));
-    TRY(equation_substitute(c->equation, origin, &there, error));
+    TRY(equation_substitute_along(c->equation, origin, &there, error));
     for (const Quadratic *q = *list; q < *list + *count; q++) {
         Node *last_row = q->matrix + (q->size - 1) * q->size;
         for (size_t k = 0; k < q->size; k++)

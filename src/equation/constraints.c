@@ -297,6 +297,25 @@ static mss_status reduce_matrix(const Reduction *r, Entries weights, bool of_noi
     return MSS_OK;
 }
 
+/* A delayed constraint would reach back without end, and an offset is not known at t - delay. */
+static mss_status check_delayed(const Reduction *r, Node delayed, mss_error *error) {
+    Entries given, constrained;
+    if (is_zero(delayed))
+        return MSS_OK;
+    TRY(entries_of(r->graph, delayed, r->d, &given, error));
+    TRY(entries_multiply(r->graph, r->constraints, given, &constrained, error));
+    bool fits = true;
+    for (size_t k = 0; k < constrained.rows * constrained.columns; k++)
+        fits &= constrained.at[k] == ZERO;
+    for (size_t k = 0; k < r->d * r->d; k++)
+        fits &= given.at[k] == ZERO ||
+                !node_uses(r->graph, r->offset[k % r->d], USES_STATE | USES_TIME);
+    return fits ? MSS_OK
+                : BAD_INPUT(error, "'delayed' may neither act on a constraint, where the mass is "
+                                   "singular, nor read a state that a constraint's 'function' "
+                                   "gives; give that row a small mass");
+}
+
 static mss_status reduce_term(const Reduction *r, Entries weights, const Node *map, size_t m,
                               mss_error *error) {
     Graph *g = r->graph;
@@ -310,6 +329,8 @@ static mss_status reduce_term(const Reduction *r, Entries weights, const Node *m
         TRY(find_forcing(r, map, whole, error));
     TRY(reduce_matrix(r, weights, m > 0, &term->linear, whole, error));
     TRY(reduce_matrix(r, weights, m > 0, &term->rest, whole, error));
+    TRY(check_delayed(r, term->delayed, error));
+    TRY(reduce_matrix(r, weights, false, &term->delayed, whole, error));
     entries_apply(g, weights, whole, function);
     term->function = NULL;
     for (size_t i = 0; i < r->rank; i++)
@@ -327,6 +348,9 @@ static mss_status find_constraints(Reduction *r, mss_error *error) {
                                 "in the function");
     TRY(entries_of(r->graph, term_matrix(r->graph, drift), r->d, &matrix, error));
     TRY(entries_multiply(r->graph, r->constraints, matrix, &r->matrix, error));
+    for (size_t k = 0; k < r->matrix.rows * r->matrix.columns; k++)
+        if (node_uses(r->graph, r->matrix.at[k], USES_TIME))
+            return NOT_SOLVABLE;
     if (!(r->function = NEW(r->graph->arena, Node, r->d)))
         return NO_MEMORY(error);
     entries_apply(r->graph, r->constraints, drift->function, r->function);

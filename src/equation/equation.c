@@ -50,6 +50,8 @@ mss_status equation_copy(Arena *arena, const Equation *source, Replacer *replace
     TRY(graph_create(arena, &copy->graph, error));
     TRY(graph_import(copy->graph, source->graph, replacer, context, &copy->map, error));
     copy->terms = arena_copy(arena, source->terms, equation_all_terms(source), sizeof(Term));
+    copy->period = copy->map[source->period];
+    copy->delay = copy->map[source->delay];
     copy->requirements = NULL;
     copy->requirement_count = 0;
     if (!copy->terms)
@@ -61,6 +63,11 @@ mss_status equation_copy(Arena *arena, const Equation *source, Replacer *replace
         Term *term = &copy->terms[m];
         term->linear = copy->map[term->linear];
         term->rest = copy->map[term->rest];
+        term->delayed = copy->map[term->delayed];
+        if (copy->delay == ZERO && !is_zero(term->delayed)) {
+            term->rest = graph_add(copy->graph, term->rest, term->delayed);
+            term->delayed = ZERO_MATRIX;
+        }
         TRY(map_vector(arena, copy, &term->function, error));
         if (term->function && all_zero(term->function, copy->dimension))
             term->function = NULL;
@@ -154,6 +161,10 @@ Term drift_in_calculus(const Equation *equation, Calculus calculus) {
             graph_add(g, drift.linear,
                       graph_times(g, factor, graph_multiply(g, noise->linear, noise->linear)));
         drift.rest = graph_add(g, drift.rest, graph_times(g, factor, remainder));
+        if (!is_zero(noise->delayed))
+            drift.delayed = graph_add(
+                g, drift.delayed,
+                graph_times(g, factor, graph_multiply(g, term_matrix(g, noise), noise->delayed)));
     }
     return drift;
 }

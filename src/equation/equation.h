@@ -1,4 +1,5 @@
-/* dX = sum over m of (linear X + rest X + function(t, X)) dWm, where W0 is the time. */
+/* dX = sum over m of (linear X + rest X + delayed X(t - delay) + function(t, X)) dWm, where W0 is
+ * the time. With a period, the matrices may depend on t. */
 #ifndef MSS_EQUATION_EQUATION_H
 #define MSS_EQUATION_EQUATION_H
 
@@ -12,7 +13,7 @@ typedef struct Callback {
 } Callback;
 
 typedef struct Term {
-    Node linear, rest;
+    Node linear, rest, delayed;
     const Node *function; /* d of them, or NULL; VAR_CALL variables if there is a callback */
     Callback callback;
 } Term;
@@ -46,8 +47,9 @@ typedef struct Equation {
     size_t cross_count;
     Term *terms;
     Calculus calculus;
-    bool homogenised; /* its last state stays 1 */
-    Node step;
+    bool homogenised;        /* its last state stays 1 */
+    Node step;               /* as it is taken; see timing.h */
+    Node period, delay;      /* ZERO if there is none */
     const Node *equilibrium; /* d of them */
     const Node *map;         /* in a copy: the nodes of the study's graph as they are here */
     Requirement *requirements;

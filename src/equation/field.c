@@ -47,7 +47,8 @@ mss_status field_create(const Equation *copy, bool force_complex, DriftField *fi
         drift[i] = copy->terms->function ? copy->terms->function[i] : ZERO;
     }
     Entries matrix;
-    TRY(entries_of(g, term_matrix(g, copy->terms), d, &matrix, error));
+    TRY(entries_of(g, graph_add(g, term_matrix(g, copy->terms), copy->terms->delayed), d, &matrix,
+                   error));
     entries_apply(g, matrix, states, drift);
     for (size_t i = 0; i < d; i++)
         field->uses |= g->cells[drift[i]].uses | g->cells[field->guess[i]].uses;

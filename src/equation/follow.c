@@ -202,7 +202,8 @@ static mss_status track_create(Arena *arena, const Equation *copy, Track *track,
 static bool moves_with_axes(const Equation *copy) {
     const Term *drift = copy->terms;
     bool moves = node_uses(copy->graph, drift->linear, USES_AXIS) ||
-                 node_uses(copy->graph, drift->rest, USES_AXIS);
+                 node_uses(copy->graph, drift->rest, USES_AXIS) ||
+                 node_uses(copy->graph, drift->delayed, USES_AXIS);
     for (size_t i = 0; i < copy->dimension; i++)
         moves |= node_uses(copy->graph, copy->equilibrium[i], USES_AXIS) ||
                  (drift->function && node_uses(copy->graph, drift->function[i], USES_AXIS));

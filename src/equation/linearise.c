@@ -2,13 +2,16 @@
 
 #include "equation/closure.h"
 #include "equation/follow.h"
+#include "equation/survey.h"
 #include "expr/evaluate.h"
+
+#include <math.h>
 
 /* A state, with the values there of the terms' C functions. */
 typedef struct StatePoint {
     size_t dimension;
     const Node *state;
-    double time;
+    double time; /* NaN to leave it as it is */
     double *calls, *slopes;
 } StatePoint;
 
@@ -20,7 +23,7 @@ static bool replace_state(const void *context, Graph *target, const Cell *cell, 
         return true;
     case VAR_CALL: *replacement = graph_constant(target, point->calls[cell->index]); return true;
     case VAR_SLOPE: *replacement = graph_constant(target, point->slopes[cell->index]); return true;
-    case VAR_TIME: *replacement = graph_constant(target, point->time); return true;
+    case VAR_TIME: *replacement = graph_constant(target, point->time); return !isnan(point->time);
     default: return false;
     }
 }
@@ -82,6 +85,14 @@ mss_status equation_substitute_at(const Equation *equation, double time, const N
     return resolve_zero_factors(equation->graph, count, map, error);
 }
 
+mss_status equation_substitute_along(const Equation *equation, const Node *state, const Node **map,
+                                     mss_error *error) {
+    if (equation->period != ZERO && functions_use(equation, USES_CALL))
+        return BAD_INPUT(error, "a C function is not linearised along a period; give its Jacobian "
+                                "as a matrix in t");
+    return equation_substitute_at(equation, equation->period != ZERO ? NAN : 0, state, map, error);
+}
+
 mss_status equation_differentiate(const Equation *equation, Derivatives *derivatives,
                                   mss_error *error) {
     *derivatives = (Derivatives){
@@ -115,7 +126,7 @@ static mss_status take_jacobians(Equation *equation, mss_error *error) {
     TRY(equation_differentiate(equation, &derivatives, error));
     if (derivatives.uses & USES_STATE)
         TRY(equation_settle(equation, error));
-    TRY(equation_substitute(equation, equation->equilibrium, &there, error));
+    TRY(equation_substitute_along(equation, equation->equilibrium, &there, error));
     const Jacobian *jacobians = derivatives.jacobians;
     for (size_t m = 0; m < equation_all_terms(equation); m++) {
         Term *term = &equation->terms[m];
@@ -139,7 +150,13 @@ mss_status equation_linearise(Equation *equation, mss_error *error) {
         TRY(equation_close(equation, FOR_RATES, &(Closure){0}, error));
         TRY(take_jacobians(equation, error));
     }
-    return equation->place.axis_count == 0 ? check_requirements(equation, error) : MSS_OK;
+    if (equation->place.axis_count > 0)
+        return MSS_OK;
+    TRY(check_requirements(equation, error));
+    Arena scratch = {0};
+    const mss_status status = check_period(&scratch, equation, NULL, CLOSE_SURVEY, error);
+    arena_free(&scratch);
+    return status;
 }
 
 /* Whether a function treats the state in a way that has no derivative of the given kind. */
@@ -178,7 +195,8 @@ mss_status equation_is_affine(const Equation *equation, const Derivatives *deriv
     bool jumping = false, folding = false;
     TRY(uses_operation(equation, jumps, &jumping, error));
     TRY(functions_fold(equation, &folding, error));
-    *affine = !(derivatives->uses & (USES_STATE | USES_TIME)) && !jumping && !folding;
+    *affine = !(derivatives->uses & (USES_STATE | (equation->period == ZERO ? USES_TIME : 0))) &&
+              !jumping && !folding;
     return MSS_OK;
 }
 

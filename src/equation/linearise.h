@@ -23,6 +23,10 @@ static inline mss_status equation_substitute(const Equation *equation, const Nod
     return equation_substitute_at(equation, 0, state, map, error);
 }
 
+/* The same, but with a period t stays as it is. */
+mss_status equation_substitute_along(const Equation *equation, const Node *state, const Node **map,
+                                     mss_error *error);
+
 mss_status require_jacobians(const Equation *equation, mss_error *error);
 
 /* Drops the functions; their Jacobians at the equilibrium join `rest`. Where the moment equations
@@ -33,7 +37,8 @@ mss_status equation_linearise(Equation *equation, mss_error *error);
 /* Whether a function takes abs, real or imag of the state, which have no complex derivative. */
 mss_status functions_fold(const Equation *equation, bool *folding, mss_error *error);
 
-/* Whether the functions are affine in the state, with a Jacobian that is constant in time. */
+/* Whether the functions are affine in the state, with a Jacobian that is constant in time
+ * unless there is a period. */
 mss_status equation_is_affine(const Equation *equation, const Derivatives *derivatives,
                               bool *affine, mss_error *error);
 

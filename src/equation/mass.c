@@ -99,6 +99,7 @@ static mss_status multiply_terms(Equation *equation, Node inverse, mss_error *er
     for (Term *term = equation->terms; term < equation->terms + equation->term_count; term++) {
         term->linear = graph_multiply(g, inverse, term->linear);
         term->rest = graph_multiply(g, inverse, term->rest);
+        term->delayed = graph_multiply(g, inverse, term->delayed);
         if (!term->function)
             continue;
         TRY(entries_create(g, 1, d, &function, error));

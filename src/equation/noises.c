@@ -100,6 +100,7 @@ static mss_status mix(Equation *equation, Entries lower, size_t k, mss_error *er
             continue;
         sum.linear = graph_add(g, sum.linear, graph_multiply(g, weight, noises[m].linear));
         sum.rest = graph_add(g, sum.rest, graph_multiply(g, weight, noises[m].rest));
+        sum.delayed = graph_add(g, sum.delayed, graph_multiply(g, weight, noises[m].delayed));
         sum.function = noises[m].function ? function.at : sum.function;
         for (size_t i = 0; noises[m].function && i < equation->dimension; i++)
             if (noises[m].function[i] != ZERO)

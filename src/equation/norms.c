@@ -1,11 +1,14 @@
 #include "equation/norms.h"
 
 #include "equation/linearise.h"
+#include "equation/timing.h"
 #include "expr/evaluate.h"
 #include "linalg/factor.h"
 
-mss_status term_norm(Arena *arena, const Equation *equation, Node matrix, const double *axes,
-                     double *norm, mss_error *error) {
+#include <math.h>
+
+static mss_status constant_norm(Arena *arena, const Equation *equation, Node matrix,
+                                const double *axes, double *norm, mss_error *error) {
     const size_t d = equation->dimension, kept = d - equation->homogenised;
     const ArenaBlock *mark = arena->used;
     DataMatrix data;
@@ -27,6 +30,43 @@ mss_status term_norm(Arena *arena, const Equation *equation, Node matrix, const 
     return MSS_OK;
 }
 
+/* The last state of a homogenised equation does not count. */
+static mss_status largest_norm(Arena *arena, Arena *own, const Equation *equation, Node matrix,
+                               const double *axes, double *norm, mss_error *error) {
+    Evaluator e;
+    double time = 0;
+    TRY(evaluator_create(&e, own, arena, equation->graph, equation->dimension,
+                         (Node[]){matrix, equation->period}, 2, error));
+    e.variables[VAR_AXIS] = axes;
+    e.variables[VAR_TIME] = &time;
+    evaluator_run_scalars(&e);
+    *norm = 0;
+    for (size_t k = 0; k < PHASES; k++) {
+        time = phase_of(k) * creal(e.scalars[equation->period]);
+        TRY(evaluator_run(&e, error));
+        const size_t n = e.order;
+        double *copy = NEW(own, double, n *n), now = 0;
+        if (!copy)
+            return NO_MEMORY(error);
+        TRY(evaluator_copy(&e, matrix, copy, error));
+        for (size_t i = 0; equation->homogenised && i < n; i++)
+            copy[i * n + n - 1] = 0;
+        TRY(spectral_norm(own, n, copy, &now, error));
+        *norm = fmax(*norm, now);
+    }
+    return MSS_OK;
+}
+
+mss_status term_norm(Arena *arena, const Equation *equation, Node matrix, const double *axes,
+                     double *norm, mss_error *error) {
+    if (!node_uses(equation->graph, matrix, USES_TIME))
+        return constant_norm(arena, equation, matrix, axes, norm, error);
+    Arena own = {0};
+    const mss_status status = largest_norm(arena, &own, equation, matrix, axes, norm, error);
+    arena_free(&own);
+    return status;
+}
+
 mss_status equation_norms(const Equation *equation, Calculus calculus, const Node **norms,
                           mss_error *error) {
     Graph *g = equation->graph;
@@ -40,12 +80,14 @@ mss_status equation_norms(const Equation *equation, Calculus calculus, const Nod
     const Term drift = drift_in_calculus(&linear, calculus);
     for (size_t m = 0; m < equation->term_count; m++) {
         const Node matrix = term_matrix(g, m == 0 ? &drift : &linear.terms[m]);
+        const bool moves =
+            node_uses(g, matrix, USES_AXIS) ||
+            (node_uses(g, matrix, USES_TIME) && node_uses(g, linear.period, USES_AXIS));
         double norm = 0;
-        if (!node_uses(g, matrix, USES_AXIS))
+        if (!moves)
             TRY_AT(term_norm(g->arena, &linear, matrix, NULL, &norm, error), error,
                    "the scheme needs the norms of the Jacobians at the equilibrium");
-        nodes[m] = node_uses(g, matrix, USES_AXIS) ? graph_variable(g, VAR_NORM, m)
-                                                   : graph_constant(g, norm);
+        nodes[m] = moves ? graph_variable(g, VAR_NORM, m) : graph_constant(g, norm);
     }
     *norms = nodes;
     return MSS_OK;

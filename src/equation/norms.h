@@ -1,4 +1,5 @@
-/* The 2-norms of the terms' Jacobians at the equilibrium, in the user's units. */
+/* The 2-norms of the terms' Jacobians at the equilibrium, in the user's units. With a period,
+ * each is the largest at its PHASES. */
 #ifndef MSS_EQUATION_NORMS_H
 #define MSS_EQUATION_NORMS_H
 

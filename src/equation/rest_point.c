@@ -3,6 +3,7 @@
 #include "equation/closure.h"
 #include "equation/follow.h"
 #include "equation/linearise.h"
+#include "equation/timing.h"
 #include "equation/units.h"
 #include "expr/evaluate.h"
 #include "expr/scalar.h"
@@ -20,6 +21,7 @@ static const double SHORT_STEP = 1e-13, LONG_STEP = 1e-9, NO_SIZE = 1e-70;
 /* The equation around its equilibrium. */
 typedef struct Neighbourhood {
     const Equation *equation;
+    double time;
     Jacobian *jacobians;
     const Node *there;
     DataMatrix *matrices; /* of the terms */
@@ -43,8 +45,9 @@ static double *sizes_of_states(const Equation *equation) {
     return sizes;
 }
 
-static mss_status look_beside(const Equation *equation, const double *sizes, double step,
+static mss_status look_beside(const Neighbourhood *near, const double *sizes, double step,
                               const Node **map, mss_error *error) {
+    const Equation *equation = near->equation;
     Graph *graph = equation->graph;
     Node *state = NEW(graph->arena, Node, equation->dimension);
     if (!state)
@@ -52,7 +55,7 @@ static mss_status look_beside(const Equation *equation, const double *sizes, dou
     for (size_t i = 0; i < equation->dimension; i++)
         state[i] = graph_constant(graph, node_value(graph, equation->equilibrium[i]) +
                                              step * (1 + 1 / (double)(i + 1)) * sizes[i]);
-    return equation_substitute(equation, state, map, error);
+    return equation_substitute_at(equation, near->time, state, map, error);
 }
 
 /* A jump is as large over the short step as over the long one. */
@@ -72,8 +75,8 @@ static mss_status check_side(const Neighbourhood *near, double side, mss_error *
     if (!sizes)
         return NO_MEMORY(error);
     const Node *beside[2] = {NULL};
-    TRY(look_beside(equation, sizes, side * SHORT_STEP, &beside[0], error));
-    TRY(look_beside(equation, sizes, side * LONG_STEP, &beside[1], error));
+    TRY(look_beside(near, sizes, side * SHORT_STEP, &beside[0], error));
+    TRY(look_beside(near, sizes, side * LONG_STEP, &beside[1], error));
     for (size_t m = 0; m < equation->term_count; m++) {
         bool rough = false;
         for (size_t k = 0; k < near->jacobians[m].count; k++)
@@ -142,8 +145,12 @@ static mss_status evaluate_terms(Neighbourhood *near, mss_error *error) {
     near->matrices = NEW(arena, DataMatrix, equation->term_count);
     if (!nodes || !near->matrices)
         return NO_MEMORY(error);
-    for (size_t m = 0; m < equation->term_count; m++)
-        nodes[m] = term_matrix(equation->graph, &equation->terms[m]);
+    Graph *g = equation->graph;
+    for (size_t m = 0; m < equation->term_count; m++) {
+        const Term *term = &equation->terms[m];
+        nodes[m] = node_at_time(g, graph_add(g, term_matrix(g, term), term->delayed),
+                                graph_constant(g, near->time));
+    }
     return evaluate_data(arena, equation->graph, equation->dimension, NULL, nodes,
                          equation->term_count, near->matrices, error);
 }
@@ -173,10 +180,13 @@ static mss_status check_analytic(const Neighbourhood *near, mss_error *error) {
 
 static mss_status check_time(const Equation *equation, const Derivatives *derivatives, bool affine,
                              mss_error *error) {
+    if (equation->period != ZERO)
+        return MSS_OK;
     if (derivatives->uses & USES_TIME)
         return BAD_INPUT(error,
                          "the Jacobian of a function depends on t, so the equation has no single "
-                         "stability matrix; 'moments' and 'simulate' can show its growth");
+                         "stability matrix; give its 'period' if it has one, or see its growth by "
+                         "'moments' and 'simulate'");
     for (size_t i = 0; !affine && equation->terms[0].function && i < equation->dimension; i++)
         if (node_uses(equation->graph, equation->terms[0].function[i], USES_TIME))
             return BAD_INPUT(error, "the drift is nonlinear and forced in time, so it has no "
@@ -188,6 +198,41 @@ static mss_status check_presence(const Equation *equation, Linearity *linearity,
     const mss_status status = check_requirements(equation, error);
     linearity->absent = status == MSS_BAD_INPUT;
     return status;
+}
+
+static mss_status check_neighbourhood(Neighbourhood *near, bool affine, mss_error *error) {
+    const Equation *equation = near->equation;
+    TRY(equation_substitute_at(equation, near->time, equation->equilibrium, &near->there, error));
+    TRY(evaluate_terms(near, error));
+    TRY(check_analytic(near, error));
+    for (int side = -1; !affine && side <= 1; side += 2)
+        TRY(check_side(near, side, error));
+    return MSS_OK;
+}
+
+/* Rest points are solved for at time 0. */
+static mss_status check_residuals(const Neighbourhood *near, const double *leeway, bool is_solved,
+                                  Linearity *linearity, mss_error *error) {
+    for (size_t m = 0; m < near->equation->term_count; m++) {
+        double residual = 0;
+        size_t component = 0;
+        TRY(residual_of(near, leeway, m, &residual, &component, error));
+        const bool moves = m == 0 && residual > 0 && !linearity->affine;
+        linearity->forced = moves && near->time > 0;
+        if (linearity->forced)
+            return BAD_INPUT(
+                error,
+                "the drift is nonlinear and does not vanish at the equilibrium at t = %g; "
+                "for a periodic orbit, give the equation of the distance from it",
+                near->time);
+        if (moves && !is_solved) {
+            linearity->residual = residual;
+            linearity->component = component;
+            return BAD_INPUT(error, "the drift does not vanish at the equilibrium");
+        }
+        linearity->noise_left_out |= m > 0 && residual > 0;
+    }
+    return MSS_OK;
 }
 
 mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error *error) {
@@ -211,24 +256,18 @@ mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error
     TRY(equation_settle(equation, error));
     if (!linearity->affine)
         TRY(check_presence(equation, linearity, error));
-    Neighbourhood near = {.equation = equation, .jacobians = derivatives.jacobians};
     double *leeway = NULL;
-    TRY(equation_substitute(equation, equation->equilibrium, &near.there, error));
-    TRY(evaluate_terms(&near, error));
-    TRY(check_analytic(&near, error));
-    for (int side = -1; !linearity->affine && side <= 1; side += 2)
-        TRY(check_side(&near, side, error));
-    TRY(find_leeway(equation, linearity->affine, &leeway, error));
-    for (size_t m = 0; m < equation->term_count; m++) {
-        double residual = 0;
-        size_t component = 0;
-        TRY(residual_of(&near, leeway, m, &residual, &component, error));
-        if (m == 0 && residual > 0 && !linearity->affine && !is_solved) {
-            linearity->residual = residual;
-            linearity->component = component;
-            return BAD_INPUT(error, "the drift does not vanish at the equilibrium");
-        }
-        linearity->noise_left_out |= m > 0 && residual > 0;
+    const size_t times = equation->period == ZERO ? 1 : PHASES;
+    for (size_t k = 0; k < times; k++) {
+        /* Unevenly spaced, so that no harmonic vanishes at all of them. */
+        Neighbourhood near = {.equation = equation,
+                              .time = creal(node_value(equation->graph, equation->period)) *
+                                      sqrt((double)k / PHASES),
+                              .jacobians = derivatives.jacobians};
+        TRY(check_neighbourhood(&near, linearity->affine, error));
+        if (k == 0)
+            TRY(find_leeway(equation, linearity->affine, &leeway, error));
+        TRY(check_residuals(&near, leeway, is_solved, linearity, error));
     }
     return MSS_OK;
 }

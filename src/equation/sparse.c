@@ -1,5 +1,6 @@
 #include "equation/sparse.h"
 
+#include "equation/timing.h"
 #include "linalg/units.h"
 
 /* `linear` and `rest` of each term, and room for more. NULL if memory ran out. */
@@ -12,7 +13,7 @@ static Node *term_nodes(Arena *arena, const Equation *equation, size_t more) {
 
 bool equation_is_sparse(const Equation *equation) {
     if (!is_worth_sparse(equation->dimension, 0) || equation->cross_count > 0 ||
-        equation_has_functions(equation))
+        equation_has_functions(equation) || equation_spans_steps(equation))
         return false;
     Arena scratch = {0};
     const Node *nodes = term_nodes(&scratch, equation, 0);

@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "equation/linearise.h"
 #include "equation/sparse.h"
+#include "equation/timing.h"
 #include "equation/units.h"
 #include "expr/evaluate.h"
 
@@ -186,6 +187,8 @@ static mss_status survey(Survey *s, const Equation *given, mss_error *error) {
     bool known = true;
     for (size_t m = 0; m < count; m++) {
         nodes[m] = m == 0 ? ZERO_MATRIX : term_matrix(s->equation.graph, &s->equation.terms[m]);
+        nodes[m] = node_at_time(s->equation.graph, nodes[m],
+                                graph_times(s->equation.graph, SAMPLES[0], s->equation.period));
         known &= m == 0 || !given->terms[m].callback.function || given->terms[m].callback.jacobian;
     }
     TRY(evaluate_data(s->arena, s->equation.graph, d, NULL, nodes, count, s->matrices, error));
@@ -197,6 +200,9 @@ static mss_status survey(Survey *s, const Equation *given, mss_error *error) {
     for (size_t m = 1; m < count; m++)
         for (size_t l = 1; l < m; l++)
             s->found->diagonal &= s->driven[m] == 0 || s->driven[m] != s->driven[l];
+    for (size_t m = 1; m < count; m++)
+        if (!is_zero(s->equation.terms[m].delayed))
+            *s->found = (NoiseStructure){.commutator = s->found->commutator};
     s->found->diagonal |= count <= 2;
     if (!known && count > 2) /* without a Jacobian, take them to fail by 1 in a step */
         s->found->commutator = 1 / creal(node_value(given->graph, given->step));

@@ -2,6 +2,8 @@
 
 #include "equation/linearise.h"
 #include "equation/sparse.h"
+#include "equation/survey.h"
+#include "equation/timing.h"
 #include "linalg/units.h"
 
 #include <math.h>
@@ -22,6 +24,14 @@ static void add_magnitude(const Magnitudes *m, size_t term, size_t row, size_t c
 static mss_status add_matrices(Arena *arena, const Equation *equation, const Magnitudes *m,
                                mss_error *error) {
     const size_t d = equation->dimension;
+    if (equation_spans_steps(equation)) {
+        TermSurvey survey;
+        TRY(survey_terms(arena, equation, NULL, CLOSE_SURVEY, &survey, error));
+        for (size_t k = 0; k < 2; k++)
+            for (size_t cell = 0; cell < d * d; cell++)
+                add_magnitude(m, k, cell / d, cell % d, survey.magnitudes[k].real[cell]);
+        return MSS_OK;
+    }
     for (size_t k = 0; k < 2 * equation->term_count; k++) {
         const Node node = k % 2 ? equation->terms[k / 2].rest : equation->terms[k / 2].linear;
         const ArenaBlock *mark = arena->used;

@@ -12,6 +12,8 @@
 /* Past this log2, the small part of a backward exponential would underflow in the next product. */
 static const double LARGEST_BACKWARD_GROWTH = 900;
 
+enum { RERUN_FOR = USES_INCREMENTS | USES_TIME };
+
 /* Lets matrices share memory: a slot is free once its matrix has had its last use. */
 static mss_status assign_slots(Evaluator *e, const Node *outputs, size_t count, mss_error *error) {
     const Graph *graph = e->graph;
@@ -23,14 +25,16 @@ static mss_status assign_slots(Evaluator *e, const Node *outputs, size_t count, 
     bool random = false;
     for (size_t i = 0; i < count; i++) {
         last_use[outputs[i]] = forever;
-        random |= node_uses(graph, outputs[i], USES_INCREMENTS);
+        random |= node_uses(graph, outputs[i], RERUN_FOR);
     }
     for (size_t k = 0; k < e->matrix_count; k++) {
         const Node node = e->matrix_nodes[k];
         for (size_t i = 0; i < 2; i++) {
             const Node operand = graph->cells[node].operand[i];
-            const bool reread = node_uses(graph, node, USES_INCREMENTS) &&
-                                !node_uses(graph, operand, USES_INCREMENTS);
+            const bool reread =
+                (node_uses(graph, node, USES_INCREMENTS) &&
+                 !node_uses(graph, operand, USES_INCREMENTS)) ||
+                (node_uses(graph, node, USES_TIME) && !node_uses(graph, operand, RERUN_FOR));
             last_use[operand] = larger(last_use[operand], reread ? forever : node);
         }
     }
@@ -142,6 +146,8 @@ static void fill(const Evaluator *e, Node node, double *out) {
                                                    : stored_entry(cell->data, stored);
             if (e->jitter == JITTER_INPUT)
                 value *= jitter_of(node, k);
+            if (e->units && value != 0)
+                value *= times_power_of_two(1, e->units[j] - e->units[i]);
             if (n == d) {
                 out[k] = creal(value);
                 continue;
@@ -292,16 +298,27 @@ mss_status evaluator_run(Evaluator *e, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status evaluator_rerun(Evaluator *e, mss_error *error) {
-    run_scalars(e, USES_INCREMENTS);
+static mss_status run_again(Evaluator *e, unsigned changed, mss_error *error) {
+    run_scalars(e, changed);
     bool complex_found = false;
     TRY(inspect_scalars(e, &complex_found, error));
     if (complex_found && e->order == e->dimension)
-        return BAD_INPUT(error, "the scheme's coefficients must be real for all increments");
+        return BAD_INPUT(error, "%s",
+                         changed & USES_TIME
+                             ? "a coefficient is complex at a few times only"
+                             : "the scheme's coefficients must be real for all increments");
     for (size_t k = 0; k < e->matrix_count; k++)
-        if (node_uses(e->graph, e->matrix_nodes[k], USES_INCREMENTS))
+        if (node_uses(e->graph, e->matrix_nodes[k], changed))
             TRY(run_matrix(e, e->matrix_nodes[k], error));
     return MSS_OK;
+}
+
+mss_status evaluator_rerun(Evaluator *e, mss_error *error) {
+    return run_again(e, USES_INCREMENTS, error);
+}
+
+mss_status evaluator_move_on(Evaluator *e, mss_error *error) {
+    return run_again(e, RERUN_FOR, error);
 }
 
 mss_status evaluator_copy(const Evaluator *e, Node node, double *out, mss_error *error) {

@@ -16,6 +16,7 @@ typedef struct Evaluator {
     const double *variables[VARIABLE_KINDS];
     bool force_complex;
     Jitter jitter;
+    const double *units; /* NULL, or the log2 of each state's, in which matrices are then held */
 
     /* Results. */
     Complex *scalars; /* by node */
@@ -46,6 +47,9 @@ mss_status evaluator_find_order(Evaluator *evaluator, mss_error *error);
 
 /* Only what depends on the increments, after a whole run. */
 mss_status evaluator_rerun(Evaluator *evaluator, mss_error *error);
+
+/* The same for what depends on those or on the time. */
+mss_status evaluator_move_on(Evaluator *evaluator, mss_error *error);
 
 /* Of an output, until the next run. */
 static inline ScaledMatrix evaluator_matrix(const Evaluator *evaluator, Node node) {

@@ -2,6 +2,7 @@
 
 #include "equation/linearise.h"
 #include "equation/sparse.h"
+#include "equation/timing.h"
 #include "operator/expansion.h"
 
 static mss_status build_generator(Analysis *analysis, mss_error *error) {
@@ -35,6 +36,8 @@ static size_t drift_degree(const Method *method) {
 mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichStep which,
                           Analysis *analysis, mss_error *error) {
     *analysis = (Analysis){.equation = *linear, .scheme = scheme, .width = 1};
+    if (equation_spans_steps(linear))
+        return BAD_INPUT(error, "a period or a delay is not yet analysed");
     if (scheme->definition)
         analysis->equation.cross_count = 0;
     TRY(find_summands(&analysis->equation, &analysis->summands, error));

@@ -1,6 +1,8 @@
 #include "scheme/method.h"
 
 #include "equation/norms.h"
+#include "equation/timing.h"
+#include "scheme/delays.h"
 #include "scheme/formulas.h"
 #include "scheme/table.h"
 
@@ -10,21 +12,31 @@
  * the drift's g~ has the extra term -2 gamma sum A_m g_m. Returns the drift's linear part. */
 static Node split_terms(const Equation *equation, const Scheme *scheme, Method *method) {
     Graph *g = equation->graph;
-    const Term converted = drift_in_calculus(equation, scheme->definition->calculus);
+    Term converted = drift_in_calculus(equation, scheme->definition->calculus);
+    if (scheme->lawson != PLAIN || splits_drift(scheme->definition))
+        converted = with_constant_linear_part(equation, converted);
     const double gamma = scheme->definition->calculus == ITO ? 0.5 : 0;
     MethodTerm *drift = &method->terms[0];
     drift->exponent = scheme->lawson == PLAIN ? ZERO_MATRIX : converted.linear;
     drift->remainder = scheme->lawson == PLAIN && !splits_drift(scheme->definition)
                            ? term_matrix(g, &converted)
                            : converted.rest;
-    drift->given = scheme->lawson == FULL_LAWSON ? equation->terms[0].linear : ZERO_MATRIX;
+    drift->given = scheme->lawson == FULL_LAWSON
+                       ? with_constant_linear_part(equation, equation->terms[0]).linear
+                       : ZERO_MATRIX;
+    drift->delayed = converted.delayed;
     drift->feedback = ZERO_MATRIX;
     method->conversion = conversion_factor(equation->calculus, scheme->definition->calculus);
     for (size_t m = 1; m < method->term_count; m++) {
-        const Term *given = &equation->terms[m];
+        const Term stated = equation->terms[m],
+                   split = scheme->lawson == FULL_LAWSON
+                               ? with_constant_linear_part(equation, stated)
+                               : stated,
+                   *given = &split;
         MethodTerm *noise = &method->terms[m];
         const Node a = scheme->lawson == FULL_LAWSON ? given->linear : ZERO_MATRIX;
         noise->given = noise->exponent = a;
+        noise->delayed = given->delayed;
         noise->remainder = scheme->lawson == FULL_LAWSON ? given->rest : term_matrix(g, given);
         noise->feedback = graph_add(g, graph_times(g, method->conversion, term_matrix(g, given)),
                                     graph_times(g, -2 * gamma, a));
@@ -133,6 +145,7 @@ mss_status method_build(const Equation *equation, const Scheme *scheme, WhichSte
     const size_t timed = scheme->lawson == FULL_LAWSON ? count : 1;
     TRY(step_find_times(&method->step, method->end, timed, error));
     derive_transform(method, timed);
+    TRY(method_check_times(equation, scheme, method, error));
     return graph_status(g, error);
 }
 

@@ -4,7 +4,8 @@
  *     T(i, j) = product over m of exp((c[m]_i - c[m]_j) L_m)
  *
  * where c[m] is a stage's time, or its value of W_m. Only differences of those appear, so exp(-hA)
- * is never formed unless the scheme goes back in time. */
+ * is never formed unless the scheme goes back in time. With a period, L is made of the linear
+ * parts' means, so only a term's `remainder`, `delayed` and `feedback` depend on t. */
 #ifndef MSS_SCHEME_METHOD_H
 #define MSS_SCHEME_METHOD_H
 
@@ -14,6 +15,7 @@ typedef struct MethodTerm {
     Node given;     /* the A that goes into the exponential; these must commute */
     Node exponent;  /* L */
     Node remainder; /* the linear part of the term that the stages take */
+    Node delayed;   /* what multiplies X(t - delay), at the time of the stage that it is taken at */
     Node feedback;  /* what multiplies this noise's function in the drift's */
 } MethodTerm;
 

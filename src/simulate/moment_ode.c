@@ -1,5 +1,6 @@
 #include "simulate/moment_ode.h"
 
+#include "equation/timing.h"
 #include "linalg/exponential.h"
 #include "linalg/packed.h"
 
@@ -56,6 +57,8 @@ static mss_status balance_terms(Arena *arena, const Equation *equation, MomentOd
 
 mss_status moment_ode_create(Arena *arena, const Equation *equation, bool force_complex,
                              MomentOde *ode, mss_error *error) {
+    if (equation_spans_steps(equation))
+        return BAD_INPUT(error, "paths and moments are not yet computed with a period or a delay");
     *ode = (MomentOde){.order = equation->dimension * (force_complex ? 2 : 1),
                        .h = creal(node_value(equation->graph, equation->step))};
     if (ode->order <= LARGEST_ODE_ORDER)

@@ -2,6 +2,7 @@
 
 #include "base/wide.h"
 #include "equation/sparse.h"
+#include "equation/timing.h"
 #include "linalg/exponential.h"
 #include "linalg/factor.h"
 #include "simulate/demand.h"
@@ -333,6 +334,8 @@ static mss_status plan_with(const Equation *equation, const Scheme *scheme, Whic
 
 mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichStep which,
                          bool force_complex, StepPlan *plan, mss_error *error) {
+    if (equation_spans_steps(equation))
+        return BAD_INPUT(error, "paths and moments are not yet computed with a period or a delay");
     if (equation_steps_sparse(equation)) {
         const mss_status status =
             plan_with(equation, scheme, which, force_complex, true, plan, error);

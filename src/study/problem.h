@@ -10,6 +10,7 @@
 typedef struct Parameter {
     const char *name;
     const Value *definition; /* NULL for the default step */
+    const Value *key;        /* the study's `period` or `delay`, if it is one of those */
     bool is_set;             /* by the options */
     enum { UNREAD, BEING_READ, READ } progress;
     Node node;

@@ -105,7 +105,11 @@ static mss_status find_state(const Lookup *lookup, const char *name, size_t stat
     const Problem *problem = lookup->reader->problem;
     Graph *graph = lookup->reader->graph;
     const size_t count = larger(problem->states.count, problem->equation.dimension);
-    if (lookup->names != WITH_STATES)
+    if (lookup->names != WITH_STATES && state == 0 && !lookup->reader->timed)
+        return BAD_INPUT(
+            error, "'t' can stand only in a 'function' or, if the study has a 'period', in the "
+                   "matrices of the drift and the noises; all else is constant");
+    if (lookup->names != WITH_STATES && state > 0)
         return BAD_INPUT(
             error, "'%s' can stand only in a 'function'; matrices and parameters are constant",
             name);
@@ -257,7 +261,7 @@ mss_status read_parameters(Reader *r) {
     if (given && given->kind != MAPPING)
         return BAD_VALUE(r->error, given,
                          "'parameters' must map names to values, as in {a: 1, b: 2*a}");
-    problem->parameters = NEW(r->arena, Parameter, 1 + (given ? given->count / 2 : 0));
+    problem->parameters = NEW(r->arena, Parameter, 3 + (given ? given->count / 2 : 0));
     if (!problem->parameters)
         return NO_MEMORY(r->error);
     problem->parameters[problem->parameter_count++] =
@@ -269,6 +273,13 @@ mss_status read_parameters(Reader *r) {
     }
     for (size_t k = 0; k < r->study->matrix_count; k++)
         TRY(check_new_name(r, r->study->matrices[k].name));
+    for (const char *const *key = KEYS("period", "delay"); *key; key++)
+        if (value_get(r->study->root, *key) && !is_defined(r, *key) &&
+            state_number(&problem->states, *key) == 0)
+            problem->parameters[problem->parameter_count++] =
+                (Parameter){.name = *key,
+                            .definition = value_get(r->study->root, *key),
+                            .key = value_get(r->study->root, *key)};
     for (const char *const *setting = r->options->settings; setting && *setting; setting++)
         TRY(apply_setting(r, *setting));
     for (size_t k = 0; k < problem->parameter_count; k++)

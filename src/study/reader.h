@@ -16,7 +16,8 @@ typedef struct Reader {
     size_t array_entries; /* that ones() and diag() have made */
     Node *sizes;          /* the arguments of eye() and the like */
     size_t size_count;
-    bool draft;      /* a C caller may yet set the matrices, so the mass is not applied */
+    bool draft; /* a C caller may yet set the matrices, so the mass is not applied */
+    bool timed; /* the terms of a study with a period are being read, so t may stand anywhere */
     bool met_matrix; /* where a number belongs */
     bool located;    /* the failure has its file and line already */
     mss_error *error;
@@ -78,6 +79,12 @@ mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list);
 
 /* Once all is read: refuses a scheme for another kind of noise, and warns of users' schemes. */
 mss_status review_schemes(Reader *r);
+
+/* The keys `period` and `delay`, and the step that fits them. */
+mss_status read_timing(Reader *r);
+
+/* Once the terms are read, with the first `delayed` among them or NULL. */
+mss_status check_timing(Reader *r, const Value *delayed);
 
 mss_status read_equation(Reader *r);
 mss_status read_region(Reader *r, const Value *region);

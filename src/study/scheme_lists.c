@@ -1,4 +1,5 @@
 /* Which schemes a job takes, and whether they suit its equation. */
+#include "equation/timing.h"
 #include "study/reader.h"
 #include "study/scheme_review.h"
 
@@ -27,6 +28,11 @@ static mss_status read_default_schemes(Reader *r) {
     static const char *const defaults[] = {"exact", "em-dsl", "platen-dsl", "implicit-platen"};
     Problem *problem = r->problem;
     const bool several = problem->equation.term_count > 2;
+    if (equation_is_delayed(&problem->equation)) {
+        for (const char *const *name = KEYS("exact", "em-dsl", "theta-maruyama"); *name; name++)
+            TRY(add_scheme(r, &(Value){.text = *name, .file = problem->file}, &problem->schemes));
+        return MSS_OK;
+    }
     for (size_t k = 0; k < (several ? 2 : COUNT(defaults)); k++)
         TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file}, &problem->schemes));
     return several ? add_warning(r, "with several noises, platen-dsl and implicit-platen are left "

@@ -105,10 +105,11 @@ static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
 
 static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
     if (value && value->kind == MAPPING)
-        TRY(check_keys(value, "a term", KEYS("linear", "rest", "function", "diagonal"),
+        TRY(check_keys(value, "a term", KEYS("linear", "rest", "delayed", "function", "diagonal"),
                        t->reader->error));
     TRY(read_matrix(t, value && value->kind == MAPPING ? value_get(value, "linear") : value,
                     &term->linear));
+    TRY(read_matrix(t, value_get(value, "delayed"), &term->delayed));
     return read_matrix(t, value_get(value, "rest"), &term->rest);
 }
 
@@ -309,8 +310,10 @@ static mss_status read_parts(Reader *r, Stated *stated, size_t count, Node *mass
     *dimension = r->study->created ? r->study->dimension : 0;
     if (r->problem->states.names)
         TRY(note_dimension(&t, value_get(root, "states"), r->problem->states.count));
+    r->timed = r->problem->equation.period != ZERO;
     for (size_t m = 0; m < count; m++)
         TRY(read_stated_matrices(&t, m == 0, &stated[m]));
+    r->timed = false;
     const Value *bare_number = t.bare_number; /* a mass may be a number for all states */
     TRY(read_matrix(&t, value_get(root, "mass"), mass));
     if (*dimension == 0 && bare_number && r->study->matrix_count == 0 &&
@@ -398,6 +401,7 @@ mss_status read_equation(Reader *r) {
     Stated *stated = NULL;
     size_t count = 0;
     Node mass = IDENTITY;
+    TRY(read_timing(r));
     TRY(collect_terms(r, &stated, &count));
     TRY(read_parts(r, stated, count, &mass));
     TRY(number_states(r));
@@ -408,5 +412,9 @@ mss_status read_equation(Reader *r) {
     if (value_get(root, "mass") && !r->draft)
         TRY_VALUE(equation_divide(equation, mass, &r->problem->states, r->error), r->error,
                   value_get(root, "mass"));
-    return read_equilibrium(r, value_get(root, "equilibrium"));
+    TRY(read_equilibrium(r, value_get(root, "equilibrium")));
+    const Value *delayed = NULL;
+    for (size_t m = 0; !delayed && m < count; m++)
+        delayed = value_get(stated[m].value, "delayed");
+    return check_timing(r, delayed);
 }

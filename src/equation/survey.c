@@ -1,0 +1,258 @@
+#include "equation/survey.h"
+
+#include "base/text.h"
+#include "base/wide.h"
+#include "equation/timing.h"
+#include "expr/evaluate.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Of its own swing, and of its size: how far an entry may differ a period later. The first lets a
+ * period be typed to seven digits. */
+static const double OF_SWING = 1e-6, OF_SIZE = 1e-11;
+
+/* Its multiples fill a period evenly, and hit no time at which anyone puts a jump. */
+static const double GOLDEN_SECTION = 0.6180339887498949;
+
+/* By effort: the times at which the period is checked, and between which switches are sought. */
+static const size_t COMPARISONS[] = {4, 512}, SWITCH_SCAN[] = {256, 16384};
+
+enum { MOST_BREAKS = 4096, PARTS = 3 };
+
+typedef struct Sampler {
+    Arena *arena;
+    Evaluator evaluator;
+    Node *nodes; /* the parts of each term, and then the period and the delay */
+    size_t count;
+    double time, period;
+    TermSurvey *survey;
+} Sampler;
+
+static mss_status sampler_create(Arena *arena, Arena *own, const Equation *equation,
+                                 const double *axes, Sampler *s, mss_error *error) {
+    *s = (Sampler){.arena = arena, .count = PARTS * equation_all_terms(equation)};
+    if (!(s->nodes = NEW(own, Node, s->count + 2)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < s->count; k++) {
+        const Term *term = &equation->terms[k / PARTS];
+        s->nodes[k] = k % PARTS == 0 ? term->linear : k % PARTS == 1 ? term->rest : term->delayed;
+    }
+    s->nodes[s->count] = equation->period;
+    s->nodes[s->count + 1] = equation->delay;
+    TRY(evaluator_create(&s->evaluator, own, arena, equation->graph, equation->dimension, s->nodes,
+                         s->count + 2, error));
+    s->evaluator.variables[VAR_AXIS] = axes;
+    s->evaluator.variables[VAR_TIME] = &s->time;
+    evaluator_run_scalars(&s->evaluator);
+    s->period = equation_is_periodic(equation) ? creal(s->evaluator.scalars[equation->period]) : 0;
+    return s->period > 0 || !equation_is_periodic(equation)
+               ? MSS_OK
+               : BAD_INPUT(error, "the period is not positive here");
+}
+
+static const Complex *scalars_at(Sampler *s, double time) {
+    s->time = time;
+    evaluator_run_scalars(&s->evaluator);
+    return s->evaluator.scalars;
+}
+
+static bool is_switch(const Graph *graph, Node node) {
+    const Cell *cell = &graph->cells[node];
+    return (cell->op == OP_SELECT || cell->op == OP_FLOOR || cell->op == OP_ABS) &&
+           node_uses(graph, cell->operand[0], USES_TIME);
+}
+
+/* A time, with a hash of the side that each switch is on. */
+typedef struct Sides {
+    double time;
+    uint64_t hash;
+} Sides;
+
+static Sides sides_at(Sampler *s, double time) {
+    const Evaluator *e = &s->evaluator;
+    const Complex *values = scalars_at(s, time);
+    Sides sides = {.time = time, .hash = HASH_START};
+    for (size_t k = 0; k < e->scalar_count; k++) {
+        const Cell *cell = &e->graph->cells[e->scalar_nodes[k]];
+        if (!is_switch(e->graph, e->scalar_nodes[k]))
+            continue;
+        const double argument = creal(values[cell->operand[0]]),
+                     side = cell->op == OP_FLOOR ? floor(argument) + 0.0 : argument > 0;
+        sides.hash = hash_bytes(sides.hash, &side, sizeof side);
+    }
+    return sides;
+}
+
+static mss_status bisect_switches(Sampler *s, Sides from, Sides to, mss_error *error) {
+    TermSurvey *survey = s->survey;
+    if (from.hash == to.hash)
+        return MSS_OK;
+    if (to.time - from.time > 4 * DBL_EPSILON * s->period) {
+        const Sides middle = sides_at(s, (from.time + to.time) / 2);
+        TRY(bisect_switches(s, from, middle, error));
+        return bisect_switches(s, middle, to, error);
+    }
+    if (survey->break_count == MOST_BREAKS)
+        return BAD_INPUT(error, "the coefficients jump more often in a period than the limit of %d",
+                         MOST_BREAKS);
+    if (!GROW(s->arena, double, survey->breaks, survey->break_count))
+        return NO_MEMORY(error);
+    survey->breaks[survey->break_count++] = to.time;
+    return MSS_OK;
+}
+
+static mss_status find_breaks(Sampler *s, SurveyEffort effort, mss_error *error) {
+    const size_t cells = SWITCH_SCAN[effort];
+    bool any = false;
+    for (size_t k = 0; k < s->evaluator.scalar_count; k++)
+        any |= is_switch(s->evaluator.graph, s->evaluator.scalar_nodes[k]);
+    Sides last = any ? sides_at(s, 0) : (Sides){0};
+    for (size_t k = 0; any && k <= cells; k++) {
+        const Sides next =
+            sides_at(s, s->period * fmin(1, ((double)k + GOLDEN_SECTION) / (double)cells));
+        TRY(bisect_switches(s, last, next, error));
+        last = next;
+    }
+    return MSS_OK;
+}
+
+static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
+    const Evaluator *e = &s->evaluator;
+    TermSurvey *survey = s->survey;
+    const size_t d = e->dimension;
+    s->time = time;
+    TRY(evaluator_run(&s->evaluator, error));
+    survey->is_complex |= e->order > d;
+    for (size_t k = 0; k < s->count; k++) {
+        if (is_zero(s->nodes[k]))
+            continue;
+        const ScaledMatrix matrix = evaluator_matrix(e, s->nodes[k]);
+        const double scale = times_power_of_two(1, matrix.exponent);
+        const size_t parts = e->order / d;
+        double *largest = survey->magnitudes[k >= PARTS].real;
+        for (size_t i = 0; i < d; i++) {
+            for (size_t j = 0; j < d; j++) {
+                const double *entry = matrix.entries + parts * (i * e->order + j),
+                             size = scale * (parts > 1 ? hypot(entry[0], entry[1]) : fabs(*entry));
+                largest[i * d + j] = size > largest[i * d + j] ? size : largest[i * d + j];
+                survey->has_noise |= k >= PARTS && size > 0;
+                survey->remembered[j] |= k % PARTS == 2 && size > 0;
+            }
+        }
+    }
+    return MSS_OK;
+}
+
+static mss_status survey_with(Arena *arena, Arena *own, const Equation *equation,
+                              const double *axes, SurveyEffort effort, TermSurvey *survey,
+                              mss_error *error) {
+    const size_t d = equation->dimension;
+    Sampler s;
+    TRY(require_dense_size(d, "a period or a delay", error));
+    TRY(sampler_create(arena, own, equation, axes, &s, error));
+    s.survey = survey;
+    *survey = (TermSurvey){
+        .period = s.period,
+        .delay = equation_is_delayed(equation) ? creal(s.evaluator.scalars[equation->delay]) : 0,
+        .magnitudes = {{.rows = d, .columns = d, .real = NEW(arena, double, d *d)},
+                       {.rows = d, .columns = d, .real = NEW(arena, double, d *d)}},
+        .remembered = NEW(arena, bool, d)};
+    if (!survey->magnitudes[0].real || !survey->magnitudes[1].real || !survey->remembered)
+        return NO_MEMORY(error);
+    TRY(find_breaks(&s, effort, error));
+    const size_t times = s.period == 0 ? 1 : effort == CLOSE_SURVEY ? PHASES * PHASES : PHASES;
+    for (size_t k = 0; k < times; k++)
+        TRY(note_magnitudes(&s, s.period * fmod((double)(k + 1) * GOLDEN_SECTION, 1), error));
+    for (size_t k = 0; k < survey->break_count; k++)
+        TRY(note_magnitudes(&s, (survey->breaks[k] + (k > 0 ? survey->breaks[k - 1] : 0)) / 2,
+                            error));
+    return survey->break_count > 0
+               ? note_magnitudes(&s, (survey->breaks[survey->break_count - 1] + s.period) / 2,
+                                 error)
+               : MSS_OK;
+}
+
+mss_status survey_terms(Arena *arena, const Equation *equation, const double *axes,
+                        SurveyEffort effort, TermSurvey *survey, mss_error *error) {
+    Arena own = {0};
+    const mss_status status = survey_with(arena, &own, equation, axes, effort, survey, error);
+    arena_free(&own);
+    return status;
+}
+
+/* One of the numbers that the matrices are made of. */
+typedef struct Coefficient {
+    Node node;
+    Complex first, now;
+    double swing, size, gap, where;
+} Coefficient;
+
+static mss_status list_coefficients(Sampler *s, Coefficient **list, size_t *count,
+                                    mss_error *error) {
+    const Graph *graph = s->evaluator.graph;
+    for (size_t k = 0; k < s->evaluator.matrix_count; k++) {
+        const Node *operands = NULL;
+        for (size_t i = cell_operands(&graph->cells[s->evaluator.matrix_nodes[k]], &operands);
+             i-- > 0;) {
+            if (is_matrix(graph, operands[i]) || !node_uses(graph, operands[i], USES_TIME))
+                continue;
+            if (!GROW(s->arena, Coefficient, *list, *count))
+                return NO_MEMORY(error);
+            (*list)[(*count)++] = (Coefficient){.node = operands[i]};
+        }
+    }
+    return MSS_OK;
+}
+
+static double size_of(Complex value) {
+    return fabs(creal(value)) + fabs(cimag(value));
+}
+
+static mss_status compare_periods(Sampler *s, size_t times, mss_error *error) {
+    Coefficient *list = NULL;
+    size_t count = 0;
+    TRY(list_coefficients(s, &list, &count, error));
+    for (size_t k = 0; k < times; k++) {
+        /* Every fourth time lies in a later period. */
+        const double time =
+            s->period * (fmod((double)(k + 1) * GOLDEN_SECTION, 1) + (double)(k % 4 == 3 ? k : 0));
+        const Complex *values = scalars_at(s, time);
+        for (size_t i = 0; i < count; i++)
+            list[i].now = values[list[i].node];
+        values = scalars_at(s, time + s->period);
+        for (size_t i = 0; i < count; i++) {
+            Coefficient *c = &list[i];
+            const double gap = size_of(values[c->node] - c->now);
+            c->first = k == 0 ? c->now : c->first;
+            c->swing = fmax(c->swing, size_of(c->now - c->first));
+            c->size = fmax(c->size, size_of(c->now));
+            c->where = gap > c->gap ? time : c->where;
+            c->gap = fmax(c->gap, gap);
+        }
+    }
+    for (size_t i = 0; i < count; i++)
+        if (list[i].gap > OF_SWING * list[i].swing + OF_SIZE * list[i].size)
+            return BAD_INPUT(error,
+                             "a coefficient does not have the period %.10g: from t = %.4g it "
+                             "changes by %.2g in that time; give a period of all coefficients, "
+                             "exactly, as in  period: 2*pi/omega",
+                             s->period, list[i].where, list[i].gap);
+    return MSS_OK;
+}
+
+mss_status check_period(Arena *scratch, const Equation *equation, const double *axes,
+                        SurveyEffort effort, mss_error *error) {
+    if (!equation_is_periodic(equation))
+        return MSS_OK;
+    Arena own = {0};
+    const ArenaBlock *mark = scratch->used;
+    Sampler s;
+    mss_status status = sampler_create(scratch, &own, equation, axes, &s, error);
+    /* A few times can miss most of the swing, so only a close look refuses. */
+    if (status == MSS_OK && compare_periods(&s, COMPARISONS[effort], NULL) != MSS_OK)
+        status = compare_periods(&s, COMPARISONS[CLOSE_SURVEY], error);
+    arena_release(scratch, mark);
+    arena_free(&own);
+    return status;
+}
