@@ -1,6 +1,7 @@
 /* The jobs `radius` and `matrix`: the operator at the study's point. */
 #include "api/job.h"
 #include "operator/kronecker.h"
+#include "operator/period.h"
 #include "report/findings.h"
 #include "spectrum/chooser.h"
 
@@ -54,6 +55,12 @@ static mss_status run_radius(JobContext *job) {
         table_put_text(job->table, verdict_name(stability->verdict));
         if (stability->log_radius == INFINITY)
             note_infinite(job, scheme);
+        else if (stability->unresolved > 0)
+            table_note(job->table, MSS_WARNING,
+                       "%s could not refine its mesh far enough, as the equation is stiff, fast or "
+                       "rough beside its delay or period: its rate may be off by %.0e; the verdict "
+                       "allows for that",
+                       scheme->name, stability->unresolved / h);
         else if (stability->unsettled)
             table_note(job->table, MSS_WARNING,
                        "the second moment of %s has no low rank, and the system is too large for "
@@ -85,27 +92,38 @@ mss_status mss_radius(const mss_study *study, const mss_options *options, mss_ta
     return job_run(run_radius, study, options, table, error);
 }
 
+static mss_status check_finite(const DataMatrix *matrix, mss_error *error) {
+    const size_t cells = matrix->rows * matrix->rows;
+    if (!isfinite(vector_largest(cells, matrix->real)) ||
+        (matrix->imaginary && !isfinite(vector_largest(cells, matrix->imaginary))))
+        return FAIL(error, MSS_OVERFLOW,
+                    "the stability matrix overflows; 'radius' still gives its rate");
+    return MSS_OK;
+}
+
 static mss_status kronecker_here(JobContext *job, const Scheme *scheme, DataMatrix *matrix) {
-    const size_t d = job->problem.equation.dimension;
     Analysis analysis;
     FactorList list;
     TRY(analysis_at(job->arena, &job->problem.equation, &HERE, scheme, &analysis, job->error));
+    if (analysis.spans_steps) {
+        TRY(period_kronecker(job->arena, &analysis, matrix, job->error));
+        table_note(job->table, MSS_FINDING,
+                   "The matrix takes second moments over one whole period.");
+        return check_finite(matrix, job->error);
+    }
     TRY(assemble_whole(job->arena, &analysis, false, &list, job->error));
     if (list.op.infinite)
         return FAIL(job->error, MSS_OVERFLOW,
                     "the second moment is infinite, so there is no stability matrix; for implicit "
                     "noise, clip the increments");
     TRY(kronecker_matrix(job->arena, &list, matrix, job->error));
-    if (!isfinite(vector_largest(d * d * d * d, matrix->real)) ||
-        (matrix->imaginary && !isfinite(vector_largest(d * d * d * d, matrix->imaginary))))
-        return FAIL(job->error, MSS_OVERFLOW,
-                    "the stability matrix overflows; 'radius' still gives its rate");
-    return MSS_OK;
+    return check_finite(matrix, job->error);
 }
 
 static mss_status run_matrix(JobContext *job) {
     const SchemeList *list = &job->problem.schemes;
-    const size_t d = job->problem.equation.dimension, size = d * d;
+    const size_t d = job->problem.equation.dimension;
+    size_t size = d * d;
     if (list->count != 1)
         return BAD_INPUT(job->error, "'matrix' is for one scheme; name it with --scheme");
     char cure[128];
@@ -116,6 +134,7 @@ static mss_status run_matrix(JobContext *job) {
     TRY(job_check_linearisation(job, &HERE));
     DataMatrix matrix;
     TRY_AT(kronecker_here(job, list->schemes, &matrix), job->error, "%s", list->schemes->name);
+    size = matrix.rows; /* with what the scheme carries */
     for (size_t j = 0; j < size; j++)
         table_add_column(job->table,
                          (Column){.heading = "",

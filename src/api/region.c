@@ -107,8 +107,10 @@ mss_status region_find(JobContext *job, const Farm *farm, RegionResult *result) 
     for (size_t panel = 0; panel < problem->region.panel_count; panel++) {
         const Neutrality neutrality = panel_neutrality(job, panel);
         report_neutrality(job->table, neutrality);
-        for (size_t k = panel; k < count; k += problem->region.panel_count)
+        for (size_t k = panel; k < count; k += problem->region.panel_count) {
             TRY(region_sweep(job, k, neutrality, &result->boundaries[k].sweep));
+            result->boundaries[k].sweep.for_sign = true;
+        }
     }
     const mss_status status = boundaries_find(farm, &problem->region.window, cells,
                                               result->boundaries, count, job->error);

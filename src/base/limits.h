@@ -17,6 +17,8 @@ enum {
     MAX_FORMULA_DEPTH = 1000,
     MAX_SCHEME_PARTS = 2000000,
     MAX_CARRIED = 8,
+    MAX_PERIOD_STEPS = 1000000,
+    MAX_HISTORY = 3000, /* values that are remembered, and the states */
     MAX_SCHEME_OPTIONS = 16,
     MAX_SCHEMES = 256,
     MAX_PANELS = 64,

@@ -18,6 +18,25 @@ static mss_status build_generator(Analysis *analysis, mss_error *error) {
     return graph_status(equation->graph, error);
 }
 
+/* Over a step, `exact` holds the delayed value still, as states of their own that come first. */
+static mss_status add_delayed_states(Analysis *analysis, mss_error *error) {
+    const Equation *equation = &analysis->equation;
+    Node *blocks = NEW(equation->graph->arena, Node, 4 * analysis->factor_count);
+    if (!blocks)
+        return NO_MEMORY(error);
+    for (size_t m = 0; m < analysis->factor_count; m++) {
+        const Node delayed =
+            m == 0 ? drift_in_calculus(equation, ITO).delayed : equation->terms[m].delayed;
+        blocks[4 * m] = blocks[4 * m + 1] = ZERO_MATRIX;
+        blocks[4 * m + 2] = is_zero(delayed) ? ZERO_MATRIX : delayed;
+        blocks[4 * m + 3] = analysis->factors[m];
+    }
+    analysis->factors = blocks;
+    analysis->width = 2;
+    analysis->tap_count = 1;
+    return graph_status(equation->graph, error);
+}
+
 static size_t drift_degree(const Method *method) {
     const Step *step = &method->step;
     size_t *degree = NEW(step->graph->arena, size_t, step->count);
@@ -36,8 +55,7 @@ static size_t drift_degree(const Method *method) {
 mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichStep which,
                           Analysis *analysis, mss_error *error) {
     *analysis = (Analysis){.equation = *linear, .scheme = scheme, .width = 1};
-    if (equation_spans_steps(linear))
-        return BAD_INPUT(error, "a period or a delay is not yet analysed");
+    analysis->spans_steps = equation_spans_steps(linear);
     if (scheme->definition)
         analysis->equation.cross_count = 0;
     TRY(find_summands(&analysis->equation, &analysis->summands, error));
@@ -46,8 +64,10 @@ mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichSte
         const Term drift = drift_in_calculus(linear, ITO);
         analysis->sparse_drift = term_matrix(linear->graph, &drift);
     }
-    if (!scheme->definition)
-        return build_generator(analysis, error);
+    if (!scheme->definition) {
+        TRY(build_generator(analysis, error));
+        return equation_is_delayed(linear) ? add_delayed_states(analysis, error) : MSS_OK;
+    }
     TRY(method_build(&analysis->equation, scheme, which, &analysis->method, error));
     analysis->drift_degree = drift_degree(&analysis->method);
     if (step_uses(&analysis->method.step) & 1U << VAR_NORM) {

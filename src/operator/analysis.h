@@ -34,6 +34,11 @@ typedef struct Analysis {
     size_t width;        /* each factor is width x width blocks, for what is carried and for Y */
     Node *factors;
     size_t factor_count;
+    bool spans_steps; /* the equation is periodic or delayed; see cycle.h */
+    /* The last so many of the `width` inputs are delayed values, and have no results. A scheme
+     * takes them at these times into the step. */
+    size_t tap_count;
+    Node *tap_times;
     const Monomial *terms;
     const Node *denominator; /* its parts; see noise/denominator.h */
     RandomSystem *systems;

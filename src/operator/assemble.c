@@ -30,7 +30,7 @@ static size_t block_count(const Analysis *analysis) {
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                             const Analysis *analysis, mss_error *error) {
     const Method *method = &analysis->method;
-    size_t count = 2 + block_count(analysis) + 2 * method->term_count;
+    size_t count = 2 + analysis->tap_count + block_count(analysis) + 2 * method->term_count;
     for (size_t k = 0; k < analysis->system_count; k++)
         count += analysis->systems[k].size * analysis->systems[k].size;
     Node *outputs = NEW(arena, Node, count), *next = outputs;
@@ -38,6 +38,8 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
         return NO_MEMORY(error);
     *next++ = analysis->equation.step;
     *next++ = method->clip;
+    for (size_t k = 0; analysis->tap_times && k < analysis->tap_count; k++)
+        *next++ = analysis->tap_times[k];
     for (size_t j = 0; j < block_count(analysis); j++)
         *next++ = analysis->factors[j];
     for (size_t m = 0; analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
@@ -61,6 +63,7 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
     TRY(evaluator_create(&assembler->evaluator, arena, scratch, graph, analysis->equation.dimension,
                          outputs, (size_t)(next - outputs), error));
     assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
+    assembler->evaluator.variables[VAR_TIME] = &assembler->time;
     assembler->evaluator.variables[VAR_NORM] = assembler->norms;
     return analysis->kind == BY_QUADRATURE
                ? integrand_create(&assembler->integrand, arena, analysis, &assembler->evaluator,
@@ -150,7 +153,7 @@ mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) 
 }
 
 static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
-    for (size_t k = 0; k < assembler->analysis->summands.count; k++)
+    for (size_t k = 0; block->summands && k < assembler->analysis->summands.count; k++)
         assembler->summands[k] = block->summands[k];
     assembler->evaluator.dimension = block->dimension;
     if (assembler->analysis->kind == BY_QUADRATURE)
@@ -232,16 +235,15 @@ static mss_status orthogonalise_terms(const Assembler *assembler, FactorList *li
     return MSS_OK;
 }
 
-mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
-                    mss_error *error) {
+static mss_status list_factors(Assembler *assembler, bool careful, FactorList *list,
+                               mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     Evaluator *evaluator = &assembler->evaluator;
-    TRY(evaluate_block(assembler, block, error));
     *list = (FactorList){.op = {.kind = analysis->kind == BY_GENERATOR ? &GENERATOR : &STEP_MAP,
                                 .n = analysis->width * evaluator->order,
                                 .step = creal(evaluator->scalars[analysis->equation.step]),
                                 .infinite = evaluator->singular},
-                         .dimension = analysis->width * block->dimension,
+                         .dimension = analysis->width * evaluator->dimension,
                          .count = analysis->factor_count,
                          /* Squaring doubles the error of an exponential that does not decay. */
                          .relative_error = DBL_EPSILON * (2 + fmin(evaluator->largest_argument,
@@ -262,7 +264,26 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
     return analysis->kind == BY_RATIOS ? orthogonalise_terms(assembler, list, error) : MSS_OK;
 }
 
+mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
+                    mss_error *error) {
+    TRY(evaluate_block(assembler, block, error));
+    return list_factors(assembler, careful, list, error);
+}
+
+mss_status assemble_at(Assembler *assembler, double time, bool again, bool careful,
+                       FactorList *list, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    assembler->time = time;
+    if (!again || careful || may_magnify_rounding(assembler) || analysis->kind == BY_QUADRATURE)
+        return assemble(assembler, &(Block){.dimension = analysis->equation.dimension}, careful,
+                        list, error);
+    TRY(evaluator_move_on(&assembler->evaluator, error));
+    return list_factors(assembler, false, list, error);
+}
+
 static mss_status assemble_all_states(Assembler *assembler, FactorList *list, mss_error *error) {
+    if (assembler->analysis->spans_steps)
+        return BAD_INPUT(error, "with a period or a delay, no one matrix makes a step");
     double step = 0;
     Blocks whole;
     TRY(assembler_step(assembler, &step, error));

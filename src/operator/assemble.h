@@ -12,7 +12,7 @@ typedef struct Assembler {
     Integrand integrand;
     RuleCache rules;
     Arena *scratch;
-    double axes[2], *norms;
+    double axes[2], *norms, time;
     bool refused; /* the last failure is the scheme's, not just the point's */
 } Assembler;
 
@@ -31,7 +31,13 @@ mss_status assembler_check_exponents(Assembler *assembler, double step, mss_erro
 mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
                     mss_error *error);
 
-/* For all states of an analysis without axes. `force_complex` is as in Evaluator. */
+/* For all states of a periodic or delayed equation, in the evaluator's units, for the step that
+ * starts at `time`. With `again`, only the time has changed since the last call. */
+mss_status assemble_at(Assembler *assembler, double time, bool again, bool careful,
+                       FactorList *list, mss_error *error);
+
+/* For all states of an analysis without axes, period or delay. `force_complex` is as in Evaluator.
+ */
 mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex,
                           FactorList *list, mss_error *error);
 

@@ -1,5 +1,6 @@
 #include "operator/expansion.h"
 
+#include "equation/timing.h"
 #include "noise/polynomial.h"
 
 typedef struct Expansion {
@@ -10,6 +11,9 @@ typedef struct Expansion {
     Polynomial *values; /* by stage */
     Polynomial *sums;   /* while a stage is put together: of the parts that have the same... */
     Node *carriers;     /* ...matrix before them */
+    Node *times;        /* the different ones at which stages take terms */
+    size_t time_count;
+    MethodTerm *timed; /* by time and term, with a period */
 } Expansion;
 
 static Node carrier_of(const Method *method, size_t stage, const Part *part) {
@@ -29,6 +33,77 @@ static Node matrix_of(const Method *method, const Part *part) {
     return part->kind == VALUE ? IDENTITY : method->terms[part->term].remainder;
 }
 
+static size_t place_of(const Node *nodes, size_t count, Node node) {
+    size_t place = 0;
+    while (place < count && nodes[place] != node)
+        place++;
+    return place;
+}
+
+static Node time_of(const Expansion *e, const Part *part) {
+    return e->step->stages[part->source].time[0];
+}
+
+/* The part's term at its stage's own time. */
+static const MethodTerm *term_of(const Expansion *e, const Part *part) {
+    return e->timed ? &e->timed[place_of(e->times, e->time_count, time_of(e, part)) *
+                                    e->method->term_count +
+                                part->term]
+                    : &e->method->terms[part->term];
+}
+
+static Node timed_matrix(const Expansion *e, const Part *part) {
+    return part->kind == VALUE ? IDENTITY : term_of(e, part)->remainder;
+}
+
+static mss_status note_time(Arena *arena, Node time, Node **times, size_t *count,
+                            mss_error *error) {
+    if (place_of(*times, *count, time) < *count)
+        return MSS_OK;
+    if (!GROW(arena, Node, *times, *count))
+        return NO_MEMORY(error);
+    (*times)[(*count)++] = time;
+    return MSS_OK;
+}
+
+static mss_status find_times(Expansion *e, mss_error *error) {
+    Analysis *analysis = e->analysis;
+    Graph *g = e->step->graph;
+    const size_t terms = e->method->term_count;
+    for (const Stage *stage = e->step->stages; stage < e->step->stages + e->step->count; stage++) {
+        for (const Part *p = stage->parts; p && p < stage->parts + stage->count; p++) {
+            if (p->kind != VALUE)
+                TRY(note_time(g->arena, time_of(e, p), &e->times, &e->time_count, error));
+            if (p->kind == TERM && !is_zero(e->method->terms[p->term].delayed))
+                TRY(note_time(g->arena, time_of(e, p), &analysis->tap_times, &analysis->tap_count,
+                              error));
+        }
+    }
+    if (!equation_is_periodic(&analysis->equation))
+        return MSS_OK;
+    if (!(e->timed = NEW(g->arena, MethodTerm, e->time_count * terms)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < e->time_count * terms; k++) {
+        const Node time = graph_add(g, graph_variable(g, VAR_TIME, 0), e->times[k / terms]);
+        e->timed[k].remainder = node_at_time(g, e->method->terms[k % terms].remainder, time);
+        e->timed[k].delayed = node_at_time(g, e->method->terms[k % terms].delayed, time);
+    }
+    return graph_status(g, error);
+}
+
+/* What the stage gets from the delayed value that is read at that time. */
+static void add_delayed_parts(Expansion *e, size_t index, Node time) {
+    const Stage *stage = &e->step->stages[index];
+    for (const Part *part = stage->parts; part && part < stage->parts + stage->count; part++) {
+        if (part->kind != TERM || time_of(e, part) != time || is_zero(term_of(e, part)->delayed))
+            continue;
+        polynomial_add(&e->ring, &e->values[index],
+                       graph_multiply(e->step->graph, carrier_of(e->method, index, part),
+                                      term_of(e, part)->delayed),
+                       polynomial_of(&e->ring, part->coefficient));
+    }
+}
+
 static size_t vector_of(const Part *part) {
     return part->kind == DERIVATIVE ? part->direction : part->source;
 }
@@ -38,7 +113,7 @@ static void expand_stage(Expansion *e, size_t index, size_t known) {
     const Stage *stage = &e->step->stages[index];
     size_t count = 0;
     for (const Part *part = stage->parts; part && part < stage->parts + stage->count; part++) {
-        const Node matrix = matrix_of(e->method, part);
+        const Node matrix = timed_matrix(e, part);
         if (part->source >= known || is_zero(matrix) || e->values[vector_of(part)].count == 0)
             continue;
         const Node carrier = carrier_of(e->method, index, part);
@@ -72,8 +147,8 @@ static mss_status build_system(Expansion *e, size_t first, size_t size, Node **b
         Node sum = ZERO_MATRIX;
         for (const Part *part = stage->parts; part < stage->parts + stage->count; part++)
             if (part->source == source)
-                sum = graph_add(g, sum,
-                                graph_multiply(g, part->coefficient, matrix_of(e->method, part)));
+                sum =
+                    graph_add(g, sum, graph_multiply(g, part->coefficient, timed_matrix(e, part)));
         (*blocks)[k] = graph_subtract(
             g, row == source ? IDENTITY : ZERO_MATRIX,
             graph_multiply(
@@ -117,11 +192,15 @@ static mss_status expand_from(Expansion *e, size_t input, mss_error *error) {
     const Step *step = e->step;
     if (!(e->values = NEW(step->graph->arena, Polynomial, step->count)))
         return NO_MEMORY(error);
-    e->values[input] = polynomial_constant(&e->ring, IDENTITY);
+    if (input < step->width)
+        e->values[input] = polynomial_constant(&e->ring, IDENTITY);
     for (size_t first = step->width; first < step->count; first = step->stages[first].group_end) {
         const size_t size = step->stages[first].group_end - first;
-        for (size_t index = first; index < first + size; index++)
+        for (size_t index = first; index < first + size; index++) {
             expand_stage(e, index, first);
+            if (input >= step->width)
+                add_delayed_parts(e, index, e->analysis->tap_times[input - step->width]);
+        }
         Node *blocks = NULL;
         if (stage_is_implicit(step, first)) {
             TRY(build_system(e, first, size, &blocks, error));
@@ -135,7 +214,7 @@ static mss_status expand_from(Expansion *e, size_t input, mss_error *error) {
 static mss_status collect_factors(Expansion *e, const Polynomial *results, mss_error *error) {
     Analysis *analysis = e->analysis;
     Graph *g = e->step->graph;
-    const size_t blocks = e->step->width * e->step->width;
+    const size_t blocks = analysis->width * analysis->width;
     Polynomial all = polynomial_constant(&e->ring, ONE);
     for (size_t b = 0; b < blocks; b++) {
         for (size_t k = 0; k < results[b].count; k++) {
@@ -163,7 +242,7 @@ static mss_status collect_factors(Expansion *e, const Polynomial *results, mss_e
 
 static mss_status expand_all(Expansion *e, bool opaque, mss_error *error) {
     const Step *step = e->step;
-    const size_t width = step->width;
+    const size_t width = e->analysis->width;
     Polynomial *results = NEW(step->graph->arena, Polynomial, width * width);
     if (!results)
         return NO_MEMORY(error);
@@ -171,7 +250,7 @@ static mss_status expand_all(Expansion *e, bool opaque, mss_error *error) {
                     error));
     for (size_t input = 0; input < width && !e->ring.not_polynomial; input++) {
         TRY(expand_from(e, input, error));
-        for (size_t k = 0; k < width; k++)
+        for (size_t k = 0; k < step->width; k++)
             results[block_place(width, k) * width + block_place(width, input)] =
                 e->values[step_result(step, k)];
     }
@@ -239,18 +318,19 @@ mss_status expand_method(Analysis *analysis, mss_error *error) {
         return NO_MEMORY(error);
     if (step_uses(step) & 1U << VAR_AREA)
         TRY(check_areas(method, error));
-    analysis->width = step->width;
+    if (analysis->spans_steps)
+        TRY(find_times(&e, error));
+    analysis->width = step->width + analysis->tap_count;
     TRY(expand_all(&e, method->clipped, error));
     if (e.ring.not_polynomial)
         TRY(expand_all(&e, true, error));
     analysis->kind = analysis->denominator ? BY_RATIOS : BY_EXPANSION;
-    for (size_t k = 0; k < step->width * step->width; k++)
+    for (size_t k = 0; k < analysis->width * analysis->width; k++)
         if (node_uses(step->graph, analysis->factors[k], USES_INCREMENTS))
             analysis->kind = BY_QUADRATURE;
-    if (analysis->kind == BY_QUADRATURE && step->width > 1)
-        return BAD_INPUT(
-            error,
-            "a scheme that carries values is analysed only if its step is a polynomial in the "
-            "increments, so without 'clip' or implicit noise");
+    if (analysis->kind == BY_QUADRATURE && analysis->width > 1)
+        return BAD_INPUT(error, "a scheme that carries values, or has a delay, is analysed only if "
+                                "its step is a polynomial in the "
+                                "increments, so without 'clip' or implicit noise");
     return MSS_OK;
 }

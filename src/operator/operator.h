@@ -25,6 +25,7 @@ typedef struct Stability {
     double uncertainty; /* of log_radius; without a verdict, 0 if it is too little to matter */
     bool unsettled;     /* the radius of a large system is only an estimate, with this bound: */
     double log_bound;
+    double unresolved; /* the likely error of log_radius, if `exact` could not refine far enough */
 } Stability;
 
 /* The dominant eigenvalue, in the operator's own scale. */
@@ -72,7 +73,7 @@ struct OperatorKind {
     /* Changes to that basis. Only with `keep_errors` may `packed_errors` follow. */
     mss_status (*triangularise)(Arena *arena, Operator *op, bool keep_errors, MeanPart *mean,
                                 mss_error *error);
-    /* After it, replaces x by the solution of (shift - the mean part) y = x. */
+    /* After it, replaces x by the solution of (shift - the mean part) y = x. May be NULL. */
     void (*solve_mean)(const Operator *op, double shift, double *x, double *work);
 
     /* Adds its matrix on packed triangles, or a bound on how far each entry of that is off. */

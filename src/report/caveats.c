@@ -64,6 +64,12 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
                    "the radius of %s is ill-conditioned at some points: rounding may have changed "
                    "it by %.0e of itself; 'radius' gives a verdict that allows for that",
                    name, expm1(uncertainty));
+    const double unresolved = cluster_largest(*sweep->unresolved);
+    if (unresolved > 0)
+        table_note(table, MSS_WARNING,
+                   "%s could not refine its mesh far enough at some points: its radius may be off "
+                   "by %.0e of itself; 'radius' refines further",
+                   name, expm1(unresolved));
     if (gaps->count == 0)
         return MSS_OK;
     mss_error cause = {"the radius is not defined"};

@@ -28,9 +28,19 @@ enum {
     /* LAPACK finds all modes of a sparse drift in a tenth of a second; then a few stand for them.
      */
     LARGEST_WITH_ALL_MODES = 400,
+    /* Without noise, a period is one matrix of the block's own order, integrated up to here. */
+    LARGEST_MEAN_PERIOD = 100,
+    /* A cycle's packed matrix takes a pass through it for each column, so Arnoldi wins early. */
+    LARGEST_PACKED_CYCLE = 4,
     /* From here on one matrix product employs all threads, so points go one at a time. */
     SMALLEST_SHARED_POINT = 256
 };
+
+/* `exact` refines a delay up to so many remembered values, and a period up to so many times the
+ * cube of a leg's inputs: seconds for one point, and hundredths in a sweep. */
+enum { LONGEST_CLOSE_HISTORY = 800, LONGEST_SWEPT_HISTORY = 200 };
+#define MOST_CLOSE_LEG_WORK 1e8
+#define MOST_SWEPT_LEG_WORK 4e6
 
 /* Enough for nearly all problems to need no restart. Where points go one at a time, no thread waits
  * for ARPACK, and memory counts for more. */

@@ -18,22 +18,27 @@ static const double ARRIVED = 1e-9, TELLING_DIFFERENCE = 1e-7;
 /* Without a secant, the search goes up, or down, by these factors. Bounds widen by the third. */
 static const double UPWARDS = 4, DOWNWARDS = 1000, WIDENING = 8;
 
+/* An eigenvector that is not checked need only give the eigenvalue its ten digits. */
+static const double UNCHECKED_TOLERANCE = 1e-11;
+
 static void apply_whole(void *context, const double *x, double *out, double *work) {
     const Operator *op = context;
     op->kind->apply(op, BOTH_PARTS, x, out, work);
 }
 
-static mss_status solve_plainly(Arena *arena, Operator *op, Eigenvalue *found, mss_error *error) {
+mss_status arnoldi_eigenvalue(Arena *arena, Operator *op, bool checked, Eigenvalue *found,
+                              mss_error *error) {
     Perron perron = {.arena = arena,
                      .n = op->n,
                      .apply = apply_whole,
                      .context = op,
                      .rounding = op->kind->rounding(op).measured,
-                     .most_products = PLAIN_PRODUCTS};
+                     .most_products = op->kind->solve_mean ? PLAIN_PRODUCTS : SPLIT_PRODUCTS};
     double value = 0;
     TRY(perron_prepare(&perron, error));
-    TRY(perron_solve(&perron, PERRON_TOLERANCE, &value, error));
-    return perron_check(&perron, value, found, error);
+    TRY(perron_solve(&perron, checked ? PERRON_TOLERANCE : UNCHECKED_TOLERANCE, &value, error));
+    *found = (Eigenvalue){.value = value, .low = value, .high = value};
+    return checked ? perron_check(&perron, value, found, error) : MSS_OK;
 }
 
 /* Lightly damped modes crowd the spectrum of S near its dominant eigenvalue, and ARPACK stalls.
@@ -159,7 +164,7 @@ mss_status krylov_eigenvalue(Arena *arena, Operator *op, bool split, Eigenvalue 
                              mss_error *error) {
     if (!split && op->kind->plain_arnoldi && op->kind->has_noise(op)) {
         const ArenaBlock *mark = arena->used;
-        const mss_status status = solve_plainly(arena, op, found, error);
+        const mss_status status = arnoldi_eigenvalue(arena, op, true, found, error);
         arena_release(arena, mark);
         if (status != MSS_NO_CONVERGENCE)
             return status;

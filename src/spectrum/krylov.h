@@ -9,4 +9,8 @@
 mss_status krylov_eigenvalue(Arena *arena, Operator *op, bool split, Eigenvalue *found,
                              mss_error *error);
 
+/* By Arnoldi's process on the whole operator. Without the check there are no bounds. */
+mss_status arnoldi_eigenvalue(Arena *arena, Operator *op, bool checked, Eigenvalue *found,
+                              mss_error *error);
+
 #endif

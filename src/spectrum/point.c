@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "spectrum/low_rank.h"
+#include "spectrum/spans.h"
 
 /* With h |A| past this, the terms of a step may cancel by more than its factors show. */
 static const double LARGEST_PLAIN_STEP = 32;
@@ -57,6 +58,8 @@ static mss_status query_blocks(Assembler *assembler, PointQuery *query, Stabilit
     TRY(assembler_step(assembler, &step, error));
     if (step == 0) /* nothing changes, though schemes divide by it */
         return MSS_OK;
+    if (analysis->spans_steps)
+        return span_stability(assembler, step, query, stability, error);
     bool answered = false;
     if (analysis->sparse)
         TRY(query_sparse(assembler, query, stability, &answered, error));

@@ -10,6 +10,7 @@ typedef struct PointQuery {
     Cut cut;
     const Blocks *blocks; /* if it has them already */
     bool with_verdict;
+    bool for_sign;     /* a radius far from 1 need only be roughly right */
     bool counts_modes; /* the neutral ones, also where others grow */
 
     size_t neutral_modes;

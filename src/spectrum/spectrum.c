@@ -7,11 +7,26 @@ const char *verdict_name(Verdict verdict) {
     return verdict == STABLE ? "stable" : verdict == UNSTABLE ? "unstable" : "marginal";
 }
 
+/* For an operator that has no mean part to solve with. */
+static mss_status solve_whole(Arena *arena, Operator *op, Solver solver, bool bounded,
+                              Eigenvalue *found, mss_error *error) {
+    if (op->n > (bounded ? LARGEST_QUICK_ORDER : LARGEST_PACKED_CYCLE)) {
+        const mss_status status =
+            arnoldi_eigenvalue(arena, op, solver != UNCHECKED_SOLVER, found, error);
+        if (status != MSS_NO_CONVERGENCE ||
+            op->n > (bounded ? LARGEST_DENSE_ORDER : LARGEST_SECOND_OPINION))
+            return status;
+    }
+    return dense_eigenvalue(arena, op, bounded, found, error);
+}
+
 static mss_status solve(Arena *arena, Operator *op, Solver solver, bool bounded, Eigenvalue *found,
                         mss_error *error) {
     TRY(op->kind->simplify(arena, op, solver == AUTOMATIC_SOLVER ? SAMPLED_RANK : 0, error));
     if (!op->kind->positive)
         return indefinite_eigenvalue(arena, op, found, error);
+    if (!op->kind->solve_mean)
+        return solve_whole(arena, op, solver, bounded, found, error);
     if (op->n == 1 || solver == DENSE_SOLVER ||
         (solver == AUTOMATIC_SOLVER && op->n <= LARGEST_QUICK_ORDER))
         return dense_eigenvalue(arena, op, bounded, found, error);
@@ -32,6 +47,8 @@ void stability_merge(Stability *stability, const Stability *part) {
     *stability = larger_one;
     stability->verdict =
         larger_one.verdict > smaller_one.verdict ? larger_one.verdict : smaller_one.verdict;
+    if (smaller_one.log_radius + smaller_one.unresolved > larger_one.log_radius)
+        stability->unresolved = fmax(larger_one.unresolved, smaller_one.unresolved);
     stability->uncertainty =
         fmax(larger_one.uncertainty,
              smaller_one.log_radius + smaller_one.uncertainty - larger_one.log_radius);

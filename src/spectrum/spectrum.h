@@ -14,7 +14,14 @@ static inline bool is_ill_conditioned(const Stability *stability) {
     return stability->uncertainty > ERROR_THAT_MATTERS * fmax(1, fabs(stability->log_radius));
 }
 
-typedef enum Solver { AUTOMATIC_SOLVER, DENSE_SOLVER, KRYLOV_SOLVER, SPLITTING_SOLVER } Solver;
+/* The last is the first, but takes Arnoldi's answer for a cycle on its residual alone. */
+typedef enum Solver {
+    AUTOMATIC_SOLVER,
+    DENSE_SOLVER,
+    KRYLOV_SOLVER,
+    SPLITTING_SOLVER,
+    UNCHECKED_SOLVER
+} Solver;
 
 /* Spoils the operator, and leaves its working memory in the arena. */
 mss_status operator_stability(Arena *arena, Operator *op, Solver solver, bool with_verdict,

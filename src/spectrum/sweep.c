@@ -10,16 +10,17 @@ enum { FEW_STAGES = 10 };
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
                          mss_error *error) {
-    *sweep = (Sweep){.uncertainty = NEW(arena, _Atomic double, 1),
+    *sweep = (Sweep){.uncertainty = NEW(arena, _Atomic double, 2),
                      .cut = neutrality.modes > 0 ? WITHOUT_NEUTRAL_MODES : INTO_BLOCKS,
                      .marginal = neutrality.marginal};
     if (!sweep->uncertainty)
         return NO_MEMORY(error);
+    sweep->unresolved = sweep->uncertainty + 1;
     Analysis *analysis = &sweep->analysis;
     TRY(analysis_at(arena, source, place, scheme, analysis, error));
     const size_t stages = analysis->drift_degree;
     sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
-    bool moving = analysis->equation.cross_count > 0 ||
+    bool moving = analysis->equation.cross_count > 0 || analysis->spans_steps ||
                   (analysis->sparse && neutrality.modes == 0) ||
                   check_requirements(&analysis->equation, NULL) != MSS_OK;
     for (size_t k = 0; k < analysis->summands.first; k++)
@@ -42,6 +43,7 @@ static size_t usual_chunk(const Sweep *sweep) {
     default:
         return points_per_task(sweep->analysis.equation.dimension,
                                sweep->analysis.kind == BY_QUADRATURE ||
+                                   sweep->analysis.spans_steps ||
                                    sweep->analysis.kind == BY_RATIOS);
     }
 }
@@ -109,7 +111,7 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *sta
     TRY(visit(sweeper, x, y, error));
     arena_release(&sweeper->scratch, NULL);
     const Sweep *sweep = sweeper->sweep;
-    PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks};
+    PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks, .for_sign = sweep->for_sign};
     const mss_status status = point_stability(&sweeper->assembler, &query, stability, error);
     *undefined = query.undefined;
     if (sweep->marginal && fabs(stability->log_radius) <= 8 * stability->uncertainty)
@@ -170,6 +172,8 @@ static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const
             return status;
         if (is_ill_conditioned(&stability))
             raise_to(sweeper->sweep->uncertainty, stability.uncertainty);
+        if (!undefined)
+            raise_to(sweeper->sweep->unresolved, stability.unresolved);
         out[i] = undefined ? NAN : logarithm ? stability.log_radius : stability.radius;
     }
     return MSS_OK;

@@ -16,6 +16,8 @@ typedef struct Sweep {
     bool marginal;               /* as in Neutrality */
     double negligible;           /* a logarithm of a radius this small has no reliable sign */
     _Atomic double *uncertainty; /* the largest that mattered at any point, in this process */
+    _Atomic double *unresolved;  /* the same */
+    bool for_sign;               /* for the caller to set, as in PointQuery */
 } Sweep;
 
 /* With neutral modes, the radii are those of the other modes. */

@@ -1,0 +1,288 @@
+#include "operator/route.h"
+
+#include "base/limits.h"
+#include "equation/timing.h"
+
+#include <float.h>
+
+/* Numbers in the legs of one period: 2 GB. */
+static const double LARGEST_ROUTE = 2.5e8;
+
+/* Of a step: a jump this near its end is at its end, and so is a delayed time. */
+static const double AT_THE_END = 1e-9;
+
+mss_status route_blocks(Assembler *assembler, double step, Cut cut, SurveyEffort effort,
+                        Blocks *blocks, mss_error *error) {
+    const Equation *equation = &assembler->analysis->equation;
+    const double *axes = assembler->evaluator.variables[VAR_AXIS];
+    *blocks = (Blocks){0};
+    TRY(survey_terms(assembler->scratch, equation, axes, effort, &blocks->survey, error));
+    const mss_status status = check_period(assembler->scratch, equation, axes, QUICK_SURVEY, error);
+    assembler->refused = status != MSS_OK;
+    TRY(status);
+    TRY(blocks_of_survey(assembler->scratch, step, equation->cross_count > 0 ? WHOLE_EQUATION : cut,
+                         blocks, error));
+    assembler->evaluator.units =
+        vector_largest(equation->dimension, blocks->units) > 0 ? blocks->units : NULL;
+    assembler->evaluator.force_complex = blocks->survey.is_complex;
+    assembler->time = 0;
+    return assembler_check_exponents(assembler, step, error);
+}
+
+mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks,
+                        const Block *block, double step, Route *route, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    TRY(evaluator_find_order(&assembler->evaluator, error));
+    const size_t order = assembler->evaluator.order, parts = order / analysis->equation.dimension,
+                 n = parts * block->dimension, carried = analysis->width - analysis->tap_count;
+    size_t *inputs = NEW(arena, size_t, analysis->width * n), *sources = NEW(arena, size_t, n);
+    if (!inputs || !sources)
+        return NO_MEMORY(error);
+    size_t count = 0, remembered = 0;
+    for (size_t i = 0; i < n; i++)
+        if (blocks->survey.remembered[block->states[i / parts]])
+            sources[remembered++] = i;
+    for (size_t k = 0; k < analysis->width; k++) {
+        for (size_t j = 0; j < (k < carried ? n : remembered); j++) {
+            const size_t i = k < carried ? j : sources[j];
+            inputs[count++] = block_place(analysis->width, k) * order +
+                              block->states[i / parts] * parts + i % parts;
+        }
+    }
+    *route = (Route){.assembler = assembler,
+                     .survey = &blocks->survey,
+                     .step = step,
+                     .rate = block->rate,
+                     .shape = {.op = {.step = step},
+                               .head = carried * n,
+                               .tap_count = remembered > 0 ? analysis->tap_count : 0,
+                               .remembered = remembered,
+                               .sources = sources},
+                     .inputs = inputs};
+    return MSS_OK;
+}
+
+static void select_inputs(const Route *route, size_t n, size_t count, const double *whole,
+                          double *out) {
+    const size_t p = cycle_inputs(&route->shape);
+    for (size_t j = 0; j < count; j++, whole += n * n)
+        for (size_t row = 0; row < p; row++)
+            for (size_t column = 0; column < p; column++)
+                *out++ = whole[route->inputs[row] * n + route->inputs[column]];
+}
+
+mss_status route_factors(Arena *arena, Route *route, double time, FactorList *list,
+                         mss_error *error) {
+    Arena *scratch = route->assembler->scratch;
+    const ArenaBlock *mark = scratch->used;
+    const size_t p = cycle_inputs(&route->shape);
+    FactorList whole;
+    TRY(assemble_at(route->assembler, time, route->started, route->careful, &whole, error));
+    route->started = true;
+    *list = whole;
+    if (whole.op.infinite)
+        return MSS_OK;
+    list->op.n = p;
+    list->dimension = whole.dimension * p / whole.op.n;
+    list->norm_error += whole.op.kind->rounding(&whole.op).measured;
+    list->errors = NULL;
+    if (!(list->factors = NEW(arena, double, (whole.count + 2 * whole.cross_count) * p * p)))
+        return NO_MEMORY(error);
+    list->cross = list_factor(list, list->count);
+    select_inputs(route, whole.op.n, whole.count, whole.factors, list->factors);
+    select_inputs(route, whole.op.n, 2 * whole.cross_count, whole.cross, list->cross);
+    arena_release(scratch, mark);
+    return MSS_OK;
+}
+
+static mss_status start_cycle(Arena *arena, const Route *route, double legs, Cycle *cycle,
+                              mss_error *error) {
+    const double p = (double)cycle_inputs(&route->shape);
+    *cycle = route->shape;
+    if (legs > MAX_PERIOD_STEPS ||
+        legs * p * p * (double)(route->assembler->analysis->factor_count + 2) > LARGEST_ROUTE)
+        return BAD_INPUT(error,
+                         "a period takes %.0f steps, past the limit of %d, or of 2 GB for their "
+                         "matrices; take a larger step",
+                         legs, MAX_PERIOD_STEPS);
+    cycle->legs = NEW(arena, Leg, (size_t)legs);
+    return cycle->legs ? MSS_OK : NO_MEMORY(error);
+}
+
+static mss_status add_leg(Arena *arena, Route *route, double time, double span, const Stencil *taps,
+                          bool starts_step, Cycle *cycle, mss_error *error) {
+    FactorList *list = NEW(arena, FactorList, 1);
+    if (!list)
+        return NO_MEMORY(error);
+    TRY(route_factors(arena, route, time, list, error));
+    cycle->op.infinite |= list->op.infinite;
+    if (cycle->op.infinite)
+        return MSS_OK;
+    Leg *leg = &cycle->legs[cycle->leg_count++];
+    cycle->rounding += list->op.kind->rounding(&list->op).total;
+    TRY(leg_create(arena, cycle->head, list, span, leg, error));
+    leg->taps = taps;
+    leg->starts_step = starts_step;
+    for (size_t t = 0; t < cycle->tap_count; t++)
+        cycle->depth = larger(cycle->depth, taps[t].lag + taps[t].count - 1);
+    return MSS_OK;
+}
+
+static mss_status scheme_taps(Arena *arena, const Route *route, Stencil **taps, mss_error *error) {
+    const Assembler *assembler = route->assembler;
+    if (!(*taps = NEW(arena, Stencil, route->shape.tap_count)))
+        return NO_MEMORY(error);
+    for (size_t t = 0; t < route->shape.tap_count; t++) {
+        Tap tap;
+        TRY(delay_tap(route->survey->delay, route->step,
+                      creal(assembler->evaluator.scalars[assembler->analysis->tap_times[t]]), &tap,
+                      error));
+        (*taps)[t] = (Stencil){.lag = tap.lag,
+                               .count = tap.weight > 0 ? 2 : 1,
+                               .weights = {1 - tap.weight, tap.weight}};
+    }
+    return MSS_OK;
+}
+
+static mss_status add_steps(Arena *arena, Route *route, double steps, Cycle *cycle,
+                            mss_error *error) {
+    Stencil *taps = NULL;
+    TRY(scheme_taps(arena, route, &taps, error));
+    TRY(start_cycle(arena, route, steps, cycle, error));
+    for (size_t k = 0; k < (size_t)steps && !cycle->op.infinite; k++)
+        TRY(add_leg(arena, route, (double)k * route->step, route->step, taps, true, cycle, error));
+    return MSS_OK;
+}
+
+mss_status route_of_scheme(Arena *arena, Route *route, Cycle *cycle, mss_error *error) {
+    const double steps = fmax(1, round(route->survey->period / route->step));
+    TRY(add_steps(arena, route, steps, cycle, error));
+    return cycle_complete(arena, cycle, (size_t)steps, route->step, error);
+}
+
+double mesh_step(const Route *route, Mesh mesh) {
+    return route->survey->period > 0 ? route->survey->period / (double)mesh.steps
+                                     : route->survey->delay / ((double)mesh.steps + 0.5);
+}
+
+/* Lagrange's, at so many steps back, among the values from `least` steps back on. */
+static Stencil stencil_at(double back, size_t least) {
+    if (fabs(back - round(back)) < AT_THE_END && round(back) >= (double)least)
+        return (Stencil){.lag = (size_t)round(back), .count = 1, .weights = {1}};
+    Stencil tap = {.lag = (size_t)fmax((double)least, floor(back) + 1 - WIDEST_STENCIL / 2.0),
+                   .count = WIDEST_STENCIL};
+    for (size_t k = 0; k < tap.count; k++) {
+        tap.weights[k] = 1;
+        for (size_t j = 0; j < tap.count; j++)
+            tap.weights[k] *= j == k ? 1 : (back - (double)(tap.lag + j)) / ((double)k - (double)j);
+    }
+    return tap;
+}
+
+/* A piece of the step that starts at `start`. After its first leg, the step's own Y is one back.
+ */
+static mss_status add_piece(Arena *arena, Route *route, Mesh mesh, double start, double from,
+                            double to, Cycle *cycle, mss_error *error) {
+    const double span = (to - from) / (double)mesh.legs;
+    Stencil *taps = NEW(arena, Stencil, mesh.legs);
+    if (!taps)
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < mesh.legs; k++) {
+        const double middle = from + ((double)k + 0.5) * span;
+        const size_t later = k > 0 || from > start;
+        if (cycle->tap_count > 0)
+            taps[k] = stencil_at(
+                (route->survey->delay - (middle - start)) / mesh_step(route, mesh) + (double)later,
+                later);
+        TRY(add_leg(arena, route, middle, span, &taps[k], !later, cycle, error));
+    }
+    return MSS_OK;
+}
+
+mss_status route_of_flow(Arena *arena, Route *route, Mesh mesh, Cycle *cycle, mss_error *error) {
+    const TermSurvey *survey = route->survey;
+    const size_t steps = survey->period > 0 ? mesh.steps : 1;
+    const double h = mesh_step(route, mesh);
+    TRY(start_cycle(arena, route, (double)(steps + survey->break_count) * (double)mesh.legs, cycle,
+                    error));
+    cycle->interpolates_moments = true;
+    for (size_t k = 0, next = 0; k < steps; k++) {
+        const double start = (double)k * h, end = (double)(k + 1) * h;
+        double from = start;
+        for (; next < survey->break_count && survey->breaks[next] < end - AT_THE_END * h; next++) {
+            if (survey->breaks[next] < from + AT_THE_END * h)
+                continue;
+            TRY(add_piece(arena, route, mesh, start, from, survey->breaks[next], cycle, error));
+            from = survey->breaks[next];
+        }
+        TRY(add_piece(arena, route, mesh, start, from, end, cycle, error));
+    }
+    return cycle_complete(arena, cycle, steps, h, error);
+}
+
+/* Of all states. With `only_first`, it has one leg and is not completed. */
+static mss_status cycle_of_whole(Arena *arena, Arena *scratch, const Analysis *analysis,
+                                 size_t order, bool only_first, Blocks *blocks, Cycle *cycle,
+                                 mss_error *error) {
+    Assembler *assembler = NEW(arena, Assembler, 1);
+    double step = 0;
+    Route route;
+    if (!assembler)
+        return NO_MEMORY(error);
+    TRY(assembler_create(assembler, arena, scratch, analysis, error));
+    TRY(assembler_step(assembler, &step, error));
+    TRY(route_blocks(assembler, step, WHOLE_EQUATION, CLOSE_SURVEY, blocks, error));
+    assembler->evaluator.force_complex |= order > analysis->equation.dimension;
+    TRY(route_create(arena, assembler, blocks, blocks->list, step, &route, error));
+    if (assembler->evaluator.order != order)
+        return BAD_INPUT(error, "the equation is complex, and its start is not");
+    return only_first ? add_steps(arena, &route, 1, cycle, error)
+                      : route_of_scheme(arena, &route, cycle, error);
+}
+
+static mss_status predict_with(Arena *arena, Arena *scratch, const Analysis *const analyses[2],
+                               size_t order, const double *initial, uint64_t every, size_t times,
+                               Wide *diagonals, mss_error *error) {
+    const size_t parts = order / analyses[0]->equation.dimension;
+    Blocks blocks;
+    Cycle first, later;
+    TRY(cycle_of_whole(arena, scratch, analyses[0], order, true, &blocks, &first, error));
+    TRY(cycle_of_whole(arena, scratch, analyses[1], order, false, &blocks, &later, error));
+    double *head = NEW(arena, double, later.head);
+    if (!head)
+        return NO_MEMORY(error);
+    if (first.head != later.head || first.depth > later.depth || first.tap_count > later.tap_count)
+        return BAD_INPUT(error, "the scheme's first step reads more of the past than its others");
+    for (size_t i = 0; i < later.head; i++)
+        head[i] = i < order ? times_power_of_two(initial[i], -blocks.units[i / parts]) : 0;
+    const bool infinite = first.op.infinite || later.op.infinite;
+    Cycle opening = later;
+    opening.tap_count = first.tap_count;
+    cycle_start(&later, head);
+    for (size_t time = 0, phase = 0; time < times; time++) {
+        for (uint64_t step = 0; time > 0 && step < every && !infinite; step++) {
+            const bool opens = time == 1 && step == 0;
+            cycle_advance(opens ? &opening : &later, opens ? first.legs : &later.legs[phase]);
+            phase = (phase + 1) % later.leg_count;
+        }
+        for (size_t i = 0; i < order; i++) {
+            Wide *moment = &diagonals[time * order + i];
+            *moment =
+                infinite && time > 0 ? (Wide){.mantissa = INFINITY} : cycle_diagonal(&later, i);
+            moment->exponent += 2 * blocks.units[i / parts];
+        }
+    }
+    return MSS_OK;
+}
+
+mss_status predict_along(Arena *arena, const Analysis *first, const Analysis *later, size_t order,
+                         const double *initial, uint64_t every, size_t times, Wide *diagonals,
+                         mss_error *error) {
+    Arena scratch = {0};
+    const ArenaBlock *mark = arena->used;
+    const mss_status status = predict_with(arena, &scratch, (const Analysis *[]){first, later},
+                                           order, initial, every, times, diagonals, error);
+    arena_release(arena, mark);
+    arena_free(&scratch);
+    return status;
+}

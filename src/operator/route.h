@@ -1,0 +1,53 @@
+/* The legs of a periodic or delayed equation at one point, for a scheme or for `exact`. */
+#ifndef MSS_OPERATOR_ROUTE_H
+#define MSS_OPERATOR_ROUTE_H
+
+#include "operator/assemble.h"
+#include "operator/cycle.h"
+
+/* One block, with the assembler at its point. */
+typedef struct Route {
+    Assembler *assembler;
+    const TermSurvey *survey;
+    double step, rate; /* the second is a bound on the block's rates */
+    bool careful, started;
+    Cycle shape;    /* the head and the taps */
+    size_t *inputs; /* where the whole equation's factors have each */
+} Route;
+
+/* Surveys the equation, checks its period, and gives the assembler its units. */
+mss_status route_blocks(Assembler *assembler, double step, Cut cut, SurveyEffort effort,
+                        Blocks *blocks, mss_error *error);
+
+mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks,
+                        const Block *block, double step, Route *route, mss_error *error);
+
+/* The factors on the inputs, for the step that starts at that time. `arena` is not the assembler's
+ * scratch. */
+mss_status route_factors(Arena *arena, Route *route, double time, FactorList *list,
+                         mss_error *error);
+
+/* A scheme's operator. */
+mss_status route_of_scheme(Arena *arena, Route *route, Cycle *cycle, mss_error *error);
+
+/* How `exact` is cut up: a period, or else the delay and half a step, into so many steps, and each
+ * of those, or each piece between jumps of the coefficients, into so many legs. */
+typedef struct Mesh {
+    size_t steps, legs;
+} Mesh;
+
+/* The length of a step. */
+double mesh_step(const Route *route, Mesh mesh);
+
+/* An operator for `exact` whose error is a series in the square of the legs' length. Each leg is
+ * the flow with the coefficients and the delayed value that hold at its middle. */
+mss_status route_of_flow(Arena *arena, Route *route, Mesh mesh, Cycle *cycle, mss_error *error);
+
+/* A scheme's second moments, as predict_moments gives them, from a constant history. The analyses
+ * have no axes, `first` is for the first step, and `initial` and each diagonal are of Y alone. They
+ * have `order` values: twice the states if anything is complex. */
+mss_status predict_along(Arena *arena, const Analysis *first, const Analysis *later, size_t order,
+                         const double *initial, uint64_t every, size_t times, Wide *diagonals,
+                         mss_error *error);
+
+#endif
