@@ -19,6 +19,7 @@ enum {
     MAX_CARRIED = 8,
     MAX_PERIOD_STEPS = 1000000,
     MAX_HISTORY = 3000, /* values that are remembered, and the states */
+    MAX_STEADY_HISTORY = 30000,
     MAX_SCHEME_OPTIONS = 16,
     MAX_SCHEMES = 256,
     MAX_PANELS = 64,

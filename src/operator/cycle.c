@@ -1,6 +1,7 @@
 #include "operator/cycle.h"
 
 #include "base/limits.h"
+#include "operator/steady.h"
 
 #include <float.h>
 #include <string.h>
@@ -181,8 +182,12 @@ static double total_growth(const Cycle *p) {
     return sum * (double)p->periods;
 }
 
+static double log_radius_one(const Operator *op) {
+    return -2 * M_LN2 * total_growth(cycle_of(op));
+}
+
 static double radius_one(const Operator *op) {
-    return exp2(-2 * total_growth(cycle_of(op)));
+    return exp(log_radius_one(op));
 }
 
 static double zero(const Operator *op) {
@@ -190,16 +195,20 @@ static double zero(const Operator *op) {
     return 0;
 }
 
-static Stability stability(const Operator *op, const Eigenvalue *dominant) {
-    const Cycle *p = cycle_of(op);
-    const double value = fmax(0, dominant->value),
-                 rate = (log(value) + 2 * M_LN2 * total_growth(p)) / p->duration;
+static Stability stability_of_logarithm(const Operator *op, const Eigenvalue *dominant) {
+    const double duration = cycle_of(op)->duration,
+                 rate = (dominant->value - log_radius_one(op)) / duration;
     return (Stability){.radius = exp(rate * op->step),
                        .log_radius = rate * op->step,
                        .rate = rate,
-                       .uncertainty =
-                           value > 0 ? log1p(dominant->uncertainty / value) * op->step / p->duration
-                                     : 0};
+                       .uncertainty = dominant->uncertainty * op->step / duration};
+}
+
+static Stability stability(const Operator *op, const Eigenvalue *dominant) {
+    const double value = fmax(0, dominant->value);
+    return stability_of_logarithm(
+        op, &(Eigenvalue){.value = log(value),
+                          .uncertainty = value > 0 ? log1p(dominant->uncertainty / value) : 0});
 }
 
 static mss_status simplify(Arena *arena, Operator *op, size_t sampled_ranks, mss_error *error) {
@@ -262,30 +271,52 @@ static mss_status packed_errors(Arena *arena, const Operator *op, double *sum, m
     return MSS_OK;
 }
 
-const OperatorKind CYCLE = {.positive = true,
-                            .plain_arnoldi = true,
-                            .threshold = radius_one,
-                            .least_scale = zero,
-                            .stability = stability,
-                            .simplify = simplify,
-                            .rounding = rounding,
-                            .has_noise = has_noise,
-                            .apply = apply,
-                            .triangularise = triangularise,
-                            .packed = packed,
-                            .packed_errors = packed_errors};
+static const OperatorKind CYCLE = {.positive = true,
+                                   .plain_arnoldi = true,
+                                   .threshold = radius_one,
+                                   .least_scale = zero,
+                                   .stability = stability,
+                                   .simplify = simplify,
+                                   .rounding = rounding,
+                                   .has_noise = has_noise,
+                                   .apply = apply,
+                                   .triangularise = triangularise,
+                                   .packed = packed,
+                                   .packed_errors = packed_errors};
+
+static const OperatorKind STEADY_CYCLE = {.positive = true,
+                                          .lowest = -INFINITY,
+                                          .threshold = log_radius_one,
+                                          .stability = stability_of_logarithm,
+                                          .simplify = simplify,
+                                          .rounding = rounding,
+                                          .respond = steady_response};
+
+static mss_status check_history(const Cycle *p, int limit, mss_error *error) {
+    return p->op.n <= (size_t)limit
+               ? MSS_OK
+               : BAD_INPUT(error,
+                           "the delay takes %zu steps, which make %zu values to remember, past the "
+                           "limit of %d; take a larger step",
+                           p->depth, p->op.n, limit);
+}
 
 mss_status cycle_complete(Arena *arena, Cycle *p, size_t steps, double length, mss_error *error) {
-    const size_t n = p->head + p->depth * p->remembered, inputs = cycle_inputs(p);
-    if (n > MAX_HISTORY)
-        return BAD_INPUT(error,
-                         "the delay takes %zu steps, which make %zu values to remember, past the "
-                         "limit of %d; take a larger step",
-                         p->depth, n, MAX_HISTORY);
-    p->op.kind = &CYCLE;
-    p->op.n = n;
+    const bool steady = p->leg_count == 1 && p->depth > 0 && p->legs->moments &&
+                        (!p->interpolates_moments || p->legs->taps->count == 1);
+    p->op.kind = steady ? &STEADY_CYCLE : &CYCLE;
+    p->op.n = p->head + p->depth * p->remembered;
     p->periods = larger(1, divide_up(p->depth, steps));
     p->duration = length * (double)(steps * p->periods);
+    return steady ? check_history(p, MAX_STEADY_HISTORY, error)
+                  : cycle_prepare_passes(arena, p, error);
+}
+
+mss_status cycle_prepare_passes(Arena *arena, Cycle *p, mss_error *error) {
+    const size_t n = p->op.n, inputs = cycle_inputs(p);
+    if (p->pass)
+        return MSS_OK;
+    TRY(check_history(p, MAX_HISTORY, error));
     Pass *s = p->pass = NEW(arena, Pass, 1);
     if (!s)
         return NO_MEMORY(error);
@@ -321,6 +352,8 @@ void cycle_set_rate(Cycle *p, double rate) {
 void cycle_find_growth(Cycle *p) {
     double before = 0, after = 0;
     cycle_set_rate(p, 0);
+    if (!p->pass)
+        return;
     start_levels(p);
     matrix_identity(p->op.n, p->pass->x);
     for (size_t turn = 0; turn < (p->depth > 0 ? 2 : 1); turn++) {

@@ -5,9 +5,6 @@
 #include <float.h>
 #include <math.h>
 
-/* Up to so many inputs, a matrix on packed moments is cheaper than the factors. */
-enum { MOST_PACKED_INPUTS = 12 };
-
 /* Past so many terms, the series of the noise's flow has overflowed. */
 enum { MOST_TERMS = 2000 };
 

@@ -6,6 +6,9 @@
 
 enum { WIDEST_STENCIL = 6 };
 
+/* Up to so many inputs, a matrix on packed moments is cheaper than the factors. */
+enum { MOST_PACKED_INPUTS = 12 };
+
 /* A delayed value: the sum of weights[k] Y[n - lag - k]. */
 typedef struct Stencil {
     size_t lag, count;

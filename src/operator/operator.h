@@ -46,6 +46,13 @@ typedef struct MeanPart {
     double noise;          /* the size of the other part; 0 if there is none */
 } MeanPart;
 
+/* The solution of X = S(X)/shift + a fixed source. It is positive definite exactly if the shift is
+ * above the dominant eigenvalue, and has a pole there. */
+typedef struct Response {
+    double trace; /* NaN if it overflows */
+    bool definite;
+} Response;
+
 typedef enum Parts { NOISE_PART, BOTH_PARTS } Parts;
 
 struct OperatorKind {
@@ -75,6 +82,11 @@ struct OperatorKind {
                                 mss_error *error);
     /* After it, replaces x by the solution of (shift - the mean part) y = x. May be NULL. */
     void (*solve_mean)(const Operator *op, double shift, double *x, double *work);
+
+    /* May be NULL. If not, it is all that a solver needs, and the operator's own scale is a
+     * logarithm. */
+    mss_status (*respond)(Arena *arena, const Operator *op, double log_shift, Response *response,
+                          mss_error *error);
 
     /* Adds its matrix on packed triangles, or a bound on how far each entry of that is off. */
     mss_status (*packed)(Arena *arena, const Operator *op, double *sum, mss_error *error);

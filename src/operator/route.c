@@ -256,6 +256,7 @@ static mss_status predict_with(Arena *arena, Arena *scratch, const Analysis *con
     for (size_t i = 0; i < later.head; i++)
         head[i] = i < order ? times_power_of_two(initial[i], -blocks.units[i / parts]) : 0;
     const bool infinite = first.op.infinite || later.op.infinite;
+    TRY(cycle_prepare_passes(arena, &later, error));
     Cycle opening = later;
     opening.tap_count = first.tap_count;
     cycle_start(&later, head);

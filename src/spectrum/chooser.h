@@ -38,7 +38,7 @@ enum {
 
 /* `exact` refines a delay up to so many remembered values, and a period up to so many times the
  * cube of a leg's inputs: seconds for one point, and hundredths in a sweep. */
-enum { LONGEST_CLOSE_HISTORY = 800, LONGEST_SWEPT_HISTORY = 200 };
+enum { LONGEST_CLOSE_HISTORY = 800, LONGEST_SWEPT_HISTORY = 200, STEADY_ADVANTAGE = 16 };
 #define MOST_CLOSE_LEG_WORK 1e8
 #define MOST_SWEPT_LEG_WORK 4e6
 

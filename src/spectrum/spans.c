@@ -79,7 +79,8 @@ static bool is_affordable(const Route *route, Mesh mesh, bool closely) {
                      route->shape.tap_count > 0 ? route->survey->delay / mesh_step(route, mesh) : 0,
                  inputs = (double)cycle_inputs(&route->shape),
                  legs = route->survey->period > 0 ? (double)(mesh.steps * mesh.legs) : 1;
-    return steps * (double)route->shape.remembered <=
+    const bool steady = route->survey->period == 0 && inputs <= MOST_PACKED_INPUTS;
+    return steps * (double)route->shape.remembered / (steady ? STEADY_ADVANTAGE : 1) <=
                (closely ? LONGEST_CLOSE_HISTORY : LONGEST_SWEPT_HISTORY) &&
            legs * (1000 + inputs * inputs * inputs) <=
                (closely ? MOST_CLOSE_LEG_WORK : MOST_SWEPT_LEG_WORK);
@@ -91,8 +92,8 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, Refinem
     Cycle cycle;
     Stability found;
     TRY(route_of_flow(arena, route, mesh, &cycle, error));
-    if (level > 0 && cycle.depth > 0 && r->doubt * cycle.duration < 1)
-        cycle_set_rate(&cycle, r->rate);
+    if (level > 0 && cycle.depth > 0 && (!cycle.pass || r->doubt * cycle.duration < 1))
+        cycle_set_rate(&cycle, (r->rate + r->row[0]) / 2);
     else
         cycle_find_growth(&cycle);
     TRY(cycle_stability(arena, &cycle, UNCHECKED_SOLVER, false, &found, error));
@@ -126,7 +127,7 @@ static mss_status refine(Arena *arena, Route *route, const PointQuery *query, St
     }
     const double h = route->step,
                  rounding = 1e-12 * fmax(route->rate, 1 / fmax(survey->period, survey->delay)),
-                 doubt = (r.doubt > allowed ? 4 : 1) * r.doubt + rounding;
+                 doubt = (r.doubt > allowed ? 8 : 1) * r.doubt + rounding;
     *stability = (Stability){.radius = exp(r.rate * h),
                              .log_radius = r.rate * h,
                              .rate = r.rate,

@@ -2,6 +2,7 @@
 
 #include "spectrum/dense.h"
 #include "spectrum/krylov.h"
+#include "spectrum/pole.h"
 
 const char *verdict_name(Verdict verdict) {
     return verdict == STABLE ? "stable" : verdict == UNSTABLE ? "unstable" : "marginal";
@@ -25,6 +26,8 @@ static mss_status solve(Arena *arena, Operator *op, Solver solver, bool bounded,
     TRY(op->kind->simplify(arena, op, solver == AUTOMATIC_SOLVER ? SAMPLED_RANK : 0, error));
     if (!op->kind->positive)
         return indefinite_eigenvalue(arena, op, found, error);
+    if (op->kind->respond)
+        return pole_logarithm(arena, op, bounded, found, error);
     if (!op->kind->solve_mean)
         return solve_whole(arena, op, solver, bounded, found, error);
     if (op->n == 1 || solver == DENSE_SOLVER ||

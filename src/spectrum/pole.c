@@ -1,0 +1,83 @@
+#include "spectrum/pole.h"
+
+#include <float.h>
+
+/* In the logarithm of the shift: the first stride, and a bracket across which the inverse of the
+ * response is a straight line. Strides and bounds widen by the third. */
+static const double FIRST_STRIDE = 0.02, STRAIGHT = 1e-7, WIDENING = 8;
+
+enum { MOST_SHIFTS = 400 };
+
+/* The inverse of the response's trace rises through 0 at the pole. */
+typedef struct Shift {
+    double at, inverse;
+    bool above;
+} Shift;
+
+static mss_status try_shift(Arena *arena, const Operator *op, double at, Shift *shift,
+                            mss_error *error) {
+    const ArenaBlock *mark = arena->used;
+    Response response;
+    TRY(op->kind->respond(arena, op, at, &response, error));
+    arena_release(arena, mark);
+    *shift = (Shift){.at = at, .inverse = 1 / response.trace, .above = response.definite};
+    return MSS_OK;
+}
+
+static double secant(Shift a, Shift b) {
+    return b.at - b.inverse * (b.at - a.at) / (b.inverse - a.inverse);
+}
+
+/* The secant where it makes headway, and a little past the pole once it has arrived. */
+static double next_shift(Shift before, Shift last, Shift low, Shift high, double older_stride) {
+    const double stride = fabs(last.at - before.at), way = last.above ? -1 : 1,
+                 proposal = (secant(before, last) - last.at) * way;
+    const bool sound = proposal >= 0 && (last.above || last.inverse < 0);
+    if (isinf(low.at) || isinf(high.at))
+        return last.at + way * (sound ? fmin(fmax(proposal, STRAIGHT / 2), WIDENING * stride)
+                                      : WIDENING * stride);
+    const double step = fmax(proposal, STRAIGHT / 2);
+    return sound && step < high.at - low.at && step < older_stride / 2 ? last.at + way * step
+                                                                       : (low.at + high.at) / 2;
+}
+
+/* The least distance at which rounding, magnified by the response, is less than the source. */
+static mss_status find_bounds(Arena *arena, const Operator *op, Eigenvalue *found,
+                              mss_error *error) {
+    const double rounding = op->kind->rounding(op).total;
+    double distance = rounding + 4 * DBL_EPSILON * fabs(found->value);
+    for (int k = 0; k < MOST_SHIFTS; k++, distance *= WIDENING) {
+        Shift shift;
+        TRY(try_shift(arena, op, found->value + distance, &shift, error));
+        if (shift.above && shift.inverse > 4 * DBL_EPSILON)
+            break;
+    }
+    found->low = found->value - distance;
+    found->high = found->value + distance;
+    found->uncertainty = distance / WIDENING;
+    return MSS_OK;
+}
+
+mss_status pole_logarithm(Arena *arena, const Operator *op, bool bounded, Eigenvalue *found,
+                          mss_error *error) {
+    Shift low = {.at = -INFINITY}, high = {.at = INFINITY}, before = {0}, last = {0};
+    double next = 0, older_stride = INFINITY;
+    for (int k = 0; k < MOST_SHIFTS && isfinite(next); k++) {
+        before = last;
+        TRY(try_shift(arena, op, next, &last, error));
+        *(last.above ? &high : &low) = last;
+        const double width = high.at - low.at;
+        const bool straight = width <= STRAIGHT && low.inverse < 0;
+        if (straight || width <= 4 * DBL_EPSILON * fmax(1, fabs(last.at))) {
+            const double pole = straight ? secant(low, high) : last.at;
+            *found = (Eigenvalue){.value = pole, .low = pole, .high = pole};
+            return bounded || !straight ? find_bounds(arena, op, found, error) : MSS_OK;
+        }
+        next = k == 0 ? (last.above ? -FIRST_STRIDE : FIRST_STRIDE)
+                      : next_shift(before, last, low, high, older_stride);
+        older_stride = k == 0 ? INFINITY : fabs(last.at - before.at);
+    }
+    return FAIL(error, MSS_NO_CONVERGENCE,
+                "the search for the dominant eigenvalue did not converge in %d shifts",
+                MOST_SHIFTS);
+}
