@@ -1,6 +1,7 @@
 #include "report/steps.h"
 #include "api/by_paths.h"
 #include "report/findings.h"
+#include "search/divisors.h"
 
 /* A range from 0 is sampled over at least three decades. */
 enum { LEAST_SPAN = 1000 };
@@ -13,7 +14,8 @@ typedef struct StepsPlan {
     Timescales scales;
     Neutrality neutrality;
     Sweep exact, *sweeps;
-    double first; /* sample, which stands for all steps from the start of the range */
+    double first;        /* sample, which stands for all steps from the start of the range */
+    double span, finest; /* as in divisors.h */
 } StepsPlan;
 
 static mss_status asked_range(JobContext *job, StepRange *range) {
@@ -41,9 +43,16 @@ static void complete_range(const JobContext *job, StepsPlan *plan, StepRange *ra
     for (size_t k = 0; k < job->problem.schemes.count; k++)
         degree = larger(degree, plan->sweeps[k].analysis.drift_degree);
     default_step_range(&plan->scales, degree, &from, &to);
+    if (plan->span > 0) {
+        to = plan->span;
+        from = fmin(from, to / LEAST_SPAN);
+    }
+    from = fmin(fmax(from, plan->finest), to / 2);
     if (!range->given)
         *range = (StepRange){.from = from, .to = to, .rate_error = range->rate_error};
-    plan->first = range->from > 0 ? range->from : fmin(from, range->to / LEAST_SPAN);
+    plan->first = range->from > 0
+                      ? range->from
+                      : fmax(fmin(from, range->to / LEAST_SPAN), fmin(plan->finest, range->to / 2));
 }
 
 static mss_status search_scheme(JobContext *job, const StepsPlan *plan, size_t index,
@@ -55,23 +64,32 @@ static mss_status search_scheme(JobContext *job, const StepsPlan *plan, size_t i
     StepSearch *search = &result->searches[index];
     StepFindings *found = &result->found[index];
     double *samples = NULL;
-    bool moving = false;
-    for (size_t j = 0; j < exact->analysis.factor_count; j++)
-        moving |= node_uses(exact->analysis.equation.graph, exact->analysis.factors[j], USES_AXIS);
+    const Equation *equation = &exact->analysis.equation;
+    bool moving =
+        exact->analysis.spans_steps && (node_uses(equation->graph, equation->period, USES_AXIS) ||
+                                        node_uses(equation->graph, equation->delay, USES_AXIS));
+    for (size_t j = 0;
+         j < exact->analysis.factor_count * exact->analysis.width * exact->analysis.width; j++)
+        moving |= node_uses(equation->graph, exact->analysis.factors[j], USES_AXIS);
     *search = (StepSearch){.scheme = scheme->definition ? sweep : exact,
                            .exact = exact,
                            .exact_rate = moving ? NAN : result->exact.rate,
-                           .rate_error = result->range.rate_error};
-    const double to = scheme->lawson == PLAIN || result->range.given
+                           .rate_error = result->range.rate_error,
+                           .span = plan->span};
+    const double to = scheme->lawson == PLAIN || result->range.given || plan->span > 0
                           ? result->range.to
                           : within_periods(&plan->scales, result->range.to);
-    TRY(sample_steps(job->arena, &plan->scales, sweep, plan->first, to, job->options.resolution,
-                     &samples, &search->sample_count, job->error));
+    if (plan->span > 0)
+        TRY(sample_divisors(job->arena, plan->span, plan->first, to, job->options.resolution,
+                            &samples, &search->sample_count, job->error));
+    else
+        TRY(sample_steps(job->arena, &plan->scales, sweep, plan->first, to, job->options.resolution,
+                         &samples, &search->sample_count, job->error));
     search->samples = samples;
     TRY(find_steps(job->arena, &part, search, found, job->error));
     search->scheme = search->exact = NULL;
-    if (found->count > 0 && found->intervals[0].from == plan->first)
-        found->intervals[0].from = result->range.from;
+    if (found->count > 0 && found->intervals[0].from == samples[0])
+        found->intervals[0].from = fmin(result->range.from, found->intervals[0].to);
     if (to < result->range.to)
         table_note(job->table, MSS_FINDING,
                    "For %s, which must be followed through each period, the search ended at %.4g.",
@@ -97,6 +115,11 @@ static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *r
                    "the equation's own rate is ill-conditioned: rounding may have changed it by "
                    "%.0e of itself",
                    exact->uncertainty / fabs(exact->log_radius));
+    if (exact->unresolved > 0)
+        table_note(job->table, MSS_WARNING,
+                   "exact could not refine its mesh far enough: the equation's own rate may be off "
+                   "by %.0e of itself",
+                   exact->unresolved / fabs(exact->log_radius));
     exact->rate = exact->verdict == MARGINAL ? 0 : exact->rate;
     TRY(timescales_of(job->arena, &here, exact->rate, &plan->scales, job->error));
     TRY(sweep_prepare(job->arena, equation, &along_the_step, &equation_itself, plan->neutrality,
@@ -105,7 +128,15 @@ static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *r
         TRY_AT(sweep_prepare(job->arena, equation, &along_the_step, &list->schemes[k],
                              plan->neutrality, &plan->sweeps[k], job->error),
                job->error, "%s", list->schemes[k].name);
+    plan->span = span_of(&plan->exact.analysis);
+    plan->finest = plan->span > 0 ? finest_divisor(&here, &plan->scales) : 0;
     complete_range(job, plan, &result->range);
+    if (plan->span > 0)
+        table_note(
+            job->table, MSS_FINDING,
+            "A step is cut down to a whole fraction of the %s, %.6g, and the intervals end at "
+            "such steps. The scan goes down to %.3g.",
+            here.equation.period != ZERO ? "period" : "delay", plan->span, plan->first);
     return MSS_OK;
 }
 

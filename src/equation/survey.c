@@ -57,7 +57,7 @@ static const Complex *scalars_at(Sampler *s, double time) {
     return s->evaluator.scalars;
 }
 
-static bool is_switch(const Graph *graph, Node node) {
+bool is_switch(const Graph *graph, Node node) {
     const Cell *cell = &graph->cells[node];
     return (cell->op == OP_SELECT || cell->op == OP_FLOOR || cell->op == OP_ABS) &&
            node_uses(graph, cell->operand[0], USES_TIME);

@@ -15,6 +15,9 @@ typedef struct TermSurvey {
     size_t break_count;
 } TermSurvey;
 
+/* Whether the node can make a coefficient jump, or give it a kink, as time goes on. */
+bool is_switch(const Graph *graph, Node node);
+
 typedef enum SurveyEffort { QUICK_SURVEY, CLOSE_SURVEY } SurveyEffort;
 
 /* At the values of the axes (NULL if there are none). Functions are left out. */

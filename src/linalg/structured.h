@@ -4,7 +4,7 @@
 
 #include "linalg/matrix.h"
 
-/* No entry is further than `reach` from the diagonal. It is laid out for LAPACK's factors. */
+/* No entry is further than `reach` from the diagonal. Rows have room for what pivoting adds. */
 typedef struct Band {
     size_t n, reach;
     double *entries;
@@ -13,11 +13,11 @@ typedef struct Band {
 mss_status band_create(Arena *arena, size_t n, size_t reach, Band *zeros, mss_error *error);
 
 static inline double *band_entry(const Band *band, size_t row, size_t column) {
-    return band->entries + column * (3 * band->reach + 1) + 2 * band->reach + row - column;
+    return band->entries + row * 3 * band->reach + band->reach + column;
 }
 
-/* Replaces x by the solution for it, which starts with NaN if the matrix is singular or not finite.
- * Destroys the matrix. */
+/* Replaces x by the solution for it, which is not finite if the matrix is singular. Destroys the
+ * matrix. */
 mss_status band_solve(Arena *arena, const Band *band, double *x, mss_error *error);
 
 /* The symmetric matrix [corner border; border' T], where T is block Toeplitz. */

@@ -23,8 +23,9 @@ typedef struct Cycle {
     size_t leg_count, periods;
     double duration; /* of all periods */
     double rounding;
-    bool vanishes; /* it takes all to zero */
-    struct Pass *pass;
+    bool vanishes;     /* it takes all to zero */
+    struct Pass *pass; /* NULL if it is steady, and then: */
+    size_t reach;
 } Cycle;
 
 static inline size_t cycle_inputs(const Cycle *cycle) {

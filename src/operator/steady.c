@@ -4,17 +4,17 @@
 
 typedef struct System {
     const Cycle *cycle;
-    double scale;    /* of the leg's mean */
-    double *weights; /* the taps', in the growing units */
-    Band band;       /* without entries, only its reach is being found */
+    double scale;                                        /* of the leg's mean */
+    double weights[MOST_PACKED_INPUTS * WIDEST_STENCIL]; /* the taps', in the growing units */
+    Band band; /* without entries, only its reach is being found */
 } System;
 
-static size_t head_moment(const Cycle *c, size_t i, size_t j) {
+static inline size_t head_moment(const Cycle *c, size_t i, size_t j) {
     return packed_diagonal(c->head, smaller(i, j)) + larger(i, j) - smaller(i, j);
 }
 
 /* The unknown E[head i now, remembered value v so many steps ago]. */
-static size_t lagged(const Cycle *c, size_t lag, size_t i, size_t v) {
+static inline size_t lagged(const Cycle *c, size_t lag, size_t i, size_t v) {
     if (lag == 0)
         return head_moment(c, i, c->sources[v]);
     const size_t folded = 2 * lag <= c->depth ? 2 * lag - 1 : 2 * (c->depth - lag);
@@ -22,12 +22,13 @@ static size_t lagged(const Cycle *c, size_t lag, size_t i, size_t v) {
 }
 
 /* The same of two remembered values, each with its lag. */
-static size_t between(const Cycle *c, size_t first_lag, size_t a, size_t second_lag, size_t b) {
+static inline size_t between(const Cycle *c, size_t first_lag, size_t a, size_t second_lag,
+                             size_t b) {
     return first_lag <= second_lag ? lagged(c, second_lag - first_lag, c->sources[a], b)
                                    : lagged(c, first_lag - second_lag, c->sources[b], a);
 }
 
-static void subtract(System *s, size_t row, size_t column, double value) {
+static inline void subtract(System *s, size_t row, size_t column, double value) {
     if (s->band.entries)
         *band_entry(&s->band, row, column) -= value;
     else
@@ -88,6 +89,12 @@ static void add_equations(System *s) {
                 add_lagged_equation(s, lag, i, v);
 }
 
+size_t steady_reach(const Cycle *cycle) {
+    System s = {.cycle = cycle};
+    add_equations(&s);
+    return s.band.reach;
+}
+
 static mss_status is_definite(Arena *arena, const Cycle *c, const double *x, bool *definite,
                               mss_error *error) {
     const size_t head = c->head, q = c->remembered, order = c->depth * q;
@@ -116,18 +123,15 @@ mss_status steady_response(Arena *arena, const Operator *op, double log_shift, R
     const Cycle *c = (const Cycle *)op;
     const size_t size = packed_size(c->head) + c->depth * c->head * c->remembered;
     const double growth = c->legs->growth + log_shift / (2 * M_LN2 * (double)c->periods);
-    System s = {.cycle = c,
-                .scale = exp2(c->legs->exponent - growth),
-                .weights = NEW(arena, double, c->tap_count *WIDEST_STENCIL)};
+    System s = {.cycle = c, .scale = exp2(c->legs->exponent - growth)};
     double *x = NEW(arena, double, size);
-    if (!s.weights || !x)
+    if (!x)
         return NO_MEMORY(error);
     for (size_t t = 0; t < c->tap_count; t++)
         for (size_t k = 0; k < c->legs->taps[t].count; k++)
             s.weights[t * WIDEST_STENCIL + k] =
                 c->legs->taps[t].weights[k] * exp2(-growth * (double)(c->legs->taps[t].lag + k));
-    add_equations(&s);
-    TRY(band_create(arena, size, s.band.reach, &s.band, error));
+    TRY(band_create(arena, size, c->reach, &s.band, error));
     for (size_t k = 0; k < size; k++)
         *band_entry(&s.band, k, k) = 1;
     add_equations(&s);

@@ -6,6 +6,9 @@
 
 #include "operator/cycle.h"
 
+/* Of that band. */
+size_t steady_reach(const Cycle *cycle);
+
 /* As OperatorKind.respond, for a cycle of one leg that has its `moments`. */
 mss_status steady_response(Arena *arena, const Operator *op, double log_shift, Response *response,
                            mss_error *error);

@@ -1,5 +1,6 @@
 #include "search/steps.h"
 
+#include "equation/timing.h"
 #include "search/dips.h"
 #include "search/plateau.h"
 
@@ -45,7 +46,7 @@ static mss_status evaluate(void *context, size_t count, const Point *points, dou
     if (!h || !s->logs || !s->exact_logs)
         return NO_MEMORY(error);
     for (size_t k = 0; k < count; k++) {
-        h[k] = points[k].u;
+        h[k] = step_within(search->span, points[k].u);
         s->logs[k] = s->exact_logs[k] = search->exact_rate * h[k];
     }
     if (search->scheme != search->exact || isnan(search->exact_rate))
@@ -135,6 +136,17 @@ static mss_status limit_at(Scanner *s, Point end, Limit *limit, mss_error *error
     return MSS_OK;
 }
 
+/* The radius jumps at a fraction of the span, so that need only be told from its neighbours.
+ */
+static double end_tolerance(const StepSearch *search, double a, double b) {
+    return search->span > 0 ? fmin(a, b) * fmin(a, b) / (4 * search->span) : END_TOLERANCE * a;
+}
+
+/* The last fraction inside. */
+static void snap_end(double span, Bracket *b) {
+    b->root.u = span / (round(span / b->root.u) + (b->inside.u < b->outside.u));
+}
+
 static mss_status find_ends(Scanner *s, Arena *arena, const Sample *samples, size_t count,
                             StepFindings *findings, mss_error *error) {
     const StepSearch *search = s->search;
@@ -147,14 +159,17 @@ static mss_status find_ends(Scanner *s, Arena *arena, const Sample *samples, siz
         const Sample inside = samples[samples[k].value < 0 ? k : k - 1],
                      outside = samples[samples[k].value < 0 ? k - 1 : k];
         if (inside.value < 0 && !(outside.value < 0))
-            brackets[crossings++] = (Bracket){.inside.u = inside.at,
-                                              .outside.u = outside.at,
-                                              .inside_value = inside.value,
-                                              .outside_value = outside.value,
-                                              .tolerance = END_TOLERANCE * inside.at};
+            brackets[crossings++] =
+                (Bracket){.inside.u = inside.at,
+                          .outside.u = outside.at,
+                          .inside_value = inside.value,
+                          .outside_value = outside.value,
+                          .tolerance = end_tolerance(search, inside.at, outside.at)};
     }
     TRY(find_roots(arena, &(Field){.evaluate = evaluate, .context = s}, brackets, crossings,
                    error));
+    for (size_t k = 0; search->span > 0 && k < crossings; k++)
+        snap_end(search->span, &brackets[k]);
     bool inside = count > 0 && samples[0].value < 0;
     double from = search->samples[0];
     for (size_t k = 0; k <= crossings; k++, inside = !inside) {
@@ -185,13 +200,14 @@ static mss_status search_limit(Scanner *s, Arena *arena, const double *logs,
     for (size_t k = 0; k < count; k++)
         samples[k].value -= s->level;
     count = keep_decided(s, samples, count);
-    findings->unsure = alternates(samples, count);
-    TRY(search_dips(s, arena, samples, &count, error));
+    findings->unsure = s->search->span == 0 && alternates(samples, count);
+    if (s->search->span == 0)
+        TRY(search_dips(s, arena, samples, &count, error));
     return find_ends(s, arena, samples, count, findings, error);
 }
 
-static mss_status intersect(Arena *arena, StepFindings *findings, const StepFindings *other,
-                            mss_error *error) {
+static mss_status intersect(Arena *arena, bool of_fractions, StepFindings *findings,
+                            const StepFindings *other, mss_error *error) {
     Interval *both = NEW(arena, Interval, findings->count + other->count);
     if (!both)
         return NO_MEMORY(error);
@@ -200,7 +216,8 @@ static mss_status intersect(Arena *arena, StepFindings *findings, const StepFind
         const Interval a = findings->intervals[i], b = other->intervals[j];
         both[count] = a.to <= b.to ? findings->intervals[i++] : other->intervals[j++];
         both[count].from = fmax(a.from, b.from);
-        count += both[count].to > both[count].from * (1 + NARROWEST_INTERVAL);
+        count +=
+            both[count].to > both[count].from * (1 + (of_fractions ? -1 : 1) * NARROWEST_INTERVAL);
     }
     findings->unsure |= other->unsure;
     findings->intervals = both;
@@ -238,7 +255,7 @@ static mss_status scan(Scanner *s, Arena *arena, StepFindings *findings, mss_err
     StepFindings large_enough = {0};
     s->too_small = true;
     TRY(search_limit(s, arena, logs, exact_logs, &large_enough, error));
-    return intersect(arena, findings, &large_enough, error);
+    return intersect(arena, s->search->span > 0, findings, &large_enough, error);
 }
 
 mss_status find_steps(Arena *arena, const Farm *farm, const StepSearch *search,

@@ -17,6 +17,7 @@ typedef struct StepSearch {
     double rate_error;           /* 0 to ask for stability alone */
     const double *samples;       /* rising */
     size_t sample_count;
+    double span; /* if steps are whole fractions of it; then so are the samples and the ends */
 } StepSearch;
 
 typedef struct StepFindings {

@@ -77,7 +77,8 @@ mss_status timescales_of(Arena *arena, const Analysis *exact, double rate, Times
     *scales = (Timescales){.rate = rate,
                            .modes = {parts, parts + room},
                            .drift_modes = {parts + 2 * room, parts + 3 * room}};
-    TRY(find_modes(arena, exact, scales, error));
+    if (!exact->spans_steps)
+        TRY(find_modes(arena, exact, scales, error));
     TRY(equation_fastest_rate(arena, &exact->equation, &exact->summands, &scales->fastest, error));
     scales->fastest = fmax(scales->fastest, fabs(rate));
     if (scales->fastest == 0)
@@ -85,7 +86,8 @@ mss_status timescales_of(Arena *arena, const Analysis *exact, double rate, Times
     for (size_t i = 0; i < scales->order; i++)
         scales->fastest_mode = fmax(scales->fastest_mode, hypot(scales->drift_modes.real[i],
                                                                 scales->drift_modes.imaginary[i]));
-    scales->fastest_mode = fmax(scales->fastest_mode, SLOWEST_DRIFT * scales->fastest);
+    scales->fastest_mode =
+        fmax(scales->fastest_mode, (exact->spans_steps ? 1 : SLOWEST_DRIFT) * scales->fastest);
     return MSS_OK;
 }
 

@@ -2,14 +2,26 @@
 
 #include <math.h>
 
+static mss_status plan_period(const Analysis *analysis, LanePlan *plan, mss_error *error) {
+    bool suits = false;
+    if (analysis->tap_count == 0 && !analysis->normed)
+        TRY(closed_form_plan(analysis, &plan->form, error));
+    if (plan->form.possible)
+        TRY(suits_period_lanes(analysis, &suits, error));
+    plan->method = suits ? BY_PERIOD : NO_LANES;
+    return MSS_OK;
+}
+
 mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, LanePlan *plan,
                      mss_error *error) {
     *plan = (LanePlan){0};
-    if (analysis->equation.cross_count > 0 || analysis->kind == BY_RATIOS || analysis->spans_steps)
+    if (analysis->equation.cross_count > 0 || analysis->kind == BY_RATIOS)
         return MSS_OK;
     for (size_t m = 0; analysis->normed && m < analysis->equation.term_count; m++)
         if (node_uses(analysis->equation.graph, analysis->normed[m], USES_AXIS))
             return MSS_OK;
+    if (analysis->spans_steps)
+        return plan_period(analysis, plan, error);
     if (cut == INTO_BLOCKS)
         TRY(closed_form_plan(analysis, &plan->form, error));
     if (plan->form.possible && analysis->kind == BY_QUADRATURE) {
@@ -39,6 +51,9 @@ mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *
                      .room = NEW(arena, double, plan->programs.room)};
     if (!runner->axes || !runner->outputs || !runner->room)
         return NO_MEMORY(error);
+    if (plan->method == BY_PERIOD)
+        return period_runner_create(&runner->period, arena, analysis, &plan->form, runner->axes,
+                                    error);
     tape_compile(&runner->tape, analysis->equation.graph,
                  &(TapeInputs){.rows[VAR_AXIS] = runner->axes},
                  programmed ? plan->programs.rows : plan->form.outputs, count, runner->outputs);
@@ -77,6 +92,12 @@ void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out, bo
                  *risk = programmed ? NO_RISK : runner->outputs + FORM_RISK * LANES;
     _Alignas(64) double root[LANES], uncertainty[LANES], value[LANES];
     bool pole[LANES], diverge[LANES];
+    if (plan->method == BY_PERIOD) {
+        period_run(&runner->period, logarithm ? out : value);
+        if (!logarithm)
+            kernels()->exp(out, value);
+        return;
+    }
     tape_run(&runner->tape);
     if (programmed)
         run_programs(runner, count, root, uncertainty);

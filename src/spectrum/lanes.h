@@ -3,9 +3,10 @@
 #define MSS_SPECTRUM_LANES_H
 
 #include "spectrum/means.h"
+#include "spectrum/period_lanes.h"
 #include "spectrum/programs.h"
 
-typedef enum LaneMethod { NO_LANES, BY_CLOSED_FORM, BY_MEANS, BY_PROGRAMS } LaneMethod;
+typedef enum LaneMethod { NO_LANES, BY_CLOSED_FORM, BY_MEANS, BY_PROGRAMS, BY_PERIOD } LaneMethod;
 
 typedef struct LanePlan {
     LaneMethod method;
@@ -26,6 +27,7 @@ typedef struct LaneRunner {
     double *axes; /* a row for each, for the caller to fill */
     double *outputs, *room;
     MeanRunner means;
+    PeriodRunner period;
 } LaneRunner;
 
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,

@@ -40,6 +40,7 @@ static size_t usual_chunk(const Sweep *sweep) {
     case BY_CLOSED_FORM: return CLOSED_FORMS_PER_TASK;
     case BY_MEANS: return lanes->means.variables == 1 ? MEANS_PER_TASK : LANES;
     case BY_PROGRAMS: return lane_points_per_task(lanes->programs.largest);
+    case BY_PERIOD: return LANES;
     default:
         return points_per_task(sweep->analysis.equation.dimension,
                                sweep->analysis.kind == BY_QUADRATURE ||
