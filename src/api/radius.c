@@ -56,11 +56,12 @@ static mss_status run_radius(JobContext *job) {
         if (stability->log_radius == INFINITY)
             note_infinite(job, scheme);
         else if (stability->unresolved > 0)
-            table_note(job->table, MSS_WARNING,
-                       "%s could not refine its mesh far enough, as the equation is stiff, fast or "
-                       "rough beside its delay or period: its rate may be off by %.0e; the verdict "
-                       "allows for that",
-                       scheme->name, stability->unresolved / h);
+            table_note(
+                job->table, MSS_WARNING,
+                "%s could not refine its mesh far enough, as the equation is stiff, degenerate or "
+                "rough beside its delay or period: its rate may be off by %.0e; the verdict "
+                "allows for that",
+                scheme->name, stability->unresolved / h);
         else if (stability->unsettled)
             table_note(job->table, MSS_WARNING,
                        "the second moment of %s has no low rank, and the system is too large for "

@@ -14,6 +14,9 @@ static const double NODES[STAGES] = {0.057104196114517682193, 0.2768430136381238
 /* Two half steps are so much better than a whole one, even where stiffness lowers the order. */
 static const double GAIN_BY_HALVING = 1 << STAGES;
 
+/* A logarithm past this is a growth worth following, and no swing of an oscillation. */
+static const double STEADY_GROWTH = 10;
+
 /* Of the whole time: what tells one side of a break from the other. */
 static const double INSTANT = 16 * DBL_EPSILON;
 
@@ -87,8 +90,7 @@ static void accept(Integrator *s, double h, double size) {
     vector_copy(cells, s->halves, s->m);
     vector_scale(cells, 1 / size, s->m);
     s->logarithm += s->shift * h + log(size);
-    /* Only a steady growth is worth following. */
-    s->shift += fabs(log(size)) > 1 || s->shift != 0 ? log(size) / h : 0;
+    s->shift += fabs(s->logarithm) > STEADY_GROWTH || s->shift != 0 ? log(size) / h : 0;
 }
 
 static mss_status cross_piece(Integrator *s, double time, double end, mss_error *error) {

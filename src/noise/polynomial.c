@@ -181,7 +181,7 @@ static Polynomial expand(Ring *ring, Node node, size_t depth);
 static Polynomial reciprocal_of(Ring *ring, Node node) {
     if (!node_uses(ring->graph, node, USES_INCREMENTS))
         return polynomial_constant(ring, graph_divide(ring->graph, ONE, node));
-    if (ring->denominator == ZERO && ring->variables->noises > 1) {
+    if (ring->denominator == ZERO && (ring->variables->noises > 1 || ring->shuns_quadrature)) {
         ring->denominator = node;
         ring->denominator_parts = denominator_parts(ring->graph, ring->variables, node);
     }

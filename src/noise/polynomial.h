@@ -30,6 +30,7 @@ typedef struct Ring {
     Node denominator, *denominator_parts; /* the one that is random, if any; see denominator.h */
     Polynomial *known;                    /* by node, for the first `known_count` */
     size_t known_count;
+    bool shuns_quadrature; /* for the caller to set: even one noise may then have a denominator */
 } Ring;
 
 /* For the scalars that the graph has so far. */

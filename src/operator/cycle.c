@@ -307,10 +307,12 @@ mss_status cycle_complete(Arena *arena, Cycle *p, size_t steps, double length, m
     p->op.kind = steady ? &STEADY_CYCLE : &CYCLE;
     p->op.n = p->head + p->depth * p->remembered;
     p->periods = larger(1, divide_up(p->depth, steps));
-    p->reach = steady ? steady_reach(p) : 0;
     p->duration = length * (double)(steps * p->periods);
-    return steady ? check_history(p, MAX_STEADY_HISTORY, error)
-                  : cycle_prepare_passes(arena, p, error);
+    if (!steady)
+        return cycle_prepare_passes(arena, p, error);
+    TRY(check_history(p, MAX_STEADY_HISTORY, error));
+    p->reach = steady_reach(p);
+    return MSS_OK;
 }
 
 mss_status cycle_prepare_passes(Arena *arena, Cycle *p, mss_error *error) {

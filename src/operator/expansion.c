@@ -248,6 +248,7 @@ static mss_status expand_all(Expansion *e, bool opaque, mss_error *error) {
         return NO_MEMORY(error);
     TRY(ring_create(step->graph, &step->variables, e->analysis->equation.step, opaque, &e->ring,
                     error));
+    e->ring.shuns_quadrature = e->analysis->tap_count > 0;
     for (size_t input = 0; input < width && !e->ring.not_polynomial; input++) {
         TRY(expand_from(e, input, error));
         for (size_t k = 0; k < step->width; k++)

@@ -1,5 +1,6 @@
 #include "search/boundary.h"
 
+#include "equation/timing.h"
 #include "search/plateau.h"
 #include "search/witnesses.h"
 
@@ -13,7 +14,10 @@ enum {
 };
 
 size_t default_resolution(const Equation *equation) {
-    return default_boundary_cells(equation->dimension);
+    const bool costly = equation_is_delayed(equation) ||
+                        (equation->period != ZERO && equation->dimension > LARGEST_CLOSED_FORM);
+    return smaller(default_boundary_cells(equation->dimension),
+                   costly ? MOST_CYCLE_CELLS : SIZE_MAX);
 }
 
 typedef struct Tracer {

@@ -53,6 +53,9 @@ static inline size_t arnoldi_basis_size(size_t order) {
     return order > 100 ? 12 : 24;
 }
 
+/* Up to this order, the basis for a crowded spectrum fits in some hundred megabytes. */
+enum { CROWDED_BASIS = 60, LARGEST_CROWDED_ORDER = 1000 };
+
 /* Points that make a task of about a millisecond, if they are not on rows. */
 static inline size_t points_per_task(size_t states, bool by_quadrature) {
     return states <= 6 && !by_quadrature ? 32 : states <= 2 ? 4 : 1;
@@ -72,6 +75,8 @@ enum { LIGHT_TASK = 2048 };
 static inline size_t default_boundary_cells(size_t states) {
     return states <= 4 ? 128 : states <= 10 ? 48 : 16;
 }
+
+enum { MOST_CYCLE_CELLS = 64 }; /* with a delay, or a period that is not in lanes */
 
 static inline size_t default_grid_points(size_t states) {
     return states <= 10 ? 101 : 11;

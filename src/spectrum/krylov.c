@@ -7,6 +7,9 @@
 /* Plain Arnoldi gets about the cost of a Schur form before the splitting takes over. */
 enum { PLAIN_PRODUCTS = 64, SPLIT_PRODUCTS = 3000, MOST_SHIFTS = 60 };
 
+/* Where many eigenvalues are wanted, one may take so many products, or products times entries. */
+enum { LEAST_UNCHECKED_PRODUCTS = 200, UNCHECKED_WORK = 50000000 };
+
 /* Solves start this loose, and tighten with the square of the excess. An excess counts as a bracket
  * once it is SAFELY times the solve's tolerance. */
 static const double FIRST_TOLERANCE = 1e-5, SAFELY = 1e3;
@@ -33,7 +36,12 @@ mss_status arnoldi_eigenvalue(Arena *arena, Operator *op, bool checked, Eigenval
                      .apply = apply_whole,
                      .context = op,
                      .rounding = op->kind->rounding(op).measured,
-                     .most_products = op->kind->solve_mean ? PLAIN_PRODUCTS : SPLIT_PRODUCTS};
+                     .most_products = op->kind->solve_mean ? PLAIN_PRODUCTS
+                                      : checked            ? SPLIT_PRODUCTS
+                                                           : larger(LEAST_UNCHECKED_PRODUCTS,
+                                                                    smaller(SPLIT_PRODUCTS,
+                                                                            UNCHECKED_WORK / (op->n * op->n))),
+                     .crowded = !op->kind->solve_mean};
     double value = 0;
     TRY(perron_prepare(&perron, error));
     TRY(perron_solve(&perron, checked ? PERRON_TOLERANCE : UNCHECKED_TOLERANCE, &value, error));

@@ -61,13 +61,16 @@ static void normalise_vector(const Perron *p) {
 }
 
 mss_status perron_solve(Perron *p, double tolerance, double *value, mss_error *error) {
-    const Arnoldi problem = {.size = packed_size(p->n),
-                             .apply = apply_packed,
-                             .context = p,
-                             .tolerance = tolerance,
-                             .first_basis_size = first_basis_size(p->n),
-                             .basis_size = arnoldi_basis_size(p->n),
-                             .most_products = p->most_products};
+    const Arnoldi problem = {
+        .size = packed_size(p->n),
+        .apply = apply_packed,
+        .context = p,
+        .tolerance = tolerance,
+        .first_basis_size =
+            first_basis_size(p->crowded && p->n <= LARGEST_CROWDED_ORDER ? 1 : p->n),
+        .basis_size =
+            p->crowded && p->n <= LARGEST_CROWDED_ORDER ? CROWDED_BASIS : arnoldi_basis_size(p->n),
+        .most_products = p->most_products};
     normalise_vector(p);
     add_start(p, 10 * tolerance / (double)p->n);
     apply_full(p, p->vector);

@@ -12,12 +12,13 @@ typedef struct Perron {
     void *context;
     double rounding;      /* the relative error of the map, if it is known */
     size_t most_products; /* for each solve */
+    bool crowded;         /* nothing else can take over, so a longer basis is worth its cost */
     double *vector;       /* packed: the last eigenvector, which starts the next solve */
     double *x, *image, *work;
     double scale, fill;
 } Perron;
 
-/* The first six fields are the caller's to set. */
+/* The first seven fields are the caller's to set. */
 mss_status perron_prepare(Perron *perron, mss_error *error);
 
 mss_status perron_solve(Perron *perron, double tolerance, double *value, mss_error *error);

@@ -20,6 +20,17 @@ static const double COARSEST_STEP = 2, FEWEST_STEPS = 4, MOST_FIRST_STEPS = 48;
  */
 enum { MOST_MESHES = 20, EXTRAPOLATED = 6, FEWEST_MESHES = 3 };
 
+/* Of the fastest rate: what rounding does to an extrapolated one. */
+static const double ROUNDING = 1e-12;
+
+/* Where a refinement is cut short, its error may be of first order, and this many times its last
+ * change. */
+static const double UNRESOLVED_MARGIN = 8;
+
+static double longest_span(const Route *route) {
+    return fmax(route->survey->period, route->survey->delay);
+}
+
 static Stability per_step(Stability whole, double length, double step) {
     whole.log_radius *= step / length;
     whole.uncertainty *= step / length;
@@ -40,6 +51,7 @@ typedef struct Refinement {
     size_t count;
     double squares[MOST_MESHES], row[EXTRAPOLATED]; /* Neville's last row */
     double rate, doubt;
+    double rounding; /* of the last mesh's own rate */
 } Refinement;
 
 static void extrapolate(Refinement *r, double step, double rate) {
@@ -86,8 +98,8 @@ static bool is_affordable(const Route *route, Mesh mesh, bool closely) {
                (closely ? MOST_CLOSE_LEG_WORK : MOST_SWEPT_LEG_WORK);
 }
 
-static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, Refinement *r,
-                               mss_error *error) {
+static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, bool closely,
+                               Refinement *r, mss_error *error) {
     const Mesh mesh = mesh_of(route, level);
     Cycle cycle;
     Stability found;
@@ -96,45 +108,51 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, Refinem
         cycle_set_rate(&cycle, (r->rate + r->row[0]) / 2);
     else
         cycle_find_growth(&cycle);
-    TRY(cycle_stability(arena, &cycle, UNCHECKED_SOLVER, false, &found, error));
+    TRY(cycle_stability(arena, &cycle, UNCHECKED_SOLVER, closely && !cycle.pass, &found, error));
     if (!isfinite(found.rate))
         return FAIL(error, MSS_OVERFLOW, "the equation is too stiff for its delay to be resolved");
     extrapolate(r, mesh_step(route, mesh) / (double)mesh.legs, found.rate);
+    r->rounding = found.uncertainty / route->step;
     return MSS_OK;
+}
+
+static Stability conclude(const Route *route, const Refinement *r, double allowed, bool for_sign) {
+    const double h = route->step, doubt = fmax(r->doubt, r->rounding),
+                 rounding = ROUNDING * fmax(route->rate, 1 / longest_span(route)),
+                 bound = (doubt > allowed ? UNRESOLVED_MARGIN : 1) * doubt + rounding;
+    /* A search need come no closer to zero. */
+    const double rate = for_sign && fabs(r->rate) <= fmin(bound, allowed) ? 0 : r->rate;
+    return (Stability){.radius = exp(rate * h),
+                       .log_radius = rate * h,
+                       .rate = rate,
+                       .verdict = fabs(rate) <= bound ? MARGINAL
+                                  : rate < 0          ? STABLE
+                                                      : UNSTABLE,
+                       .unresolved = doubt > allowed + rounding ? bound * h : 0};
 }
 
 static mss_status refine(Arena *arena, Route *route, const PointQuery *query, Stability *stability,
                          mss_error *error) {
-    const TermSurvey *survey = route->survey;
-    const double slowest = fmin(route->rate, 1 / fmax(survey->period, survey->delay)),
+    const bool closely = query->with_verdict;
+    const double least = LEAST_RATE * fmin(route->rate, 1 / longest_span(route)),
                  tolerance = route->shape.tap_count > 0 ? DELAY_TOLERANCE : PERIOD_TOLERANCE;
     Refinement r = {0};
     double allowed = 0;
     for (size_t level = 0; level < MOST_MESHES; level++) {
-        if (level >= FEWEST_MESHES &&
-            !is_affordable(route, mesh_of(route, level), query->with_verdict))
+        if (level >= FEWEST_MESHES && !is_affordable(route, mesh_of(route, level), closely))
             break;
         const ArenaBlock *mark = arena->used;
-        const mss_status status = rate_on_mesh(arena, route, level, &r, error);
+        const mss_status status = rate_on_mesh(arena, route, level, closely, &r, error);
         arena_release(arena, mark);
         if (status == MSS_NO_CONVERGENCE && level >= 2)
             break;
         TRY(status);
-        allowed = fmax(tolerance * fmax(fabs(r.rate), LEAST_RATE * slowest),
+        allowed = fmax(tolerance * fmax(fabs(r.rate), least),
                        query->for_sign ? FOR_THE_SIGN * fabs(r.rate) : 0);
-        if (r.count >= FEWEST_MESHES && r.doubt <= (query->with_verdict ? AIM : 1) * allowed)
+        if (r.count >= FEWEST_MESHES && r.doubt <= fmax(r.rounding, (closely ? AIM : 1) * allowed))
             break;
     }
-    const double h = route->step,
-                 rounding = 1e-12 * fmax(route->rate, 1 / fmax(survey->period, survey->delay)),
-                 doubt = (r.doubt > allowed ? 8 : 1) * r.doubt + rounding;
-    *stability = (Stability){.radius = exp(r.rate * h),
-                             .log_radius = r.rate * h,
-                             .rate = r.rate,
-                             .verdict = fabs(r.rate) <= doubt ? MARGINAL
-                                        : r.rate < 0          ? STABLE
-                                                              : UNSTABLE,
-                             .unresolved = r.doubt > allowed + rounding ? doubt * h : 0};
+    *stability = conclude(route, &r, allowed, query->for_sign);
     return MSS_OK;
 }
 

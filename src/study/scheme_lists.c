@@ -29,7 +29,11 @@ static mss_status read_default_schemes(Reader *r) {
     Problem *problem = r->problem;
     const bool several = problem->equation.term_count > 2;
     if (equation_is_delayed(&problem->equation)) {
-        for (const char *const *name = KEYS("exact", "em-dsl", "theta-maruyama"); *name; name++)
+        const bool is_short = creal(node_value(r->graph, problem->equation.delay)) <
+                              creal(node_value(r->graph, problem->equation.step));
+        for (const char *const *name =
+                 KEYS("exact", "em-dsl", is_short ? "imex-euler" : "theta-maruyama");
+             *name; name++)
             TRY(add_scheme(r, &(Value){.text = *name, .file = problem->file}, &problem->schemes));
         return MSS_OK;
     }
