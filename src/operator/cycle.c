@@ -30,7 +30,7 @@ static size_t slot_of(const Cycle *p, size_t lag) {
     return slot < p->depth ? slot : slot - p->depth;
 }
 
-/* Where a remembered value is. Until a step has started, lag 0 is in the head. */
+/* Where a remembered value is. */
 static size_t place_of(const Cycle *p, size_t lag, size_t value) {
     return lag == 0 ? p->sources[value] : p->head + slot_of(p, lag) * p->remembered + value;
 }
@@ -130,7 +130,7 @@ static double pass_leg(const Cycle *p, const Leg *leg, double growth) {
         matrix_product(head, inputs, n, scale, view(leg->mean, inputs), view(s->rows, n), 0,
                        s->next, n);
     }
-    if (p->depth > 0 && leg->starts_step)
+    if (p->depth > 0)
         remember(p);
     for (size_t i = 0; i < head; i++)
         for (size_t j = 0; j < head; j++)
@@ -146,12 +146,8 @@ static void start_levels(const Cycle *p) {
     double level = 0;
     s->newest = 0;
     s->level = 0;
-    for (size_t slot = 0, k = 0; slot < p->depth;) {
-        k = (k > 0 ? k : p->leg_count) - 1;
-        level -= p->legs[k].growth;
-        if (p->legs[k].starts_step)
-            s->levels[slot++] = level;
-    }
+    for (size_t slot = 0; slot < p->depth; slot++)
+        s->levels[slot] = level -= p->legs[p->leg_count - 1 - slot % p->leg_count].growth;
 }
 
 static void apply(const Operator *op, Parts parts, const double *x, double *out, double *work) {
@@ -301,13 +297,12 @@ static mss_status check_history(const Cycle *p, int limit, mss_error *error) {
                            p->depth, p->op.n, limit);
 }
 
-mss_status cycle_complete(Arena *arena, Cycle *p, size_t steps, double length, mss_error *error) {
-    const bool steady = p->leg_count == 1 && p->depth > 0 && p->legs->moments &&
-                        (!p->interpolates_moments || p->legs->taps->count == 1);
+mss_status cycle_complete(Arena *arena, Cycle *p, double period, mss_error *error) {
+    const bool steady = p->leg_count == 1 && p->depth > 0 && p->legs->moments;
     p->op.kind = steady ? &STEADY_CYCLE : &CYCLE;
     p->op.n = p->head + p->depth * p->remembered;
-    p->periods = larger(1, divide_up(p->depth, steps));
-    p->duration = length * (double)(steps * p->periods);
+    p->periods = larger(1, divide_up(p->depth, larger(1, p->leg_count)));
+    p->duration = period * (double)p->periods;
     if (!steady)
         return cycle_prepare_passes(arena, p, error);
     TRY(check_history(p, MAX_STEADY_HISTORY, error));

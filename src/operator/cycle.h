@@ -32,10 +32,8 @@ static inline size_t cycle_inputs(const Cycle *cycle) {
     return cycle->head + cycle->tap_count * cycle->remembered;
 }
 
-/* Once the legs are there: completes the operator, where a period has so many steps of that
- * length. */
-mss_status cycle_complete(Arena *arena, Cycle *cycle, size_t steps, double length,
-                          mss_error *error);
+/* Once the legs are there, which take that long together. */
+mss_status cycle_complete(Arena *arena, Cycle *cycle, double period, mss_error *error);
 
 /* Then finds the legs' growth, unless the rate is known roughly. */
 void cycle_find_growth(Cycle *cycle);

@@ -15,7 +15,7 @@ typedef struct Stencil {
     double weights[WIDEST_STENCIL];
 } Stencil;
 
-/* A step, or a piece of one. Its inputs are the head and then each tap's values. */
+/* One step. Its inputs are the head and then each tap's values. */
 typedef struct Leg {
     double *mean;    /* the new head's, by the inputs */
     double *moments; /* the same for packed second moments; NULL if there are too many, and then: */
@@ -25,7 +25,6 @@ typedef struct Leg {
     double exponent; /* all that is 2^exponent times too small, and second moments by its square */
     double growth;   /* the log2 by which the head's unit grows */
     const Stencil *taps;
-    bool starts_step; /* so Y joins the history */
 } Leg;
 
 /* From a step's factors on the inputs, or as a generator's flow over the span. The list must stay,

@@ -133,7 +133,7 @@ mss_status period_operator(Arena *arena, Route *route, bool closely, Operator **
     cycle->leg_count = 1;
     cycle->rounding = p.rounding;
     *op = noisy ? &cycle->op : &single->op;
-    return noisy ? cycle_complete(arena, cycle, 1, route->survey->period, error) : MSS_OK;
+    return noisy ? cycle_complete(arena, cycle, route->survey->period, error) : MSS_OK;
 }
 
 static mss_status kronecker_with(Arena *arena, Assembler *assembler, DataMatrix *matrix,

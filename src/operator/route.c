@@ -8,8 +8,11 @@
 /* Numbers in the legs of one period: 2 GB. */
 static const double LARGEST_ROUTE = 2.5e8;
 
-/* Of a step: a jump this near its end is at its end, and so is a delayed time. */
-static const double AT_THE_END = 1e-9;
+/* Of a period or a step: times this close are one. */
+static const double NO_TIME = 1e-12;
+
+/* Times the least factor of a mesh, this fills a stencil. */
+enum { FEWEST_IN_A_PIECE = 3 };
 
 mss_status route_blocks(Assembler *assembler, double step, Cut cut, SurveyEffort effort,
                         Blocks *blocks, mss_error *error) {
@@ -110,7 +113,7 @@ static mss_status start_cycle(Arena *arena, const Route *route, double legs, Cyc
 }
 
 static mss_status add_leg(Arena *arena, Route *route, double time, double span, const Stencil *taps,
-                          bool starts_step, Cycle *cycle, mss_error *error) {
+                          Cycle *cycle, mss_error *error) {
     FactorList *list = NEW(arena, FactorList, 1);
     if (!list)
         return NO_MEMORY(error);
@@ -122,7 +125,6 @@ static mss_status add_leg(Arena *arena, Route *route, double time, double span, 
     cycle->rounding += list->op.kind->rounding(&list->op).total;
     TRY(leg_create(arena, cycle->head, list, span, leg, error));
     leg->taps = taps;
-    leg->starts_step = starts_step;
     for (size_t t = 0; t < cycle->tap_count; t++)
         cycle->depth = larger(cycle->depth, taps[t].lag + taps[t].count - 1);
     return MSS_OK;
@@ -150,27 +152,66 @@ static mss_status add_steps(Arena *arena, Route *route, double steps, Cycle *cyc
     TRY(scheme_taps(arena, route, &taps, error));
     TRY(start_cycle(arena, route, steps, cycle, error));
     for (size_t k = 0; k < (size_t)steps && !cycle->op.infinite; k++)
-        TRY(add_leg(arena, route, (double)k * route->step, route->step, taps, true, cycle, error));
+        TRY(add_leg(arena, route, (double)k * route->step, route->step, taps, cycle, error));
     return MSS_OK;
 }
 
 mss_status route_of_scheme(Arena *arena, Route *route, Cycle *cycle, mss_error *error) {
     const double steps = fmax(1, round(route->survey->period / route->step));
     TRY(add_steps(arena, route, steps, cycle, error));
-    return cycle_complete(arena, cycle, (size_t)steps, route->step, error);
+    return cycle_complete(arena, cycle, steps * route->step, error);
 }
 
 double mesh_step(const Route *route, Mesh mesh) {
-    return route->survey->period > 0 ? route->survey->period / (double)mesh.steps
-                                     : route->survey->delay / ((double)mesh.steps + 0.5);
+    const double steps = (double)(mesh.steps * mesh.factor);
+    return route->survey->period > 0 ? route->survey->period / steps
+                                     : route->survey->delay / (steps + 0.5);
 }
 
-/* Lagrange's, at so many steps back, among the values from `least` steps back on. */
-static Stencil stencil_at(double back, size_t least) {
-    if (fabs(back - round(back)) < AT_THE_END && round(back) >= (double)least)
+/* A part of the period in which the coefficients are smooth, with steps of one length. */
+typedef struct Piece {
+    double start, step;
+    size_t first, steps;
+} Piece;
+
+typedef struct Pieces {
+    Piece *list;
+    size_t count, steps;
+} Pieces;
+
+static mss_status cut_period(Arena *arena, const Route *route, Mesh mesh, Pieces *pieces,
+                             mss_error *error) {
+    const TermSurvey *survey = route->survey;
+    *pieces = (Pieces){.list = NEW(arena, Piece, survey->break_count + 1)};
+    if (!pieces->list)
+        return NO_MEMORY(error);
+    double start = 0;
+    for (size_t k = 0; k <= survey->break_count; k++) {
+        const double end = k < survey->break_count ? survey->breaks[k] : survey->period,
+                     share = (end - start) / survey->period;
+        if (share < NO_TIME)
+            continue;
+        const size_t steps =
+            mesh.factor *
+            larger(FEWEST_IN_A_PIECE, (size_t)ceil(share * (double)mesh.steps - NO_TIME));
+        pieces->list[pieces->count++] = (Piece){.start = start,
+                                                .step = (end - start) / (double)steps,
+                                                .first = pieces->steps,
+                                                .steps = steps};
+        pieces->steps += steps;
+        start = end;
+    }
+    return MSS_OK;
+}
+
+/* Lagrange's, at so many steps back, among the values from `least` to `most` steps back. */
+static Stencil stencil_at(double back, double least, double most) {
+    if (fabs(back - round(back)) < NO_TIME && round(back) >= least)
         return (Stencil){.lag = (size_t)round(back), .count = 1, .weights = {1}};
-    Stencil tap = {.lag = (size_t)fmax((double)least, floor(back) + 1 - WIDEST_STENCIL / 2.0),
-                   .count = WIDEST_STENCIL};
+    const double count = fmin(WIDEST_STENCIL, most - least + 1);
+    Stencil tap = {
+        .lag = (size_t)fmax(least, fmin(most + 1 - count, floor(back) + 1 - floor(count / 2))),
+        .count = (size_t)count};
     for (size_t k = 0; k < tap.count; k++) {
         tap.weights[k] = 1;
         for (size_t j = 0; j < tap.count; j++)
@@ -179,45 +220,49 @@ static Stencil stencil_at(double back, size_t least) {
     return tap;
 }
 
-/* A piece of the step that starts at `start`. After its first leg, the step's own Y is one back.
- */
-static mss_status add_piece(Arena *arena, Route *route, Mesh mesh, double start, double from,
-                            double to, Cycle *cycle, mss_error *error) {
-    const double span = (to - from) / (double)mesh.legs;
-    Stencil *taps = NEW(arena, Stencil, mesh.legs);
+/* For that step of the period, from within the piece that holds the time. */
+static Stencil stencil_of(const TermSurvey *survey, const Pieces *pieces, size_t step,
+                          double time) {
+    const double periods = floor(time / survey->period), phase = time - periods * survey->period;
+    const Piece *piece = pieces->list;
+    while (piece + 1 < pieces->list + pieces->count && piece[1].start <= phase)
+        piece++;
+    const double most = (double)step - periods * (double)pieces->steps - (double)piece->first,
+                 back = most - (phase - piece->start) / piece->step;
+    return survey->break_count > 0 ? stencil_at(back, fmax(0, most - (double)piece->steps), most)
+                                   : stencil_at(back, 0, INFINITY);
+}
+
+static mss_status flow_over_period(Arena *arena, Route *route, Mesh mesh, Cycle *cycle,
+                                   mss_error *error) {
+    Pieces pieces;
+    TRY(cut_period(arena, route, mesh, &pieces, error));
+    TRY(start_cycle(arena, route, (double)pieces.steps, cycle, error));
+    Stencil *taps = NEW(arena, Stencil, pieces.steps);
     if (!taps)
         return NO_MEMORY(error);
-    for (size_t k = 0; k < mesh.legs; k++) {
-        const double middle = from + ((double)k + 0.5) * span;
-        const size_t later = k > 0 || from > start;
-        if (cycle->tap_count > 0)
-            taps[k] = stencil_at(
-                (route->survey->delay - (middle - start)) / mesh_step(route, mesh) + (double)later,
-                later);
-        TRY(add_leg(arena, route, middle, span, &taps[k], !later, cycle, error));
+    cycle->interpolates_moments = true;
+    for (const Piece *piece = pieces.list; piece < pieces.list + pieces.count; piece++) {
+        for (size_t k = piece->first; k < piece->first + piece->steps; k++) {
+            const double middle = piece->start + ((double)(k - piece->first) + 0.5) * piece->step;
+            if (cycle->tap_count > 0)
+                taps[k] = stencil_of(route->survey, &pieces, k, middle - route->survey->delay);
+            TRY(add_leg(arena, route, middle, piece->step, &taps[k], cycle, error));
+        }
     }
-    return MSS_OK;
+    return cycle_complete(arena, cycle, route->survey->period, error);
 }
 
 mss_status route_of_flow(Arena *arena, Route *route, Mesh mesh, Cycle *cycle, mss_error *error) {
-    const TermSurvey *survey = route->survey;
-    const size_t steps = survey->period > 0 ? mesh.steps : 1;
-    const double h = mesh_step(route, mesh);
-    TRY(start_cycle(arena, route, (double)(steps + survey->break_count) * (double)mesh.legs, cycle,
-                    error));
-    cycle->interpolates_moments = true;
-    for (size_t k = 0, next = 0; k < steps; k++) {
-        const double start = (double)k * h, end = (double)(k + 1) * h;
-        double from = start;
-        for (; next < survey->break_count && survey->breaks[next] < end - AT_THE_END * h; next++) {
-            if (survey->breaks[next] < from + AT_THE_END * h)
-                continue;
-            TRY(add_piece(arena, route, mesh, start, from, survey->breaks[next], cycle, error));
-            from = survey->breaks[next];
-        }
-        TRY(add_piece(arena, route, mesh, start, from, end, cycle, error));
-    }
-    return cycle_complete(arena, cycle, steps, h, error);
+    if (route->survey->period > 0)
+        return flow_over_period(arena, route, mesh, cycle, error);
+    Stencil *tap = NEW(arena, Stencil, 1);
+    if (!tap)
+        return NO_MEMORY(error);
+    *tap = (Stencil){.lag = mesh.steps * mesh.factor, .count = 1, .weights = {1}};
+    TRY(start_cycle(arena, route, 1, cycle, error));
+    TRY(add_leg(arena, route, 0, mesh_step(route, mesh), tap, cycle, error));
+    return cycle_complete(arena, cycle, mesh_step(route, mesh), error);
 }
 
 /* Of all states. With `only_first`, it has one leg and is not completed. */

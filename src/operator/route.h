@@ -30,13 +30,13 @@ mss_status route_factors(Arena *arena, Route *route, double time, FactorList *li
 /* A scheme's operator. */
 mss_status route_of_scheme(Arena *arena, Route *route, Cycle *cycle, mss_error *error);
 
-/* How `exact` is cut up: a period, or else the delay and half a step, into so many steps, and each
- * of those, or each piece between jumps of the coefficients, into so many legs. */
+/* How `exact` is cut up: a period, or else the delay less half a step, into about so many steps,
+ * each of which is cut by the factor. Steps end where a coefficient jumps. */
 typedef struct Mesh {
-    size_t steps, legs;
+    size_t steps, factor;
 } Mesh;
 
-/* The length of a step. */
+/* The length of the longest step. */
 double mesh_step(const Route *route, Mesh mesh);
 
 /* An operator for `exact` whose error is a series in the square of the legs' length. Each leg is

@@ -41,20 +41,22 @@ static double next_shift(Shift before, Shift last, Shift low, Shift high, double
                                                                        : (low.at + high.at) / 2;
 }
 
-/* The least distance at which rounding, magnified by the response, is less than the source. */
-static mss_status find_bounds(Arena *arena, const Operator *op, Eigenvalue *found,
+/* The least distance at which rounding, magnified by the response, is less than the source, and the
+ * inverse is well above what was `left` of it where the search broke down. */
+static mss_status find_bounds(Arena *arena, const Operator *op, double left, Eigenvalue *found,
                               mss_error *error) {
     const double rounding = op->kind->rounding(op).total;
     double distance = rounding + 4 * DBL_EPSILON * fabs(found->value);
-    for (int k = 0; k < MOST_SHIFTS; k++, distance *= WIDENING) {
+    for (int k = 0; k < MOST_SHIFTS; k++) {
         Shift shift;
         TRY(try_shift(arena, op, found->value + distance, &shift, error));
-        if (shift.above && shift.inverse > 4 * DBL_EPSILON)
+        if (shift.above && shift.inverse > rounding + WIDENING * left)
             break;
+        distance *= WIDENING;
     }
     found->low = found->value - distance;
     found->high = found->value + distance;
-    found->uncertainty = distance / WIDENING;
+    found->uncertainty = left > 0 ? distance : distance / WIDENING;
     return MSS_OK;
 }
 
@@ -71,7 +73,9 @@ mss_status pole_logarithm(Arena *arena, const Operator *op, bool bounded, Eigenv
         if (straight || width <= 4 * DBL_EPSILON * fmax(1, fabs(last.at))) {
             const double pole = straight ? secant(low, high) : last.at;
             *found = (Eigenvalue){.value = pole, .low = pole, .high = pole};
-            return bounded || !straight ? find_bounds(arena, op, found, error) : MSS_OK;
+            return bounded || !straight
+                       ? find_bounds(arena, op, straight ? 0 : high.inverse, found, error)
+                       : MSS_OK;
         }
         next = k == 0 ? (last.above ? -FIRST_STRIDE : FIRST_STRIDE)
                       : next_shift(before, last, low, high, older_stride);

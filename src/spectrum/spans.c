@@ -81,8 +81,7 @@ static Mesh mesh_of(const Route *route, size_t level) {
             fmax(fmax(first, 2 * FEWEST_STEPS), delayed ? FEWEST_STEPS * span / survey->delay : 0);
     const size_t pairs = (size_t)ceil(fmin(first, MOST_FIRST_STEPS * MOST_FIRST_STEPS) / 2),
                  factor = (2 + level % 2) << level / 2;
-    return delayed ? (Mesh){.steps = pairs * factor, .legs = 1}
-                   : (Mesh){.steps = pairs, .legs = factor};
+    return (Mesh){.steps = pairs, .factor = factor};
 }
 
 /* Whether it takes no more than some seconds. */
@@ -90,7 +89,7 @@ static bool is_affordable(const Route *route, Mesh mesh, bool closely) {
     const double steps =
                      route->shape.tap_count > 0 ? route->survey->delay / mesh_step(route, mesh) : 0,
                  inputs = (double)cycle_inputs(&route->shape),
-                 legs = route->survey->period > 0 ? (double)(mesh.steps * mesh.legs) : 1;
+                 legs = route->survey->period > 0 ? (double)(mesh.steps * mesh.factor) : 1;
     const bool steady = route->survey->period == 0 && inputs <= MOST_PACKED_INPUTS;
     return steps * (double)route->shape.remembered / (steady ? STEADY_ADVANTAGE : 1) <=
                (closely ? LONGEST_CLOSE_HISTORY : LONGEST_SWEPT_HISTORY) &&
@@ -111,7 +110,7 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, bool cl
     TRY(cycle_stability(arena, &cycle, UNCHECKED_SOLVER, closely && !cycle.pass, &found, error));
     if (!isfinite(found.rate))
         return FAIL(error, MSS_OVERFLOW, "the equation is too stiff for its delay to be resolved");
-    extrapolate(r, mesh_step(route, mesh) / (double)mesh.legs, found.rate);
+    extrapolate(r, mesh_step(route, mesh), found.rate);
     r->rounding = found.uncertainty / route->step;
     return MSS_OK;
 }
