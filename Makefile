@@ -1,7 +1,7 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
 # make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
 #      (see docs/architecture.md)
-# Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
+# Settings, also from config.mk: CC, CFLAGS, MPI=1, FLINT=0, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
 -include config.mk
 
@@ -35,6 +35,10 @@ LANGUAGE += $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Wno-p
 COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS) $(WERROR) -MMD -MP
 MPI_FLAGS = -DMSS_WITH_MPI $(call system,ompi-c)
 MPI_LIBS = $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c))
+
+# Without the headers of FLINT and Arb, absent.c stands for the rest of its folder.
+FLINT ?= $(shell $(CC) $(INCLUDES) $(CPPFLAGS) -E src/exact/flint.h >/dev/null 2>&1 && echo 1 || echo 0)
+SOURCE = $<
 
 QUIET = $(if $(filter 1,$(V)),,@)
 brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
@@ -72,6 +76,12 @@ $(BUILD)/settings: FORCE | $(AFTER_DEPS)
 $(BUILD)/mpi-setting: FORCE | $(BUILD)/settings
 	@echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
 
+$(BUILD)/flint-setting: FORCE | $(BUILD)/settings
+	@found=$(FLINT); echo $$found | cmp -s - $@ || echo $$found >$@
+
+$(call objects,$(wildcard src/exact/*.c)): $(BUILD)/flint-setting
+$(BUILD)/src/exact/%.o: SOURCE = \
+    $(if $(filter $(if $(filter %/absent.c,$<),0,1),$(file <$(BUILD)/flint-setting)),$<,-x c /dev/null)
 $(BUILD)/src/kernels/%.o: EXTRA = -ffp-contract=fast \
     $(if $(findstring -fsanitize,$(CFLAGS)),-DKERNELS_SANITIZED -fno-unroll-loops,-O3 -funroll-loops)
 $(BUILD)/src/cli/ranks.o: EXTRA = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
@@ -79,7 +89,7 @@ $(BUILD)/src/cli/ranks.o: $(BUILD)/mpi-setting
 
 $(BUILD)/src/%.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
-	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
+	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $(SOURCE) -o $@
 
 define variant_rule
 $$(BUILD)/src/%.$(1).o: src/%.c $$(BUILD)/settings

@@ -5,7 +5,7 @@ set -eu
 
 above=
 status=0
-for layer in cli api report study verify search spectrum operator,simulate scheme equation noise expr linalg,kernels base; do
+for layer in cli api report study verify,exact search spectrum operator,simulate scheme equation noise expr linalg,kernels base; do
     folders=$(echo "$layer" | tr , ' ')
     above="$above $folders"
     for folder in $folders; do

@@ -3,11 +3,19 @@
 # After --list it only prints them.
 set -eu
 
+# From FLINT 3 on, Arb is part of it.
+flint() {
+    case $(apt-cache policy libflint-dev 2>/dev/null | sed -n 's/ *Candidate: //p') in
+    [3-9].*) echo libflint-dev ;;
+    *) echo libflint-arb-dev ;;
+    esac
+}
+
 packages() {
     case $1 in
     build) echo gcc libc6-dev binutils pkg-config liblapacke-dev libopenblas-dev libarpack2-dev \
         libyaml-dev zlib1g-dev libmatio-dev libsuitesparse-dev \
-        librandom123-dev gnuplot-nox fonts-dejavu-core check python3 ;;
+        librandom123-dev "$(flint)" z3 gnuplot-nox fonts-dejavu-core check python3 ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;

@@ -179,6 +179,11 @@ MSS_API mss_job mss_converge;
  * the others it may hand over a table after a failure too, with the warnings so far. */
 MSS_API mss_job mss_run;
 
+/* Exact facts on the options' `schemes`; without those, on the study's or else on those of the
+ * `scheme_files`. The study may be NULL. This job and `prove` use FLINT, which is the one part that
+ * ends the process if memory runs out. */
+MSS_API mss_job mss_analyse;
+
 /* The catalogue, with the options' `scheme_files`. Given a `name`, the table has instead one cell:
  * the text of a scheme file for that scheme. */
 MSS_API mss_status mss_schemes(const char *name, const mss_options *options, mss_table **table,

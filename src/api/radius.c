@@ -1,5 +1,5 @@
 /* The jobs `radius` and `matrix`: the operator at the study's point. */
-#include "api/job.h"
+#include "api/prove.h"
 #include "operator/kronecker.h"
 #include "report/findings.h"
 #include "spectrum/chooser.h"
@@ -32,7 +32,8 @@ static void note_infinite(JobContext *job, const Scheme *scheme) {
                scheme->name, scheme->name);
 }
 
-static mss_status run_radius(JobContext *job) {
+/* `typed` is the problem for proofs, or NULL. */
+static mss_status list_radii(JobContext *job, const Problem *typed) {
     /* The findings compare with the equation even if it was not asked for, where that is cheap. */
     const SchemeList *list = &job->problem.schemes;
     const double h = creal(node_value(job->problem.equation.graph, job->problem.equation.step));
@@ -40,18 +41,26 @@ static mss_status run_radius(JobContext *job) {
     if (!stabilities)
         return NO_MEMORY(job->error);
     double scale = 0;
-    TRY(job_check_linearisation(job, &HERE));
-    table_add_headings(job->table, "scheme step radius rate verdict");
+    table_add_headings(job->table, typed ? "scheme step radius rate verdict low high"
+                                         : "scheme step radius rate verdict");
     for (size_t k = 0; k < list->count; k++) {
         const Scheme *scheme = &list->schemes[k];
         Stability *stability = &stabilities[k];
         TRY_AT(stability_here(job, scheme, stability, &scale), job->error, "%s", scheme->name);
+        Enclosure enclosure;
+        if (typed)
+            TRY_AT(prove_radius(job, typed, k, stability, &enclosure), job->error, "%s",
+                   scheme->name);
         exact = scheme->definition ? exact : stability;
         table_put_text(job->table, scheme->name);
         table_put_number(job->table, h);
         table_put_number(job->table, stability->radius);
         table_put_number(job->table, stability->rate);
         table_put_text(job->table, verdict_name(stability->verdict));
+        if (typed) {
+            table_put_number(job->table, enclosure.low);
+            table_put_number(job->table, enclosure.high);
+        }
         if (stability->log_radius == INFINITY)
             note_infinite(job, scheme);
         else if (stability->unsettled)
@@ -78,6 +87,17 @@ static mss_status run_radius(JobContext *job) {
     describe_radii(job->table, list, stabilities,
                    &(Baseline){.stability = exact, .linearity = job->linearity});
     return MSS_OK;
+}
+
+static mss_status run_radius(JobContext *job) {
+    Problem typed;
+    TRY(job_check_linearisation(job, &HERE));
+    if (!job->options.prove)
+        return list_radii(job, NULL);
+    TRY(begin_proofs(job, &typed));
+    const mss_status status = list_radii(job, &typed);
+    exact_end();
+    return status;
 }
 
 mss_status mss_radius(const mss_study *study, const mss_options *options, mss_table **table,

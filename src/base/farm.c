@@ -20,6 +20,14 @@ Farm farm_part(const Farm *farm, size_t index, size_t count) {
     return part;
 }
 
+mss_status farm_report(const Farm *farm, double fraction, mss_error *error) {
+    return farm && farm->progress &&
+                   farm->progress(farm->from + (farm->to - farm->from) * fraction,
+                                  farm->progress_context)
+               ? FAIL(error, MSS_CANCELLED, "cancelled")
+               : MSS_OK;
+}
+
 /* A batch being worked on. The current wave is the tasks from `first` up to `end`. */
 typedef struct BatchRun {
     const Farm *farm;

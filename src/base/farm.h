@@ -17,6 +17,9 @@ typedef struct Farm {
 /* The farm for part `index` of `count` equal parts of its work. */
 Farm farm_part(const Farm *farm, size_t index, size_t count);
 
+/* For work that is no batch: tells how far it is, and fails if the job was cancelled. */
+mss_status farm_report(const Farm *farm, double fraction, mss_error *error);
+
 /* One thread of a batch. `arena` and `scratch` are the tasks' own, and last for the batch. */
 typedef struct Worker {
     Arena arena;

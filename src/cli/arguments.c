@@ -131,6 +131,10 @@ static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     case FLAG_SEED: o->seed = &a->seed; return read_whole(p, text, 0, &a->seed);
     case FLAG_THREADS: return read_size(p, text, &o->threads);
     case FLAG_FORMAT: return read_format(p, text);
+    case FLAG_TIME_LIMIT: return read_positive(p, text, &o->time_limit);
+    case FLAG_PROVE: o->prove = 1; break;
+    case FLAG_LATEX: o->latex = 1; break;
+    case FLAG_CERTIFICATE: o->certificate = text; break;
     case FLAG_BY_PATHS: o->by_paths = 1; break;
     case FLAG_CHECKPOINT: o->checkpoint = text; break;
     case FLAG_OUT: a->options.folder = text; break;
@@ -165,8 +169,10 @@ static mss_status find_flag(ArgumentReader *p, const char *word, FlagId *id, con
     return unknown(p, "option", word, mss_suggest(copy(p, "--", name, strlen(name)), known));
 }
 
-static mss_status take_word(const ArgumentReader *p, const char *word) {
+static mss_status take_word(ArgumentReader *p, const char *word) {
     Arguments *a = p->arguments;
+    if (a->command == ANALYSE)
+        return append(p, 0, word);
     if (a->command < COMMANDS) {
         if (a->operand)
             return BAD_INPUT(p->error, "'%.80s' is one argument too many; see 'msstab %s --help'",
@@ -194,7 +200,7 @@ static mss_status check_complete(const ArgumentReader *p) {
         if (p->seen[id] && !flag_suits(&FLAG_LIST[id], a->command))
             return BAD_INPUT(p->error, "'%s' does not take --%s; see 'msstab %s --help'", name,
                              FLAG_LIST[id].name, name);
-    if (!a->operand && a->command < SCHEMES)
+    if (!a->operand && a->command < ANALYSE)
         return BAD_INPUT(p->error,
                          "'%s' needs a study file; 'msstab init' prints one to start from", name);
     return a->command == RUN && !a->options.folder

@@ -17,6 +17,7 @@ typedef enum CommandId {
     SIMULATE,
     CONVERGE,
     RUN,
+    ANALYSE, /* from here on, they take no study */
     SCHEMES,
     INIT,
     COMMANDS
@@ -24,7 +25,7 @@ typedef enum CommandId {
 
 typedef struct Command {
     const char *name, *operand, *summary;
-    mss_job *job; /* NULL for those that take no study */
+    mss_job *job; /* NULL if it is none */
 } Command;
 
 extern const Command COMMAND_LIST[COMMANDS];

@@ -93,13 +93,13 @@ static mss_status print_text(const Arguments *a, mss_table **table, mss_error *e
     return deliver_text(a, text ? text : mss_table_text(*table, 0, 0), error);
 }
 
-static mss_status run_on_study(const Arguments *a, mss_table **table, mss_error *error) {
+static mss_status run_job(const Arguments *a, mss_table **table, mss_error *error) {
     mss_options options = a->options;
     options.with_region = a->plot != NULL;
     options.progress =
         !a->quiet && is_terminal(STDERR_FILENO) && is_first_rank() ? show_progress : NULL;
     mss_study *study = NULL;
-    mss_status status = mss_study_load(a->operand, &study, error);
+    mss_status status = a->operand ? mss_study_load(a->operand, &study, error) : MSS_OK;
     if (status == MSS_OK)
         status = COMMAND_LIST[a->command].job(study, &options, table, error);
     mss_study_free(study);
@@ -112,7 +112,7 @@ static mss_status carry_out(const Arguments *a, mss_table **table, mss_error *er
     if (a->command == INIT || (a->command == SCHEMES && a->operand))
         return print_text(a, table, error);
     mss_status status = a->command == SCHEMES ? mss_schemes(NULL, &a->options, table, error)
-                                              : run_on_study(a, table, error);
+                                              : run_job(a, table, error);
     /* A long table would scroll the warnings off a terminal, and a closed pipe would lose them. */
     const bool warn_last = status == MSS_OK && is_terminal(STDOUT_FILENO);
     if (!warn_last)

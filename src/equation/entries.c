@@ -24,7 +24,7 @@ Node dot_product(Graph *graph, size_t count, const Node *a, const Node *b, size_
     for (size_t k = 0; k < count; k++) {
         if (a[k] == ZERO || b[k * stride] == ZERO)
             continue;
-        if (is_constant(graph, a[k]) && is_constant(graph, b[k * stride])) {
+        if (!graph->exact && is_constant(graph, a[k]) && is_constant(graph, b[k * stride])) {
             const Complex term = node_value(graph, a[k]) * node_value(graph, b[k * stride]);
             constant += term;
             size += fabs(creal(term)) + fabs(cimag(term));
@@ -78,7 +78,7 @@ static mss_status expand(Graph *graph, Node node, size_t n, Entries *done, mss_e
         case OP_DATA:
             out[k] = data_entry(cell.data, k) == 0
                          ? ZERO
-                         : graph_constant(graph, data_entry(cell.data, k));
+                         : graph_double(graph, data_entry(cell.data, k), IS_STORED);
             break;
         default: return BAD_INPUT(error, "this matrix must be a sum of products");
         }

@@ -231,7 +231,7 @@ mss_status equation_settle(Equation *copy, mss_error *error) {
         return NO_MEMORY(error);
     const bool moves = moves_with_axes(copy);
     for (size_t i = 0; i < d; i++)
-        point[i] = graph_constant(g, copy->solved[i]);
+        point[i] = graph_double(g, copy->solved[i], IS_ROUNDED);
     if (moves || copy->place.setting_count > 0)
         TRY(track_create(g->arena, copy, track, error));
     if (!moves && copy->place.setting_count > 0)

@@ -18,8 +18,12 @@ static bool replace_state(const void *context, Graph *target, const Cell *cell, 
     case VAR_STATE: /* the graph may still hold states that constraints took out */
         *replacement = cell->index < point->dimension ? point->state[cell->index] : ZERO;
         return true;
-    case VAR_CALL: *replacement = graph_constant(target, point->calls[cell->index]); return true;
-    case VAR_SLOPE: *replacement = graph_constant(target, point->slopes[cell->index]); return true;
+    case VAR_CALL:
+        *replacement = graph_double(target, point->calls[cell->index], IS_ROUNDED);
+        return true;
+    case VAR_SLOPE:
+        *replacement = graph_double(target, point->slopes[cell->index], IS_ROUNDED);
+        return true;
     case VAR_TIME: *replacement = graph_constant(target, point->time); return true;
     default: return false;
     }

@@ -80,7 +80,7 @@ static mss_status invert_directly(Equation *equation, Node mass, Node *inverse, 
     bool varies = false;
     *inverse = matrix == IDENTITY ? IDENTITY : ZERO_MATRIX;
     TRY(has_parameters(g, matrix, &varies, error));
-    if (!varies && matrix != IDENTITY)
+    if (!varies && matrix != IDENTITY && !g->exact)
         TRY(invert_numbers(equation, matrix, inverse, error));
     *inverse = node_value(g, factor) == 0
                    ? ZERO_MATRIX

@@ -73,7 +73,7 @@ static Node factorise(Graph *g, Entries c, Node shift, Entries lower) {
                                dot_product(g, k, entries_row(lower, i), entries_row(lower, k), 1));
             if (i == k) {
                 left = graph_add(g, left, shift);
-                regular = graph_subtract(g, left, graph_constant(g, NO_PIVOT));
+                regular = graph_subtract(g, left, graph_constant(g, g->exact ? 0 : NO_PIVOT));
                 root = graph_function(g, OP_SQRT, graph_apply(g, OP_SELECT, regular, left, ONE));
             }
             if (!is_constant(g, regular) || creal(node_value(g, regular)) <= 0)

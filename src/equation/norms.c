@@ -45,7 +45,7 @@ mss_status equation_norms(const Equation *equation, Calculus calculus, const Nod
             TRY_AT(term_norm(g->arena, &linear, matrix, NULL, &norm, error), error,
                    "the scheme needs the norms of the Jacobians at the equilibrium");
         nodes[m] = node_uses(g, matrix, USES_AXIS) ? graph_variable(g, VAR_NORM, m)
-                                                   : graph_constant(g, norm);
+                                                   : graph_double(g, norm, IS_ROUNDED);
     }
     *norms = nodes;
     return MSS_OK;

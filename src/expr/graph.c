@@ -1,5 +1,6 @@
 #include "expr/graph.h"
 
+#include "expr/rounding.h"
 #include "expr/scalar.h"
 
 #include <float.h>
@@ -71,7 +72,7 @@ static Node intern(Graph *graph, Cell cell) {
     Node *place = find(graph, &cell);
     if (*place == NO_NODE) {
         const Node *operands = NULL;
-        for (size_t i = cell_operands(&cell, &operands); i-- > 0;)
+        for (size_t i = cell.op == OP_CONSTANT ? 0 : cell_operands(&cell, &operands); i-- > 0;)
             cell.uses |= graph->cells[operands[i]].uses;
         *place = (Node)graph->count++;
         graph->cells[*place] = cell;
@@ -95,11 +96,21 @@ mss_status graph_status(const Graph *graph, mss_error *error) {
     return graph->failed ? FAIL(error, MSS_NO_MEMORY, "out of memory for the expressions") : MSS_OK;
 }
 
-Node graph_constant(Graph *graph, Complex value) {
+static Node constant_from(Graph *graph, Complex value, size_t origin, Node a, Node b, Node c) {
     /* Adding zero turns -0 into 0, so that equal values are one node. */
     return intern(graph, (Cell){.op = OP_CONSTANT,
+                                .index = origin,
+                                .operand = {a, b, c},
                                 .value = complex_from(creal(value) + 0.0, cimag(value) + 0.0),
                                 .uses = cimag(value) != 0 ? USES_COMPLEX : 0});
+}
+
+Node graph_double(Graph *graph, Complex value, size_t origin) {
+    return constant_from(graph, value, graph->exact ? origin : IS_EXACT, ZERO, ZERO, ZERO);
+}
+
+Node graph_constant(Graph *graph, Complex value) {
+    return graph_double(graph, value, graph->exact && !has_few_bits(value) ? IS_ROUNDED : IS_EXACT);
 }
 
 /* Equal constants are one node, which keeps the larger rounding. 0 and 1 stay exact. */
@@ -116,7 +127,7 @@ double node_rounding(const Graph *graph, Node node) {
 }
 
 bool node_is_rounding(const Graph *graph, Node node) {
-    return is_constant(graph, node) &&
+    return is_constant(graph, node) && !graph->exact &&
            cabs(node_value(graph, node)) <= 4 * node_rounding(graph, node);
 }
 
@@ -157,6 +168,10 @@ Node graph_symbol(Graph *graph, size_t index) {
     return intern(graph, (Cell){.op = OP_SYMBOL, .index = index});
 }
 
+static Node inverse_factorial(Graph *graph, unsigned k) {
+    return graph_divide(graph, ONE, graph_constant(graph, tgamma(k + 1)));
+}
+
 /* By its series near 0, where the closed form (exp(z) - its first terms)/z^order cancels. */
 Node graph_phi(Graph *graph, Node z, unsigned order) {
     enum { TERMS = 30, SERIES_UP_TO = 3 };
@@ -164,11 +179,12 @@ Node graph_phi(Graph *graph, Node z, unsigned order) {
     if (order == 0)
         return closed;
     for (unsigned k = 0; k < order; k++)
-        closed = graph_divide(
-            graph, graph_subtract(graph, closed, graph_constant(graph, 1 / tgamma(k + 1))), z);
+        closed = graph_divide(graph, graph_subtract(graph, closed, inverse_factorial(graph, k)), z);
+    if (graph->exact)
+        return z == ZERO ? inverse_factorial(graph, order) : closed;
     for (unsigned k = TERMS; k-- > 0;)
-        series = graph_add(graph, graph_constant(graph, 1 / tgamma(k + order + 1)),
-                           graph_multiply(graph, z, series));
+        series =
+            graph_add(graph, inverse_factorial(graph, k + order), graph_multiply(graph, z, series));
     return graph_apply(graph, OP_SELECT,
                        graph_subtract(graph, graph_function(graph, OP_ABS, z),
                                       graph_constant(graph, SERIES_UP_TO)),
@@ -198,9 +214,13 @@ static Node whole_power(Graph *graph, Node base, int exponent) {
     return graph_multiply(graph, graph_multiply(graph, half, half), exponent % 2 ? base : ONE);
 }
 
+static bool has_origin(const Graph *graph, Node node, size_t origin) {
+    return is_constant(graph, node) && graph->cells[node].index == origin;
+}
+
 static Node simplify_power(Graph *graph, Node base, Node exponent) {
     const double power = creal(node_value(graph, exponent));
-    if (!is_constant(graph, exponent) || node_uses(graph, exponent, USES_COMPLEX))
+    if (!has_origin(graph, exponent, IS_EXACT) || node_uses(graph, exponent, USES_COMPLEX))
         return NO_NODE;
     if (power == floor(power) && fabs(power) <= LARGEST_EXPANDED_POWER)
         return whole_power(graph, base, (int)power);
@@ -220,8 +240,9 @@ static Node simplify_scalar(Graph *graph, Op op, Node a, Node b, Node c) {
     case OP_POWER: return simplify_power(graph, a, b);
     case OP_NEGATE: return graph->cells[a].op == OP_NEGATE ? graph->cells[a].operand[0] : NO_NODE;
     case OP_SELECT:
-        if (is_constant(graph, a) && !node_uses(graph, a, USES_COMPLEX) &&
-            !isnan(creal(node_value(graph, a))))
+        /* A rounded test holds a threshold of ours, which chooses between equal forms. */
+        if ((has_origin(graph, a, IS_EXACT) || has_origin(graph, a, IS_ROUNDED)) &&
+            !node_uses(graph, a, USES_COMPLEX) && !isnan(creal(node_value(graph, a))))
             return creal(node_value(graph, a)) > 0 ? b : c;
         return b == c ? b : NO_NODE;
     default: return NO_NODE;
@@ -259,13 +280,27 @@ static Node simplify_matrix(Graph *graph, Op op, Node a, Node b) {
     }
 }
 
+static Node fold_exactly(Graph *graph, Op op, Complex value, Node a, Node b, Node c) {
+    const Node simpler = isfinite(cabs(value)) ? simplify_scalar(graph, op, a, b, c) : NO_NODE;
+    if (simpler != NO_NODE)
+        return simpler;
+    if (op != OP_SELECT && (has_origin(graph, a, IS_ROUNDED) || has_origin(graph, b, IS_ROUNDED)))
+        return graph_double(graph, value, IS_ROUNDED);
+    if (has_origin(graph, a, IS_EXACT) && has_origin(graph, b, IS_EXACT) &&
+        is_unrounded(op, node_value(graph, a), node_value(graph, b), value))
+        return graph_double(graph, value, IS_EXACT);
+    return constant_from(graph, value, op, a, b, c);
+}
+
 Node graph_apply(Graph *graph, Op op, Node a, Node b, Node c) {
     const bool scalar = op < OP_ZERO_MATRIX;
     const Complex value =
         scalar ? scalar_apply(op, node_value(graph, a), node_value(graph, b), node_value(graph, c))
                : NAN;
     if (scalar && is_constant(graph, a) && is_constant(graph, b) && is_constant(graph, c))
-        return rounded_constant(graph, value, carried_rounding(graph, op, value, a, b, c));
+        return graph->exact
+                   ? fold_exactly(graph, op, value, a, b, c)
+                   : rounded_constant(graph, value, carried_rounding(graph, op, value, a, b, c));
     const Node simpler =
         scalar ? simplify_scalar(graph, op, a, b, c) : simplify_matrix(graph, op, a, b);
     if (simpler != NO_NODE)
@@ -298,10 +333,7 @@ Node graph_times(Graph *graph, double factor, Node a) {
     return graph_multiply(graph, graph_constant(graph, factor), a);
 }
 
-bool *graph_needed(const Graph *graph, Arena *arena, const Node *outputs, size_t count) {
-    bool *needed = NEW(arena, bool, graph->count);
-    if (!needed)
-        return NULL;
+void graph_mark_needed(const Graph *graph, const Node *outputs, size_t count, bool *needed) {
     for (size_t i = 0; i < count; i++)
         needed[outputs[i]] = true;
     for (size_t node = graph->count; node-- > 0;) {
@@ -309,6 +341,12 @@ bool *graph_needed(const Graph *graph, Arena *arena, const Node *outputs, size_t
         for (size_t i = needed[node] ? cell_operands(&graph->cells[node], &operands) : 0; i-- > 0;)
             needed[operands[i]] = true;
     }
+}
+
+bool *graph_needed(const Graph *graph, Arena *arena, const Node *outputs, size_t count) {
+    bool *needed = NEW(arena, bool, graph->count);
+    if (needed)
+        graph_mark_needed(graph, outputs, count, needed);
     return needed;
 }
 
@@ -329,6 +367,7 @@ mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, 
     Node *copy = NEW(target->arena, Node, count);
     if (!copy)
         return NO_MEMORY(error);
+    target->exact = source->exact;
     for (Node node = 0; node < count; node++) {
         const Cell cell = source->cells[node];
         if ((cell.op == OP_VARIABLE || cell.op == OP_PARAMETER) &&
@@ -339,7 +378,12 @@ mss_status graph_import(Graph *target, const Graph *source, Replacer *replacer, 
             continue;
         }
         switch (cell.op) {
-        case OP_CONSTANT: copy[node] = rounded_constant(target, cell.value, cell.rounding); break;
+        case OP_CONSTANT:
+            copy[node] = source->exact
+                             ? constant_from(target, cell.value, cell.index, copy[cell.operand[0]],
+                                             copy[cell.operand[1]], copy[cell.operand[2]])
+                             : rounded_constant(target, cell.value, cell.rounding);
+            break;
         case OP_VARIABLE: copy[node] = graph_variable(target, cell.kind, cell.index); break;
         case OP_PARAMETER: copy[node] = copy[cell.operand[0]]; break;
         case OP_ZERO_MATRIX:

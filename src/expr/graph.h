@@ -75,6 +75,14 @@ enum {
     USES_COMPLEX = 1 << VARIABLE_KINDS
 };
 
+/* In an exact graph, a constant's `index` tells its exact value. It is the operation that it was
+ * folded from, on its operands, or else one of these. */
+enum {
+    IS_EXACT = OP_CONSTANT,  /* the double itself */
+    IS_STORED = OP_DATA,     /* what the user's double stands for, as in a DataMatrix */
+    IS_ROUNDED = OP_VARIABLE /* it is lost */
+};
+
 typedef struct Cell {
     Complex value;   /* with the parameters as defined; NaN if there is a variable in it */
     double rounding; /* of a constant: how far cancellation on the way to it may have moved it */
@@ -94,12 +102,18 @@ typedef struct Graph {
     Node *table;
     size_t count, table_size;
     bool failed;
+    bool exact; /* for the maker to set at once; copies inherit it */
 } Graph;
 
 mss_status graph_create(Arena *arena, Graph **graph, mss_error *error);
 mss_status graph_status(const Graph *graph, mss_error *error);
 
+/* An exact graph trusts a value of a few bits, and takes any other for rounded. */
 Node graph_constant(Graph *graph, Complex value);
+
+/* With one of the three origins above. */
+Node graph_double(Graph *graph, Complex value, size_t origin);
+
 Node graph_variable(Graph *graph, VariableKind kind, size_t index);
 Node graph_parameter(Graph *graph, size_t index, Node definition);
 
@@ -149,7 +163,8 @@ bool node_is_rounding(const Graph *graph, Node node);
 
 size_t cell_operands(const Cell *cell, const Node **operands);
 
-/* Marks the nodes that the outputs are made of. NULL if memory ran out. */
+/* Mark the nodes that the outputs are made of. The second is NULL if memory ran out. */
+void graph_mark_needed(const Graph *graph, const Node *outputs, size_t count, bool *needed);
 bool *graph_needed(const Graph *graph, Arena *arena, const Node *outputs, size_t count);
 
 /* Says which node of the target, if any, takes the place of a variable or a parameter. */

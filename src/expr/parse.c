@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "expr/adjoint.h"
+#include "expr/rounding.h"
 #include "expr/scalar.h"
 
 #include <math.h>
@@ -159,11 +160,16 @@ static const char *const DERIVED[] = {
     [SIGN] = "sign", [CONJ] = "conj",   [RE] = "re",     [IM] = "im",
     [MAX] = "max",   [MIN] = "min",     [POW] = "pow"};
 
+static Node logarithm(Graph *g, Node a, double base) {
+    return graph_divide(g, graph_function(g, OP_LOG, a),
+                        graph_function(g, OP_LOG, graph_constant(g, base)));
+}
+
 static Node apply_derived(Graph *g, Derived function, Node a, Node b) {
     switch (function) {
     case LN: return graph_function(g, OP_LOG, a);
-    case LOG10: return graph_divide(g, graph_function(g, OP_LOG, a), graph_constant(g, M_LN10));
-    case LOG2: return graph_divide(g, graph_function(g, OP_LOG, a), graph_constant(g, M_LN2));
+    case LOG10: return logarithm(g, a, 10);
+    case LOG2: return logarithm(g, a, 2);
     case CEIL: return graph_times(g, -1, graph_function(g, OP_FLOOR, graph_times(g, -1, a)));
     case SIGN:
         return choose(g, a, ONE, choose(g, graph_times(g, -1, a), graph_constant(g, -1), ZERO));
@@ -238,20 +244,25 @@ static mss_status find_in_scope(const Parser *p, const char *name, bool *found, 
     return MSS_OK;
 }
 
+static bool find_constant(Graph *g, const char *name, Node *node) {
+    if (strcmp(name, "pi") == 0 || strcmp(name, "π") == 0)
+        *node =
+            g->exact ? graph_function(g, OP_ACOS, graph_constant(g, -1)) : graph_constant(g, M_PI);
+    else if (strcmp(name, "e") == 0)
+        *node = graph_function(g, OP_EXP, ONE);
+    else if (strcmp(name, "i") == 0 || strcmp(name, "im") == 0)
+        *node = graph_constant(g, complex_from(0, 1));
+    else
+        return false;
+    return true;
+}
+
 static mss_status resolve(Parser *p, char *name, bool built_in, Node *node) {
-    static const struct {
-        const char *name;
-        double real, imaginary;
-    } constants[] = {{"pi", M_PI, 0}, {"π", M_PI, 0}, {"e", M_E, 0}, {"i", 0, 1}, {"im", 0, 1}};
     Suggestion similar = {.word = name};
     bool found = false;
     if (!built_in)
         TRY(find_in_scope(p, name, &found, node, &similar));
-    for (size_t i = 0; !found && i < COUNT(constants); i++) {
-        found = strcmp(name, constants[i].name) == 0;
-        *node = graph_constant(p->graph, complex_from(constants[i].real, constants[i].imaginary));
-    }
-    if (found)
+    if (found || find_constant(p->graph, name, node))
         return MSS_OK;
     /* Unless it is part of a known name, a superscript is a power. */
     const size_t length = strlen(name);
@@ -288,6 +299,8 @@ static mss_status refuse_fallen_exponent(const Parser *p, const char *number, bo
 
 static mss_status parse_literal(Parser *p, size_t digits, double value, Node *node) {
     TRY(refuse_fallen_exponent(p, p->at, false));
+    const Node size =
+        p->graph->exact ? graph_literal(p->graph, p->at, digits) : graph_constant(p->graph, value);
     p->at += digits;
     const char *next = p->at + strspn(p->at, " ");
     const size_t times = typeset_times_length(next), suffix = name_length(p->at);
@@ -300,7 +313,8 @@ static mss_status parse_literal(Parser *p, size_t digits, double value, Node *no
         imaginary = !taken;
     }
     p->at += imaginary ? suffix : 0;
-    *node = graph_constant(p->graph, imaginary ? complex_from(0, value) : value);
+    *node = imaginary ? graph_multiply(p->graph, size, graph_constant(p->graph, complex_from(0, 1)))
+                      : size;
     return MSS_OK;
 }
 

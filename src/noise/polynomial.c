@@ -90,20 +90,23 @@ Polynomial polynomial_constant(Ring *ring, Node coefficient) {
 }
 
 /* The weights of p_m p_n in the p_k, by p_(j+1) p_n = (x p_j - beta_j p_(j-1)) p_n. */
-static void linearise(Distribution distribution, size_t m, size_t n,
-                      double weights[MONOMIAL_DEGREES + 1]) {
-    double before[MONOMIAL_DEGREES + 1];
-    memset(before, 0, (m + n + 2) * sizeof *before);
-    memset(weights, 0, (m + n + 2) * sizeof *weights);
-    weights[n] = 1;
+static void linearise(Graph *g, Distribution distribution, size_t m, size_t n,
+                      Node weights[MONOMIAL_DEGREES + 1]) {
+    Node before[MONOMIAL_DEGREES + 1], beta[MONOMIAL_DEGREES + 1];
+    for (size_t k = 0; k < m + n + 2; k++) {
+        before[k] = ZERO;
+        weights[k] = k == n ? ONE : ZERO;
+        beta[k] = m > 0 ? distribution_beta(g, distribution, k) : ZERO;
+    }
     for (size_t j = 0; j < m; j++) {
-        double lower = 0;
+        Node lower = ZERO;
         for (size_t k = 0; k <= n + j + 1; k++) {
-            const double current = weights[k];
-            weights[k] = k > 0 && distribution_beta(distribution, k) == 0
-                             ? 0
-                             : lower - distribution_beta(distribution, j) * before[k] +
-                                   distribution_beta(distribution, k + 1) * weights[k + 1];
+            const Node current = weights[k];
+            weights[k] =
+                k > 0 && beta[k] == ZERO
+                    ? ZERO
+                    : graph_add(g, graph_subtract(g, lower, graph_multiply(g, beta[j], before[k])),
+                                graph_multiply(g, beta[k + 1], weights[k + 1]));
             before[k] = lower = current;
         }
     }
@@ -127,14 +130,15 @@ static void multiply_terms(Ring *ring, Polynomial *sum, const Monomial *a, size_
     ring->not_polynomial |= m + n >= MONOMIAL_DEGREES || length == MONOMIAL_FACTORS;
     if (ring->not_polynomial)
         return;
-    double weights[MONOMIAL_DEGREES + 1];
-    linearise(basic_distribution(ring->variables, variable), smaller(m, n), larger(m, n), weights);
+    Node weights[MONOMIAL_DEGREES + 1];
+    linearise(ring->graph, basic_distribution(ring->variables, variable), smaller(m, n),
+              larger(m, n), weights);
     for (uint32_t k = 0; k <= m && k <= n; k++) {
         const uint32_t degree = m + n - 2 * k;
         Monomial next = product;
         next.factor[length] = degree > 0 ? variable * MONOMIAL_DEGREES + degree : 0;
-        next.coefficient = graph_times(ring->graph, weights[degree], product.coefficient);
-        if (weights[degree] != 0)
+        next.coefficient = graph_multiply(ring->graph, weights[degree], product.coefficient);
+        if (weights[degree] != ZERO)
             multiply_terms(ring, sum, a, i + (m > 0), b, j + (n > 0), next, length + (degree > 0));
     }
 }
@@ -166,8 +170,8 @@ static Polynomial expand_variable(Ring *ring, const Cell *cell) {
     BasicTerm terms[MOST_BASIC_TERMS];
     Polynomial result = {0};
     for (size_t k = 0, count = variable_terms(ring->variables, cell, terms); k < count; k++) {
-        Monomial term = {.coefficient =
-                             graph_times(g, terms[k].weight, powers[terms[k].half_powers])};
+        Monomial term = {.coefficient = graph_multiply(g, basic_weight(g, &terms[k]),
+                                                       powers[terms[k].half_powers])};
         for (size_t i = 0; i < terms[k].degree; i++)
             term.factor[i] = (uint32_t)(terms[k].basic[i] * MONOMIAL_DEGREES + 1);
         add_term(ring, &result, &term);
@@ -234,13 +238,16 @@ Polynomial polynomial_of(Ring *ring, Node scalar) {
     return expand(ring, scalar, 0);
 }
 
-double monomial_norm(const Ring *ring, const Monomial *term) {
-    double square = 1;
-    for (size_t i = 0; i < MONOMIAL_FACTORS; i++)
-        for (size_t k = 1; k <= term->factor[i] % MONOMIAL_DEGREES; k++)
-            square *= distribution_beta(
-                basic_distribution(ring->variables, term->factor[i] / MONOMIAL_DEGREES), k);
-    return sqrt(square);
+Node monomial_norm(const Ring *ring, const Monomial *term) {
+    Graph *g = ring->graph;
+    Node square = ONE;
+    for (size_t i = 0; i < MONOMIAL_FACTORS; i++) {
+        const size_t basic = term->factor[i] / MONOMIAL_DEGREES;
+        for (size_t k = 2; k <= term->factor[i] % MONOMIAL_DEGREES; k++)
+            square = graph_multiply(
+                g, square, distribution_beta(g, basic_distribution(ring->variables, basic), k));
+    }
+    return square == ONE ? ONE : graph_function(g, OP_SQRT, square);
 }
 
 size_t monomial_degree(const Monomial *term, size_t variable) {

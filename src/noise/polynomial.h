@@ -51,7 +51,7 @@ void polynomial_add(Ring *ring, Polynomial *sum, Node factor, Polynomial b);
 size_t polynomial_find(const Polynomial *polynomial, const Monomial *term);
 
 /* The root of the mean square of the term's product. */
-double monomial_norm(const Ring *ring, const Monomial *term);
+Node monomial_norm(const Ring *ring, const Monomial *term);
 
 size_t monomial_degree(const Monomial *term, size_t variable);
 

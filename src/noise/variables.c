@@ -10,14 +10,14 @@ const char *distribution_name(Distribution distribution) {
     return names[distribution];
 }
 
-double distribution_beta(Distribution distribution, size_t k) {
+Node distribution_beta(Graph *graph, Distribution distribution, size_t k) {
     const double x = (double)k;
-    switch (distribution) {
-    case TWO_POINT: return k < 2 ? x : 0;
-    case THREE_POINT: return k < 3 ? x : 0;
-    case UNIFORM: return 3 * x * x / (4 * x * x - 1);
-    default: return x;
-    }
+    if (distribution == UNIFORM)
+        return graph_divide(graph, graph_constant(graph, 3 * x * x),
+                            graph_constant(graph, 4 * x * x - 1));
+    const bool ended =
+        (distribution == TWO_POINT && k >= 2) || (distribution == THREE_POINT && k >= 3);
+    return ended ? ZERO : graph_constant(graph, x);
 }
 
 Node wiener_increment(Graph *graph, const RandomVariables *variables, size_t noise) {
@@ -71,6 +71,14 @@ Distribution basic_distribution(const RandomVariables *variables, size_t basic) 
            : basic < 3 * variables->noises ? NORMAL
            : basic < first_own(variables)  ? TWO_POINT
                                            : variables->own[basic - first_own(variables)];
+}
+
+Node basic_weight(Graph *graph, const BasicTerm *term) {
+    if (!graph->exact)
+        return graph_constant(graph, term->weight);
+    const Node whole = graph_constant(graph, round(1 / (term->weight * term->weight)));
+    return graph_divide(graph, graph_constant(graph, copysign(1, term->weight)),
+                        graph_function(graph, OP_SQRT, whole));
 }
 
 static size_t area_terms(size_t noises, size_t pair, BasicTerm *terms) {

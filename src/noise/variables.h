@@ -25,7 +25,7 @@ const char *distribution_name(Distribution distribution);
 
 /* The monic orthogonal polynomials of its basic variable have x p_k = p_(k+1) + beta_k p_(k-1).
  * From the first k with beta_k = 0 on, they vanish. */
-double distribution_beta(Distribution distribution, size_t k);
+Node distribution_beta(Graph *graph, Distribution distribution, size_t k);
 
 typedef struct RandomVariables {
     size_t noises;
@@ -59,10 +59,12 @@ Distribution basic_distribution(const RandomVariables *variables, size_t basic);
 
 /* weight h^(half_powers/2) times the product of `degree` basic variables. */
 typedef struct BasicTerm {
-    double weight;
+    double weight; /* +-1 over the root of a whole number */
     unsigned half_powers, degree;
     size_t basic[2];
 } BasicTerm;
+
+Node basic_weight(Graph *graph, const BasicTerm *term);
 
 enum { MOST_BASIC_TERMS = 5 };
 

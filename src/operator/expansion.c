@@ -154,9 +154,10 @@ static mss_status collect_factors(Expansion *e, const Polynomial *results, mss_e
         const Monomial *term = &all.terms[k / blocks];
         const Polynomial *block = &results[k % blocks];
         const size_t place = polynomial_find(block, term);
-        analysis->factors[k] = place < block->count ? graph_times(g, monomial_norm(&e->ring, term),
-                                                                  block->terms[place].coefficient)
-                                                    : ZERO_MATRIX;
+        analysis->factors[k] =
+            place < block->count
+                ? graph_multiply(g, monomial_norm(&e->ring, term), block->terms[place].coefficient)
+                : ZERO_MATRIX;
     }
     return graph_status(g, error);
 }

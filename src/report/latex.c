@@ -1,6 +1,6 @@
 #include "report/latex.h"
 
-#include "report/greek.h"
+#include "base/greek.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "report/lettering.h"
 
-#include "report/greek.h"
+#include "base/greek.h"
 #include "report/latex.h"
 
 #include <string.h>

@@ -129,6 +129,7 @@ static mss_status start_reading(Reader *r) {
         TRY(require_scalar(title, "'title'", r->error));
     *r->problem = (Problem){.file = r->study->root->file, .title = title ? title->text : NULL};
     TRY(graph_create(r->arena, &r->graph, r->error));
+    r->graph->exact = r->exact;
     r->problem->equation.graph = r->graph;
     TRY(read_parameters(r));
     return read_equation(r);
@@ -153,14 +154,15 @@ mss_status load_scheme_files(Arena *arena, const mss_options *options, SchemeFil
     return MSS_OK;
 }
 
-mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
-                        Problem *problem, mss_error *error) {
+static mss_status read_whole_study(Arena *arena, const mss_study *study, const mss_options *options,
+                                   bool exact, Problem *problem, mss_error *error) {
     SchemeFiles files = study->schemes;
     TRY(sources_inherit(arena, &study->arena, error));
     TRY(load_scheme_files(arena, options, &files, error));
     Reader reader = {.arena = arena,
                      .study = study,
                      .options = options,
+                     .exact = exact,
                      .problem = problem,
                      .user_schemes = {.definitions = files.definitions, .count = files.count},
                      .error = error};
@@ -170,6 +172,16 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
     TRY(read_sections(&reader));
     TRY(review_schemes(&reader));
     return graph_status(reader.graph, error);
+}
+
+mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
+                        Problem *problem, mss_error *error) {
+    return read_whole_study(arena, study, options, false, problem, error);
+}
+
+mss_status problem_read_exactly(Arena *arena, const mss_study *study, const mss_options *options,
+                                Problem *problem, mss_error *error) {
+    return read_whole_study(arena, study, options, true, problem, error);
 }
 
 mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place, size_t parameter,

@@ -88,6 +88,10 @@ mss_status load_scheme_files(Arena *arena, const mss_options *options, SchemeFil
 mss_status problem_read(Arena *arena, const mss_study *study, const mss_options *options,
                         Problem *problem, mss_error *error);
 
+/* The same into an exact graph. */
+mss_status problem_read_exactly(Arena *arena, const mss_study *study, const mss_options *options,
+                                Problem *problem, mss_error *error);
+
 /* Only the parameters and the equation. */
 mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
                                  mss_error *error);

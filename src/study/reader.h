@@ -17,6 +17,7 @@ typedef struct Reader {
     Node *sizes;          /* the arguments of eye() and the like */
     size_t size_count;
     bool draft;      /* a C caller may yet set the matrices, so the mass is not applied */
+    bool exact;      /* the graph is to be */
     bool met_matrix; /* where a number belongs */
     bool located;    /* the failure has its file and line already */
     mss_error *error;

@@ -1,5 +1,5 @@
-#ifndef MSS_REPORT_GREEK_H
-#define MSS_REPORT_GREEK_H
+#ifndef MSS_BASE_GREEK_H
+#define MSS_BASE_GREEK_H
 
 enum { SMALL_ALPHA = 0x3b1, CAPITAL_ALPHA = 0x391 };
 
