@@ -3,6 +3,7 @@
 #include "base/blas.h"
 #include "base/sources.h"
 #include "base/threads.h"
+#include "base/watch.h"
 #include "kernels/kernels.h"
 #include "report/outputs.h"
 
@@ -59,6 +60,7 @@ static mss_status check_options(const mss_options *o, mss_error *error) {
 
 static void keep_labels(JobContext *job) {
     Region *region = &job->problem.region;
+    job->table->region = region;
     const char **texts[] = {&job->problem.title,     &region->window.x.name,
                             &region->window.x.label, &region->window.y.name,
                             &region->window.y.label, &region->panel_name,
@@ -110,7 +112,8 @@ static mss_status check_cluster(const JobContext *job) {
 }
 
 static mss_status start(mss_status (*body)(JobContext *job), const mss_study *study,
-                        const mss_options *options, mss_table *table, mss_error *error) {
+                        const mss_options *options, Watch *watch, mss_table *table,
+                        mss_error *error) {
     JobContext *job = NEW(&table->arena, JobContext, 1);
     if (!job)
         return NO_MEMORY(error);
@@ -121,15 +124,17 @@ static mss_status start(mss_status (*body)(JobContext *job), const mss_study *st
     TRY(outputs_check(job->arena, job->options.outputs, error));
     TRY(check_cluster(job));
     keep_labels(job);
-    job->farm = (Farm){.progress = job->options.progress,
-                       .progress_context = job->options.progress_context,
-                       .to = 1};
+    watch_start(watch, job->options.progress, job->options.progress_context);
+    job->farm = (Farm){
+        .progress = job->options.progress ? watch_tell : NULL, .progress_context = watch, .to = 1};
     for (size_t k = 0; k < job->problem.warning_count; k++)
         table_note(table, MSS_WARNING, "%s", job->problem.warnings[k]);
     describe_constraints(table, &job->problem);
     threads_allow(job->options.threads > 0 ? job->options.threads : threads_available());
     TRY(job_prepare_norms(job));
-    TRY(table->failed ? NO_MEMORY(error) : body(job));
+    const mss_status status = table->failed ? NO_MEMORY(error) : body(job);
+    /* A cancelled solver may have been taken for one that gave no answer. */
+    TRY(watch->cancelled ? FAIL(error, MSS_CANCELLED, "cancelled") : status);
     table_distinguish_headings(table);
     return MSS_OK;
 }
@@ -145,9 +150,11 @@ mss_status job_run(mss_status (*body)(JobContext *job), const mss_study *study,
     if (!result)
         return NO_MEMORY(error);
     const size_t outer_threads = threads_allowed();
+    Watch watch, *outer_watch = watch_current();
     blas_enter();
-    const mss_status status = start(body, study, options, result, error);
+    const mss_status status = start(body, study, options, &watch, result, error);
     blas_leave();
+    watch_follow(outer_watch);
     threads_allow(outer_threads);
     return table_hand_over(status, result, table, error);
 }

@@ -1,6 +1,7 @@
 #include "base/farm.h"
 
 #include "base/threads.h"
+#include "base/watch.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -45,7 +46,8 @@ mss_status worker_report(Worker *worker, double task_fraction) {
         if (farm->progress(fraction, farm->progress_context))
             batch_run->cancelled = true;
     }
-    return batch_run->cancelled ? FAIL(&worker->error, MSS_CANCELLED, "cancelled") : MSS_OK;
+    return batch_run->cancelled ? FAIL(&worker->error, MSS_CANCELLED, "cancelled")
+                                : watch_poll(&worker->error);
 }
 
 static void work(void *context, size_t member) {

@@ -2,6 +2,7 @@
 
 #include "base/blas.h"
 #include "base/limits.h"
+#include "base/watch.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -32,11 +33,13 @@ typedef struct Member {
     void (*body)(void *context, size_t member);
     void *context;
     size_t index;
+    Watch *watch;
 } Member;
 
 static void *run_member(void *argument) {
     const Member *member = argument;
     blas_enter_reserved();
+    watch_follow(member->watch);
     member->body(member->context, member->index);
     return NULL;
 }
@@ -48,7 +51,8 @@ void threads_run(size_t count, void (*body)(void *context, size_t member), void 
     Member *members = count > 1 ? calloc(count, sizeof *members) : NULL;
     size_t started = 1;
     for (; members && started < count; started++) {
-        members[started] = (Member){.body = body, .context = context, .index = started};
+        members[started] =
+            (Member){.body = body, .context = context, .index = started, .watch = watch_current()};
         if (pthread_create(&members[started].thread, NULL, run_member, &members[started]) != 0)
             break;
     }

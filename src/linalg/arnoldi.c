@@ -1,5 +1,6 @@
 #include "linalg/arnoldi.h"
 
+#include "base/watch.h"
 #include "linalg/basis.h"
 #include "linalg/factor.h"
 
@@ -30,6 +31,7 @@ static void watch_forks(void) {
 
 static mss_status apply_finite(const Arnoldi *problem, const double *in, double *out,
                                mss_error *error) {
+    TRY(watch_poll(error));
     problem->apply(problem->context, in, out);
     return isfinite(vector_largest(problem->size, out))
                ? MSS_OK

@@ -1,6 +1,7 @@
 #include "operator/sparse_operator.h"
 
 #include "base/limits.h"
+#include "base/watch.h"
 #include "equation/sparse.h"
 
 #include <math.h>
@@ -73,6 +74,7 @@ mss_status sparse_operator_create(Arena *arena, Arena *scratch, const Analysis *
 
 mss_status sparse_operator_apply(const SparseOperator *op, size_t count, const double *vectors,
                                  double *images, size_t stride, mss_error *error) {
+    TRY(watch_poll(error));
     const size_t n = op->n, width = count > 1 ? STRIP : 1;
     double *results = op->strips + n * width;
     strip_from_vectors(n, width, count, vectors, op->strips);

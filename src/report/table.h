@@ -33,6 +33,7 @@ struct mss_table {
     Note *notes;
     size_t note_count;
     bool contradicted;
+    const struct Region *region; /* of the job's study, in the arena; else NULL */
     /* Draws the result when asked. `subject` must not point outside the arena. */
     mss_status (*draw)(const void *subject, Figure *figure, mss_error *error);
     const void *subject;

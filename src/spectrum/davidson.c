@@ -1,6 +1,7 @@
 /* Davidson's method, in the Schur basis of the mean part S0, whose solves make the corrections. */
 #include "spectrum/davidson.h"
 
+#include "base/watch.h"
 #include "linalg/basis.h"
 #include "linalg/factor.h"
 
@@ -90,6 +91,7 @@ static mss_status iterate(Davidson *d, double tolerance, Moment *moment, mss_err
     const double nearness = 1e-3; /* of a solve's shift to the eigenvalue */
     for (int round = 0; round < MOST_ROUNDS; round++) {
         while (d->basis.rank > 0) {
+            TRY(watch_poll(error));
             TRY(extract(d, moment, error));
             moment->scale = scale_of(d, moment->value);
             if (sqrt(long_dot(size, d->residual, d->residual)) <=

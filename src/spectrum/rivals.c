@@ -2,6 +2,8 @@
  * level, the start holds at most 1/p_k(level) of any eigenvector above it. */
 #include "spectrum/rivals.h"
 
+#include "base/watch.h"
+
 #include <math.h>
 
 /* A random start holds less than 1/(ODDS sqrt(n)) of a given vector once in about ODDS times. */
@@ -41,6 +43,7 @@ static mss_status lanczos_start(const SparseOperator *op, const Basis *explored,
 
 static mss_status lanczos_step(Lanczos *l, mss_error *error) {
     const size_t n = l->op->n;
+    TRY(watch_poll(error));
     TRY(sparse_operator_growth(l->op, l->vector, l->next, error));
     long_add(n, -l->beta, l->before, l->next);
     l->alpha = long_dot(n, l->vector, l->next);
