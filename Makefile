@@ -1,5 +1,6 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
 # make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
+# make test-pip | test-octave
 #      (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
@@ -62,6 +63,7 @@ all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
 
 deps:
 	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
+	    $(BINDINGS_DEPS) \
 	    $(if $(filter bench,$(MAKECMDGOALS)),xmds) $(if $(filter test-arm,$(MAKECMDGOALS)),arm)
 
 # Changes when the settings do, so that everything is built again.
@@ -145,6 +147,7 @@ install: all
 	    tools/msstab.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/msstab.pc"
 	install -D -m 644 docs/msstab.1 "$(SHARE)/man/man1/msstab.1"
 	install -D -m 644 tools/completion.bash "$(SHARE)/bash-completion/completions/msstab"
+	install -D -m 644 bindings/matlab/msstab.m "$(SHARE)/msstab/matlab/msstab.m"
 	cp -R regions/. "$(SHARE)/msstab/regions"
 	install -m 644 README.md "$(SHARE)/doc/msstab"
 	install -m 644 docs/*.md docs/example.* "$(SHARE)/doc/msstab/docs"
@@ -157,12 +160,14 @@ uninstall:
 
 dist:
 	@mkdir -p $(BUILD)
-	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --transform 's|^|msstab-$(VERSION)/|' \
-	    -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --exclude='*.egg-info' \
+	    --transform 's|^|msstab-$(VERSION)/|' -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	    MANIFEST.in pyproject.toml setup.py bindings \
 	    Makefile README.md .ci .clang-format .clang-tidy docs include plots regions schemes src tests tools
 
 clean:
 	rm -rf $(BUILD) figures
 
 include tools/development.mk
+include tools/bindings.mk
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*.d)

@@ -8,6 +8,10 @@ packages() {
     build) echo gcc libc6-dev binutils pkg-config liblapacke-dev libopenblas-dev libarpack2-dev \
         libyaml-dev zlib1g-dev libmatio-dev libsuitesparse-dev \
         librandom123-dev gnuplot-nox fonts-dejavu-core check python3 ;;
+    numpy) echo python3-numpy ;;
+    pip) echo git python3-venv python3-pip python3-setuptools python3-wheel python3-build \
+        python3-numpy python3-scipy python3-pandas python3-matplotlib ;;
+    octave) echo octave ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;

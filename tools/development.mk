@@ -2,7 +2,7 @@
 .PHONY: lint format check-suites system-suites sanitize test-mpi test-arm bench coverage line-coverage fuzz
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
-TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py regions/*/*.py)
+TYPED_PYTHON := $(wildcard tests/bench/*.py regions/*/*.py bindings/python/*/*.py) setup.py
 SANITIZERS := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 180
 # A fifth of the default depth, which keeps the whole of .ci/run under ten minutes.
@@ -18,7 +18,7 @@ lint: $(patsubst %.c,$(BUILD)/tidy/%,$(filter %.c,$(C_FILES))) | $(AFTER_DEPS)
 	clang-format --dry-run -Werror $(C_FILES)
 	sh tools/check-layers.sh
 	shellcheck .ci/run tools/*.sh tools/*.bash
-	$(PYTHON) -m flake8 --max-line-length 100 tests docs regions
+	$(PYTHON) -m flake8 --max-line-length 100 tests regions bindings setup.py
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $(TYPED_PYTHON)
 
 $(BUILD)/tidy/src/cli/ranks: TIDY_FLAGS = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))

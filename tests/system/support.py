@@ -26,8 +26,8 @@ class Case(unittest.TestCase):
 
     def call(self, *command, status=0, **options):
         options.setdefault("stdout", subprocess.PIPE)
-        done = subprocess.run(command, stderr=subprocess.PIPE, encoding="utf-8", timeout=300,
-                              **options)
+        options.setdefault("timeout", 300)
+        done = subprocess.run(command, stderr=subprocess.PIPE, encoding="utf-8", **options)
         self.assertEqual(done.returncode, status, f"{command}\n{done.stderr}")
         return done
 

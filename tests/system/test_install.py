@@ -54,7 +54,7 @@ class Install(Case):
         places = [f"DESTDIR={os.getcwd()}/stage", "PREFIX=/usr"]
         self.make("install", *places)
         for name in ("bin/msstab", "lib/libmsstab.so.1", "share/man/man1/msstab.1",
-                     "share/bash-completion/completions/msstab"):
+                     "share/bash-completion/completions/msstab", "share/msstab/matlab/msstab.m"):
             self.assertTrue(Path("stage/usr", name).exists(), name)
         self.assertIn("prefix=/usr\n", read("stage/usr/lib/pkgconfig/msstab.pc"))
         self.make("uninstall", *places)
@@ -72,5 +72,5 @@ class Install(Case):
         self.make("dist")
         with tarfile.open(next(BUILD.glob("msstab-*.tar.gz"))) as archive:
             names = {name.partition("/")[2] for name in archive.getnames()}
-        self.assertLessEqual({"Makefile", "src/cli/main.c", "tools/embed.sh", "plots/style.gp"},
-                             names)
+        self.assertLessEqual({"Makefile", "src/cli/main.c", "tools/embed.sh", "plots/style.gp",
+                              "pyproject.toml", "bindings/matlab/msstab.m"}, names)

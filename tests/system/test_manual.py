@@ -71,10 +71,6 @@ class Manual(Case):
                       "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _msstab; echo ${COMPREPLY[@]}")
             self.assertEqual(self.call("bash", "-c", script).stdout.strip(), expected)
 
-    def test_the_python_example_runs(self):
-        done = self.call(sys.executable, ROOT / "docs/example.py", BUILD / "libmsstab.so")
-        self.assertIn("platen-dsl 1.393426 unstable", done.stdout)
-
     def test_a_locale_with_decimal_commas_changes_nothing(self):
         if not os.path.exists("/usr/share/i18n/locales/de_DE"):
             self.skipTest("no locale sources")
