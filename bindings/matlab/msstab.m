@@ -179,7 +179,7 @@ if ~isstruct(named) || ~isscalar(named)
 end
 for name = fieldnames(named)'
     matrix = named.(name{1});
-    if isnumeric(matrix) || islogical(matrix)
+    if (isnumeric(matrix) || islogical(matrix)) && ismatrix(matrix)
         save_matrix(matrix, name{1}, files, folder);
     else
         files(name{1}) = absolute(text_of(matrix, ['''' name{1} ''', if it is no matrix,']));
@@ -189,7 +189,7 @@ end
 
 % Version 4 keeps every bit, also of sparse and complex ones, and needs no library to read.
 function save_matrix(matrix, name, files, folder)
-matrix = double(matrix(:, :));
+matrix = double(matrix);
 if ~issparse(matrix)
     matrix = full(matrix); %#ok<NASGU> Octave has diagonal matrices and ranges too
 end
@@ -362,7 +362,10 @@ end
 end
 
 function remove_folder(folder)
-delete(fullfile(folder, '*'));
+listing = dir(folder);
+for name = {listing(~[listing.isdir]).name}
+    delete(fullfile(folder, name{1}));
+end
 [~] = rmdir(folder);
 end
 

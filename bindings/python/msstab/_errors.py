@@ -19,6 +19,6 @@ class ResultWarning(UserWarning):
 def warn(text: str) -> None:
     """At the line of the user's call."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("msstab."):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, ResultWarning, stacklevel=level)
