@@ -28,9 +28,11 @@ CASES = [
     ("radius", {"schemes": ["em", "theta-maruyama:theta=0.5"], "set": {"s": 1 / 3, "a": "-b*2"},
                 "step": 0.1}),
     ("radius", {"set": {"a": 1e9, "s": 0}, "schemes": ["exact"]}),
+    ("radius", {"schemes": ["em"], "prove": True}),
     ("matrix", {"schemes": ["em"], "set": {"a": -1 + 2j}}),
     ("grid", {"size": [4, 3], "threads": 1}),
     ("boundary", {"resolution": 8}),
+    ("boundary", {"schemes": ["em"], "resolution": 4, "moments": [2, 4], "set": {"b": 0}}),
     ("steps", {"range": [0.01, 2], "rate_error": 0.1, "resolution": 8}),
     ("steps", {"schemes": ["em"], "range": [50, 60]}),
     ("steps", {"schemes": ["em"], "by_paths": True, "paths": 16, "time": 100, "range": [1, 4]}),
@@ -78,10 +80,12 @@ class BindingCase(Case):
         return re.findall(r"^  (\w+) ", self.msstab("--help").stdout, re.M)
 
     def cases(self):
-        """Of the program's commands, of which none may lack one."""
+        """Those that the program can run. None of its commands may lack one."""
         commands = self.commands()
         self.assertLessEqual(set(commands) - {"init"}, {command for command, _ in CASES})
-        return [case for case in CASES if case[0] in commands]
+        helps = {command: self.msstab(command, "--help").stdout for command in commands}
+        return [(command, options) for command, options in CASES if command in helps
+                and all(flag_of(name) in helps[command] for name in options)]
 
     def assert_as_the_program(self, command, options, columns, warnings):
         """`columns` has a list of cells for each heading, or for each number of a matrix."""

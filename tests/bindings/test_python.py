@@ -72,6 +72,8 @@ class NoDrift(BindingCase):
         # The header may name an option before the program has its flag.
         unflagged = {flag_of(name) for name, _ in c.Options._fields_}.difference(*flags.values())
         methods = {name for name in vars(msstab.Study) if not name.startswith("_")}
+        self.assertLessEqual(unflagged & set(map(flag_of, msstab._options.FIELDS)), {
+            "--moment", "--prove", "--latex", "--certificate", "--time-limit"})
         self.assertEqual({name for name in methods if hasattr(c.library, f"mss_{name}")},
                          set(flags) - {"schemes", "init"})
         for command in set(flags) - {"init"}:

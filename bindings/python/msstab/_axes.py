@@ -51,15 +51,19 @@ class _Drawing:
         return self.table[renamed if renamed in self.table.columns else name]
 
     def schemes(self, rows: Rows) -> Iterator[tuple[str, Rows, dict[str, Any]]]:
-        """Each scheme that has some of the rows, with those and its style in all panels."""
-        names = _distinct(self.table["scheme"])
+        """Each scheme, or scheme and moment, with its share of the rows and its style."""
+        labels = self.table["scheme"]
+        parameters = [name.split(" = ")[0] for name in self.window["name"]]
+        if "moment" in self.table.columns and "moment" not in parameters:
+            labels = np.char.add(labels, np.char.mod(", moment %g", self.table["moment"]))
+        names = _distinct(labels)
         others = [name for name in names if name != "exact"]
         for name in names:
             style: dict[str, Any] = {"color": "black"}
             if name in others:
                 k = others.index(name)
                 style = {"color": f"C{k}", "dashes": DASHES[k % len(DASHES)]}
-            own = rows & (self.table["scheme"] == name)
+            own = rows & (labels == name)
             if own.any():
                 yield _plain(name), own, style
 
