@@ -6,7 +6,7 @@ _msstab() {
         words=$("$program" "$command" --help 2>/dev/null | sed -n 's/^  \(--[a-z-]*\).*/\1/p')
     elif ((COMP_CWORD == 1)); then
         words=$("$program" --help | sed -n 's/^  \([a-z][a-z]*\) .*/\1/p')
-    elif [[ $previous == --scheme || $previous == schemes ]]; then
+    elif [[ $previous == --scheme || $previous == schemes || $previous == analyse ]]; then
         words=$("$program" schemes --format csv | sed '1d; s/,.*//; /^exact$/!s/.*/& &-dsl &-fsl/')
     elif [[ $previous == init ]]; then
         words=$("$program" init '?' 2>&1 | sed 's/.*choose from //; s/,//g')

@@ -2,13 +2,14 @@
 #include "api/job.h"
 #include "base/file.h"
 #include "base/sources.h"
+#include "base/watch.h"
 #include "report/facts.h"
 #include "report/outputs.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Z3 decides each built-in scheme in a small part of this. */
+/* Where Z3 decides a built-in scheme at all, it takes a tenth of this. */
 static const double DEFAULT_SECONDS = 10;
 
 typedef struct Agenda {
@@ -85,17 +86,12 @@ static mss_status parse_with_symbols(Graph *graph, const char *name, const UserS
 static mss_status analyse_one(Arena *arena, Agenda *agenda, size_t index, mss_table *table,
                               mss_error *error) {
     const mss_options *o = agenda->options;
-    const Farm farm = farm_part(
-        &(Farm){.progress = o->progress, .progress_context = o->progress_context, .to = 1}, index,
-        agenda->count);
     Scheme scheme;
     Fact facts[PROPERTIES] = {{0}};
     Inquiry inquiry = {.scheme = &scheme,
                        .latex = o->latex != 0,
                        .seconds = o->time_limit > 0 ? o->time_limit : DEFAULT_SECONDS,
-                       .certificate = o->certificate ? &agenda->certificate : NULL,
-                       .farm = &farm};
-    TRY(farm_report(&farm, 0, error));
+                       .certificate = o->certificate ? &agenda->certificate : NULL};
     TRY(graph_create(arena, &inquiry.graph, error));
     inquiry.graph->exact = true;
     TRY(parse_with_symbols(inquiry.graph, agenda->names[index], &agenda->user_schemes, &scheme,
@@ -130,7 +126,9 @@ static mss_status analyse_all(const mss_study *study, Agenda *agenda, mss_table 
     mss_status status = MSS_OK;
     for (size_t k = 0; k < agenda->count && status == MSS_OK; k++) {
         Arena arena = {0};
-        status = analyse_one(&arena, agenda, k, table, error);
+        status = o->progress && watch_tell((double)k / (double)agenda->count, watch_current())
+                     ? FAIL(error, MSS_CANCELLED, "cancelled")
+                     : analyse_one(&arena, agenda, k, table, error);
         arena_free(&arena);
     }
     exact_end();
@@ -153,7 +151,10 @@ mss_status mss_analyse(const mss_study *study, const mss_options *given, mss_tab
     if (!result)
         return NO_MEMORY(error);
     Agenda agenda = {.options = &options};
+    Watch watch, *outer_watch = watch_current();
+    watch_start(&watch, options.progress, options.progress_context);
     const mss_status status = analyse_all(study, &agenda, result, error);
+    watch_follow(outer_watch);
     text_free(&agenda.certificate);
     return table_hand_over(status, result, table, error);
 }
