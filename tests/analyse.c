@@ -114,6 +114,16 @@ TEST_EACH(a_users_scheme_has_its_length, 2) {
                  (p + sqrt(p * p - 4 * c * c * q)) / (2 * c * c), 1e-11);
 }
 
+/* R = 1 + x - c x y^2 + y (1 + x/2) xi. At x = -2 it is -1 + 2 c y^2, so only y = 0 is not stable.
+ */
+TEST(a_length_can_end_away_from_the_edge) {
+    const char *file = temporary_text(
+        "own.yaml",
+        "name: own\nstep: |\n  Y' = Y + h*f(Y - h*g'(Y)*g(Y)/10) + g(Y + h*f(Y)/2)*dW\n");
+    const mss_table *table = table_of(mss_analyse, NULL, OPTIONS(.scheme_files = LIST(file)));
+    ASSERT_CLOSE(value_of(property(table, "length")), 2, 1e-12);
+}
+
 /* Only the formulas are wanted here, so Z3 gets no time. */
 TEST_EACH(each_function_agrees_with_the_radius, scheme_form_count()) {
     const char *scheme = scheme_form(item);
@@ -170,6 +180,21 @@ TEST(fractions_roots_and_symbols_stay_exact) {
     ck_assert_str_eq(property(symbol, "limit"), "(1 - theta)^2/theta^2");
     ck_assert_str_eq(property(symbol, "a-stable"), "undecided");
     ASSERT_CONTAINS(notes(symbol, MSS_WARNING), "an option has no value");
+}
+
+/* Alexander's L-stable method for the drift, with R = (1 + y xi) times its own function r. Where
+ * |y|^2 < -2 Re x, that is stable as |r|^2 (1 - 2 Re x) <= 1. */
+TEST(a_users_scheme_with_roots_is_decided) {
+    const char *file =
+        temporary_text("sdirk.yaml", "name: sdirk\nstep: |\n  c = 1 - sqrt(2)/2\n"
+                                     "  H = Y + c*h*f(H) + g(Y)*dW\n"
+                                     "  Y' = Y + (1 - c)*h*f(H) + c*h*f(Y') + g(Y)*dW\n");
+    const mss_table *table = table_of(mss_analyse, NULL, OPTIONS(.scheme_files = LIST(file)));
+    const double x = -1.7, y = 0.9, c = 1 - sqrt(0.5),
+                 r = (1 + (1 - 2 * c) * x) / pow(1 - c * x, 2);
+    ASSERT_CLOSE(formula_at(property(table, "function"), (double[]){x, y, 0, 0}),
+                 r * r * (1 + y * y), 1e-14);
+    ck_assert_str_eq(property(table, "a-stable-complex"), "yes");
 }
 
 TEST(latex_is_ready_to_paste) {

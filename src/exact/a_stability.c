@@ -3,6 +3,7 @@
 #include "exact/a_stability.h"
 
 #include "exact/prover.h"
+#include "exact/z3.h"
 
 #include <math.h>
 
@@ -160,9 +161,8 @@ static mss_status ask(const Trial *t, Question *q, Decision *decision, mss_error
         Text text = {0};
         Answer answer = NO_ANSWER;
         const bool bounded = write_question(q, &text);
-        const mss_status status = q->a->obstacle ? MSS_OK
-                                                 : ask_z3(&text, q->is_complex, inquiry->seconds,
-                                                          &answer, t->found, error);
+        const mss_status status =
+            q->a->obstacle ? MSS_OK : ask_z3(&text, inquiry->seconds, &answer, t->found, error);
         text_free(&text);
         TRY(status);
         if (answer == SOME_POINT && try_near(t)) {

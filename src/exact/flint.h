@@ -50,11 +50,11 @@
     X(fmpq_mpoly_is_zero) X(fmpq_mpoly_mul) X(fmpq_mpoly_scalar_div_fmpq) \
     X(fmpq_mpoly_scalar_div_ui) X(fmpq_mpoly_set_fmpq) X(fmpq_mpoly_set_fmpz) X(fmpq_mpoly_set_si) \
     X(fmpq_mpoly_sub) X(fmpq_mul) X(fmpq_pow_si) X(fmpq_set) X(fmpq_sgn) X(fmpq_submul) \
-    X(fmpq_zero) X(fmpz_add_si) X(fmpz_clear) X(fmpz_cmp_ui) X(fmpz_equal) X(fmpz_factor_clear) \
-    X(fmpz_factor_init) X(fmpz_factor_trial) X(fmpz_fdiv_q) X(fmpz_get_d) X(fmpz_get_si) \
-    X(fmpz_get_str) X(fmpz_get_ui) X(fmpz_init) X(fmpz_is_one) X(fmpz_is_pm1) X(fmpz_mul) \
-    X(fmpz_mul_si) X(fmpz_pow_ui) X(fmpz_root) X(fmpz_set_d) X(fmpz_set_si) X(fmpz_sgn) \
-    X(fmpz_size) X(fmpz_tdiv_q)
+    X(fmpq_zero) X(fmpz_abs) X(fmpz_add_si) X(fmpz_clear) X(fmpz_cmp_ui) X(fmpz_equal) \
+    X(fmpz_factor_clear) X(fmpz_factor_init) X(fmpz_factor_trial) X(fmpz_fdiv_q) X(fmpz_get_d) \
+    X(fmpz_get_si) X(fmpz_get_str) X(fmpz_get_ui) X(fmpz_init) X(fmpz_is_one) X(fmpz_is_pm1) \
+    X(fmpz_mul) X(fmpz_mul_2exp) X(fmpz_mul_si) X(fmpz_pow_ui) X(fmpz_root) X(fmpz_set_d) \
+    X(fmpz_set_si) X(fmpz_sgn) X(fmpz_size) X(fmpz_sqrt) X(fmpz_tdiv_q)
 // clang-format on
 
 #define FLINT_MEMBER(name) FUNCTION_POINTER(name);

@@ -1,16 +1,12 @@
 #include "exact/question.h"
 
-#include "base/program.h"
 #include "exact/balls.h"
 #include "exact/notation.h"
-
-#include <math.h>
-#include <string.h>
 
 /* exp(2 x) is written as the square of exp(x), up to this power. */
 enum { HIGHEST_MULTIPLE = 12, BOUND_BITS = 128 };
 
-static const char *const NAMES[COORDINATES] = {"x", "y", "xi", "yi"};
+static const slong VARIABLES[COORDINATES] = {X, Y, X_IMAGINARY, Y_IMAGINARY};
 
 /* The arguments of exp, or of cos and sin, which each get a variable. */
 typedef struct RatioList {
@@ -22,6 +18,7 @@ typedef struct Script {
     Algebra *a;
     Text *text;
     RatioList growths, angles;
+    bool odd[GENERATORS]; /* of the others, the unknown is the square, which Z3 finds far easier */
 } Script;
 
 static void write_number(Text *text, const fmpq_t value) {
@@ -36,11 +33,23 @@ static void write_number(Text *text, const fmpq_t value) {
 }
 
 static void write_powers(const Script *s, slong generator, ulong power) {
-    for (ulong k = 0; k < power; k++)
+    const bool squared = generator < IMAGINARY_UNIT && !s->odd[generator];
+    if (squared && power % 2)
+        algebra_give_up(s->a, "its denominator has factors that are not symmetric");
+    for (ulong k = 0; k < power; k += squared ? 2 : 1)
         if (generator < IMAGINARY_UNIT)
-            text_add(s->text, " %s", s->a->generators[generator].name);
+            text_add(s->text, " %s%s", s->a->generators[generator].name, squared ? "^2" : "");
         else
             text_add(s->text, " k%ld", generator - IMAGINARY_UNIT);
+}
+
+static void note_powers(Script *s, const Poly *p) {
+    for (slong k = 0; k < p->zpoly->length; k++) {
+        ulong powers[GENERATORS];
+        fl.fmpq_mpoly_get_term_exp_ui(powers, p, k, s->a->context);
+        for (slong g = 0; g < GENERATORS; g++)
+            s->odd[g] |= powers[g] % 2;
+    }
 }
 
 static void write_poly(const Script *s, const Poly *p) {
@@ -97,6 +106,8 @@ static size_t find_angle(const Script *s, Ratio r, slong *sign) {
 }
 
 static void note_mode(Script *s, Mode mode) {
+    note_powers(s, poly_reduced(s->a, mode.factor.top));
+    note_powers(s, mode.exponent.top);
     const Ratio growth = part_of(s->a, mode.exponent, false),
                 angle = part_of(s->a, mode.exponent, true);
     if (!ratio_is_zero(s->a, growth))
@@ -215,6 +226,21 @@ static void write_lemmas(const Script *s, unsigned order) {
     }
 }
 
+static void declare(const Script *s, slong variable, const fmpq *value) {
+    const char *name = s->a->generators[variable].name, *square = s->odd[variable] ? "" : "^2";
+    text_add(s->text, "(declare-const %s%s Real)\n", name, square);
+    if (*square)
+        text_add(s->text, "(assert (>= %s^2 0))\n", name);
+    if (!value)
+        return;
+    text_add(s->text, "(assert (= %s%s (* 1", name, square);
+    for (int k = 0; k < (*square ? 2 : 1); k++) {
+        text_add(s->text, " ");
+        write_number(s->text, value);
+    }
+    text_add(s->text, ")))\n");
+}
+
 bool write_question(const Question *q, Text *text) {
     Algebra *a = q->a;
     const size_t n = q->recursion.degree;
@@ -224,32 +250,30 @@ bool write_question(const Question *q, Text *text) {
     size_t modes = 0;
     for (size_t k = 0; k < n; k++)
         modes += (tops[k] = expression_top(a, conditions[k], &bottoms[k])).count;
-    Script s = {a,
-                text,
-                {algebra_keep(a, modes, sizeof(Ratio)), 0},
-                {algebra_keep(a, modes, sizeof(Ratio)), 0}};
-    for (size_t k = 0; k < n; k++)
+    Script s = {.a = a,
+                .text = text,
+                .growths.list = algebra_keep(a, modes, sizeof(Ratio)),
+                .angles.list = algebra_keep(a, modes, sizeof(Ratio)),
+                .odd[X] = true};
+    for (size_t k = 0; k < n; k++) {
+        note_powers(&s, bottoms[k]);
         for (size_t m = 0; m < tops[k].count; m++)
             note_mode(&s, tops[k].modes[m]);
-    text_add(text, "(set-logic QF_NRA)\n");
-    for (size_t k = 0; k < (q->is_complex ? COORDINATES : 2); k++) {
-        text_add(text, "(declare-const %s Real)\n", NAMES[k]);
-        if (q->point) {
-            text_add(text, "(assert (= %s ", NAMES[k]);
-            write_number(text, q->point + k);
-            text_add(text, "))\n");
-        }
     }
+    text_add(text, "(set-logic QF_NRA)\n");
+    for (size_t k = 0; k < (q->is_complex ? COORDINATES : 2); k++)
+        declare(&s, VARIABLES[k], q->point ? q->point + k : NULL);
     const bool bounded = write_constants(&s, q->graph);
     write_lemmas(&s, q->order);
-    text_add(
-        text,
-        "; The equation is stable.\n(assert (< (+ (* 2 x) (* y y)%s) 0))\n; The scheme is not: "
-        "%s.\n(assert (or false",
-        q->is_complex ? " (* yi yi)" : "",
-        n == 1
-            ? "1 - E|R|^2 is not positive"
-            : "in powers of z - 1, a coefficient of its characteristic polynomial is not positive");
+    text_add(text, "; The equation is stable.\n(assert (> 0 (+ (* 2 x) (* 1");
+    write_powers(&s, Y, 2);
+    if (q->is_complex) {
+        text_add(text, ") (* 1");
+        write_powers(&s, Y_IMAGINARY, 2);
+    }
+    text_add(text, "))))\n; The scheme is not: %s is not positive.\n(assert (or false",
+             n == 1 ? "1 - E|R|^2"
+                    : "in powers of z - 1, a coefficient of its characteristic polynomial");
     for (size_t k = 0; k < n; k++) {
         text_add(text, "\n  (%s 0 (*", q->strict ? ">" : ">=");
         write_sign_of(&s, bottoms[k]);
@@ -260,51 +284,4 @@ bool write_question(const Question *q, Text *text) {
     }
     text_add(text, "))\n(check-sat)\n");
     return bounded || s.growths.count + s.angles.count > 0;
-}
-
-/* From a line such as "(x (- 1.4142?))". */
-static void read_coordinate(const char *output, const char *name, fmpq_t value) {
-    char start[8];
-    format_into(start, sizeof start, "(%s ", name);
-    const char *found = strstr(output, start), *at = found ? found + strlen(start) : "";
-    const slong sign = starts_with(at, "(-") ? -1 : 1;
-    bool after_point = false;
-    fl.fmpq_zero(value);
-    for (at += strspn(at, "(- "); is_digit(*at) || *at == '.'; at++) {
-        after_point |= *at == '.';
-        if (*at == '.')
-            continue;
-        fl.fmpz_mul_si(fmpq_numref(value), fmpq_numref(value), 10);
-        fl.fmpz_add_si(fmpq_numref(value), fmpq_numref(value), sign * (*at - '0'));
-        fl.fmpz_mul_si(fmpq_denref(value), fmpq_denref(value), after_point ? 10 : 1);
-    }
-    fl.fmpq_canonicalise(value);
-}
-
-mss_status ask_z3(const Text *question, bool is_complex, double seconds, Answer *answer,
-                  fmpq *point, mss_error *error) {
-    char limit[32];
-    format_into(limit, sizeof limit, "-T:%.0f",
-                fmin(ceil(seconds) + 1, 1e6)); /* should we be killed */
-    Text input = {0};
-    text_add(&input,
-             "(set-option :produce-models true)\n(set-option :pp.decimal true)\n"
-             "(set-option :pp.decimal_precision %d)\n%s(get-value (x y%s))\n",
-             POINT_DIGITS, question->failed ? "" : question->bytes, is_complex ? " xi yi" : "");
-    input.failed |= question->failed;
-    Invocation z3 = {.arguments = (const char *const[]){"z3", limit, "question.smt2", NULL},
-                     .input_name = "question.smt2",
-                     .input = &input,
-                     .seconds = seconds};
-    const mss_status status = program_run(&z3, error);
-    const char *output = z3.output.bytes ? z3.output.bytes : "";
-    *answer = z3.missing                       ? NO_Z3
-              : starts_with(output, "unsat\n") ? NO_SUCH_POINT
-              : starts_with(output, "sat\n")   ? SOME_POINT
-                                               : NO_ANSWER;
-    for (size_t k = 0; k < COORDINATES; k++)
-        read_coordinate(output, NAMES[k], point + k);
-    invocation_free(&z3);
-    text_free(&input);
-    return status;
 }

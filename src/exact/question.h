@@ -1,13 +1,13 @@
 /* "Is there a point where the equation is stable and the scheme is not?", as a formula of real
- * arithmetic in SMT-LIB, and Z3's answer. */
+ * arithmetic in SMT-LIB. */
 #ifndef MSS_EXACT_QUESTION_H
 #define MSS_EXACT_QUESTION_H
 
 #include "base/text.h"
 #include "exact/recursion.h"
 
-/* A point's coordinates are x, y, xi and yi. Z3 gives them to so many decimals. */
-enum { COORDINATES = 4, POINT_DIGITS = 60 };
+/* A point's coordinates are x, y, xi and yi. */
+enum { COORDINATES = 4 };
 
 typedef struct Question {
     Algebra *a;
@@ -22,10 +22,5 @@ typedef struct Question {
 /* Returns whether exponentials or constants are only bounded in it. "No" is then a proof all the
  * same, but a point that it finds may be stable. */
 bool write_question(const Question *question, Text *text);
-
-typedef enum Answer { NO_SUCH_POINT, SOME_POINT, NO_ANSWER, NO_Z3 } Answer;
-
-mss_status ask_z3(const Text *question, bool is_complex, double seconds, Answer *answer,
-                  fmpq *point, mss_error *error);
 
 #endif
