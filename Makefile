@@ -1,7 +1,8 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
 # make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
+# make test-pip | test-octave
 #      (see docs/architecture.md)
-# Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
+# Settings, also from config.mk: CC, CFLAGS, MPI=1, FLINT=0, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
 -include config.mk
 
@@ -36,6 +37,10 @@ COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) -fPIC -fvisibility=hidden $(CPPFLAGS) $(
 MPI_FLAGS = -DMSS_WITH_MPI $(call system,ompi-c)
 MPI_LIBS = $(if $(filter 1,$(MPI)),$(shell pkg-config --libs ompi-c))
 
+# Without the headers of FLINT and Arb, absent.c stands for the rest of its folder.
+FLINT ?= $(shell $(CC) $(INCLUDES) $(CPPFLAGS) -E src/exact/flint.h >/dev/null 2>&1 && echo 1 || echo 0)
+SOURCE = $<
+
 QUIET = $(if $(filter 1,$(V)),,@)
 brief = $(if $(QUIET),@printf '  %-5s %s\n' $(1) '$@';)
 
@@ -61,7 +66,8 @@ AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
 all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
 
 deps:
-	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
+	@sh tools/deps.sh build exact $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
+	    $(BINDINGS_DEPS) \
 	    $(if $(filter bench,$(MAKECMDGOALS)),xmds) $(if $(filter test-arm,$(MAKECMDGOALS)),arm)
 
 # Changes when the settings do, so that everything is built again.
@@ -72,6 +78,12 @@ $(BUILD)/settings: FORCE | $(AFTER_DEPS)
 $(BUILD)/mpi-setting: FORCE | $(BUILD)/settings
 	@echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
 
+$(BUILD)/flint-setting: FORCE | $(BUILD)/settings
+	@found=$(FLINT); echo $$found | cmp -s - $@ || echo $$found >$@
+
+$(call objects,$(wildcard src/exact/*.c)): $(BUILD)/flint-setting
+$(BUILD)/src/exact/%.o: SOURCE = \
+    $(if $(filter $(if $(filter %/absent.c,$<),0,1),$(file <$(BUILD)/flint-setting)),$<,-x c /dev/null)
 $(BUILD)/src/kernels/%.o: EXTRA = -ffp-contract=fast \
     $(if $(findstring -fsanitize,$(CFLAGS)),-DKERNELS_SANITIZED -fno-unroll-loops,-O3 -funroll-loops)
 $(BUILD)/src/cli/ranks.o: EXTRA = $(if $(filter 1,$(MPI)),$(MPI_FLAGS))
@@ -79,7 +91,7 @@ $(BUILD)/src/cli/ranks.o: $(BUILD)/mpi-setting
 
 $(BUILD)/src/%.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
-	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $< -o $@
+	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $(SOURCE) -o $@
 
 define variant_rule
 $$(BUILD)/src/%.$(1).o: src/%.c $$(BUILD)/settings
@@ -145,6 +157,7 @@ install: all
 	    tools/msstab.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/msstab.pc"
 	install -D -m 644 docs/msstab.1 "$(SHARE)/man/man1/msstab.1"
 	install -D -m 644 tools/completion.bash "$(SHARE)/bash-completion/completions/msstab"
+	install -D -m 644 bindings/matlab/msstab.m "$(SHARE)/msstab/matlab/msstab.m"
 	cp -R regions/. "$(SHARE)/msstab/regions"
 	install -m 644 README.md "$(SHARE)/doc/msstab"
 	install -m 644 docs/*.md docs/example.* "$(SHARE)/doc/msstab/docs"
@@ -157,12 +170,14 @@ uninstall:
 
 dist:
 	@mkdir -p $(BUILD)
-	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --transform 's|^|msstab-$(VERSION)/|' \
-	    -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --exclude='*.egg-info' \
+	    --transform 's|^|msstab-$(VERSION)/|' -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	    MANIFEST.in pyproject.toml setup.py bindings \
 	    Makefile README.md .ci .clang-format .clang-tidy docs include plots regions schemes src tests tools
 
 clean:
 	rm -rf $(BUILD) figures
 
 include tools/development.mk
+include tools/bindings.mk
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*.d)

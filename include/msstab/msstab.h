@@ -179,6 +179,11 @@ MSS_API mss_job mss_converge;
  * the others it may hand over a table after a failure too, with the warnings so far. */
 MSS_API mss_job mss_run;
 
+/* Exact facts on the options' `schemes`; without those, on the study's or else on those of the
+ * `scheme_files`. The study may be NULL. This job and `prove` use FLINT, which is the one part that
+ * ends the process if memory runs out. */
+MSS_API mss_job mss_analyse;
+
 /* The catalogue, with the options' `scheme_files`. Given a `name`, the table has instead one cell:
  * the text of a scheme file for that scheme. */
 MSS_API mss_status mss_schemes(const char *name, const mss_options *options, mss_table **table,
@@ -230,6 +235,11 @@ MSS_API mss_status mss_table_save(const mss_table *table, mss_format format, con
 MSS_API mss_status mss_table_plot(const mss_table *table, const char *path, mss_error *error);
 
 /* For front ends */
+
+/* Hands over what is needed to draw a table over its study's region, as a table with the columns
+ * part, name, label, from, to and scale. The parts are "x", "y", and a "panel" for each value,
+ * which is its `from`; there are none without a region. */
+MSS_API mss_status mss_table_window(const mss_table *table, mss_table **window, mss_error *error);
 
 /* The value of a real expression without parameters, such as "2^-8". */
 MSS_API mss_status mss_evaluate(const char *expression, double *value, mss_error *error);

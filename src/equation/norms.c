@@ -87,7 +87,7 @@ mss_status equation_norms(const Equation *equation, Calculus calculus, const Nod
         if (!moves)
             TRY_AT(term_norm(g->arena, &linear, matrix, NULL, &norm, error), error,
                    "the scheme needs the norms of the Jacobians at the equilibrium");
-        nodes[m] = moves ? graph_variable(g, VAR_NORM, m) : graph_constant(g, norm);
+        nodes[m] = moves ? graph_variable(g, VAR_NORM, m) : graph_double(g, norm, IS_ROUNDED);
     }
     *norms = nodes;
     return MSS_OK;

@@ -18,6 +18,7 @@ typedef struct Reader {
     size_t size_count;
     bool draft; /* a C caller may yet set the matrices, so the mass is not applied */
     bool timed; /* the terms of a study with a period are being read, so t may stand anywhere */
+    bool exact; /* the graph is to be */
     bool met_matrix; /* where a number belongs */
     bool located;    /* the failure has its file and line already */
     mss_error *error;
