@@ -1,6 +1,7 @@
 #include "operator/route.h"
 
 #include "base/limits.h"
+#include "base/watch.h"
 #include "equation/timing.h"
 
 #include <float.h>
@@ -80,6 +81,7 @@ mss_status route_factors(Arena *arena, Route *route, double time, FactorList *li
     const ArenaBlock *mark = scratch->used;
     const size_t p = cycle_inputs(&route->shape);
     FactorList whole;
+    TRY(watch_poll(error));
     TRY(assemble_at(route->assembler, time, route->started, route->careful, &whole, error));
     route->started = true;
     *list = whole;

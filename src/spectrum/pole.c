@@ -1,5 +1,7 @@
 #include "spectrum/pole.h"
 
+#include "base/watch.h"
+
 #include <float.h>
 
 /* In the logarithm of the shift: the first stride, and a bracket across which the inverse of the
@@ -18,6 +20,7 @@ static mss_status try_shift(Arena *arena, const Operator *op, double at, Shift *
                             mss_error *error) {
     const ArenaBlock *mark = arena->used;
     Response response;
+    TRY(watch_poll(error));
     TRY(op->kind->respond(arena, op, at, &response, error));
     arena_release(arena, mark);
     *shift = (Shift){.at = at, .inverse = 1 / response.trace, .above = response.definite};
