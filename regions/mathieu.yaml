@@ -10,4 +10,4 @@ schemes: [exact]
 region:
   x: {parameter: delta, range: [-0.5, 3], label: δ}
   y: {parameter: epsilon, range: [0, 2], label: ε}
-  panels: {sigma: [0, 0.1], label: σ}
+  panels: {sigma: [0, 0.05], label: σ}

@@ -6,9 +6,13 @@
 #include <float.h>
 
 /* Of the rate: the error past which `exact` warns, with a delay and without, and the part of it
- * that one point aims for. A search for the sign is content with the last. */
+ * that one point aims for; a grid aims for its root. A search for the sign is content with the
+ * last. */
 static const double DELAY_TOLERANCE = 1e-6, PERIOD_TOLERANCE = 1e-9, AIM = 0.03,
                     FOR_THE_SIGN = 0.03;
+
+/* With both, a boundary would take minutes for digits that no figure shows. */
+static const double CHART_TOLERANCE = 1e-3;
 
 /* Errors of a rate near zero are held against this part of the equation's slowest natural rate. */
 static const double LEAST_RATE = 0.03;
@@ -134,7 +138,9 @@ static mss_status refine(Arena *arena, Route *route, const PointQuery *query, St
                          mss_error *error) {
     const bool closely = query->with_verdict;
     const double least = LEAST_RATE * fmin(route->rate, 1 / longest_span(route)),
-                 tolerance = route->shape.tap_count > 0 ? DELAY_TOLERANCE : PERIOD_TOLERANCE;
+                 tolerance = route->shape.tap_count == 0                    ? PERIOD_TOLERANCE
+                             : query->for_sign && route->survey->period > 0 ? CHART_TOLERANCE
+                                                                            : DELAY_TOLERANCE;
     Refinement r = {0};
     double allowed = 0;
     for (size_t level = 0; level < MOST_MESHES; level++) {
@@ -148,7 +154,11 @@ static mss_status refine(Arena *arena, Route *route, const PointQuery *query, St
         TRY(status);
         allowed = fmax(tolerance * fmax(fabs(r.rate), least),
                        query->for_sign ? FOR_THE_SIGN * fabs(r.rate) : 0);
-        if (r.count >= FEWEST_MESHES && r.doubt <= fmax(r.rounding, (closely ? AIM : 1) * allowed))
+        if (r.count >= FEWEST_MESHES &&
+            r.doubt <= fmax(r.rounding, (closely           ? AIM
+                                         : query->for_sign ? 1
+                                                           : sqrt(AIM)) *
+                                            allowed))
             break;
     }
     *stability = conclude(route, &r, allowed, query->for_sign);
