@@ -93,14 +93,13 @@ TEST(each_stage_is_at_its_own_time) {
         ASSERT_CLOSE(rate_of(study, schemes[s]), sums[s], 1e-12);
 }
 
-TEST_EACH(every_scheme_tends_to_a_periodic_equation, scheme_form_count()) {
-    const char *form = scheme_form(item);
-    const mss_table *t =
-        run(mss_radius,
-            "period: 1\nstep: 1/100\ndrift: -1 + sin(2*pi*t)\n"
-            "noise: {linear: 0.5 + 0.2*cos(2*pi*t)}",
-            SCHEMES(FORMAT("%s%s", form, strstr(form, "midpoint") ? ":clip=6" : "")));
-    ASSERT_NEAR(number(t, 0, "rate"), -2 + 0.25 + 0.02, strstr(form, "balanced") ? 0.3 : 0.03);
+TEST(every_scheme_tends_to_a_periodic_equation) {
+    const mss_study *study = study_of("period: 0.2\nstep: 0.01\ndrift: -1 + sin(10*pi*t)\nnoise: 0.5 + 0.2*cos(10*pi*t)");
+    for (size_t k = 0; k < scheme_form_count(); k++) {
+        const char *form = scheme_form(k), *name = strstr(form, "midpoint") ? FORMAT("%s:clip=6", form) : form;
+        ASSERT_NEAR(number(table_of(mss_radius, study, SCHEMES(name)), 0, "rate"), -2 + 0.25 + 0.02,
+                    strstr(form, "balanced") ? 0.3 : 0.03);
+    }
 }
 
 TEST(stiff_rough_and_large_coefficients_are_integrated) {
@@ -273,8 +272,7 @@ TEST(the_matrix_covers_a_period) {
     }
 }
 
-/* Euler's scheme for a delayed noise is stable if (1 - 6h)^2 + 4h < 1, so for h < 2/9 and from 1/5
- * on. */
+/* Euler's scheme for a delayed noise is stable if (1 - 6h)^2 + 4h < 1, so for h < 2/9. */
 TEST(steps_end_at_fractions_of_the_span) {
     const mss_table *t = run(mss_steps, "delay: 1\ndrift: -6\nnoise: {delayed: 2}",
                              OPTIONS(.schemes = LIST("em"), .step_from = 0.01, .step_to = 1));
@@ -343,7 +341,10 @@ TEST(the_undamped_chart_has_mathieus_tongues) {
             lowest[n - 1] = fabs(delta - (double)(n * n) / 4) < 0.05 ? fmin(lowest[n - 1], epsilon)
                                                                      : lowest[n - 1];
     }
-    ck_assert(lowest[0] < 0.01 && lowest[1] < 0.1 && lowest[2] < 0.4);
+    /* Each is followed down to where it is narrower than 1/500 of the window. */
+    const double widths[] = {lowest[0], pow(lowest[1], 2) / 2, pow(lowest[2], 3) / 16};
+    for (size_t n = 0; n < COUNT(widths); n++)
+        ck_assert_double_lt(widths[n], 3.5 / 500);
 }
 
 /* Chatter at the frequency f starts where w (exp(-i f tau) - 1) = 1 - f^2 + 2 i zeta f. */

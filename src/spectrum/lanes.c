@@ -3,12 +3,11 @@
 #include <math.h>
 
 static mss_status plan_period(const Analysis *analysis, LanePlan *plan, mss_error *error) {
-    bool suits = false;
     if (analysis->tap_count == 0 && !analysis->normed)
         TRY(closed_form_plan(analysis, &plan->form, error));
     if (plan->form.possible)
-        TRY(suits_period_lanes(analysis, &suits, error));
-    plan->method = suits ? BY_PERIOD : NO_LANES;
+        TRY(period_lanes_plan(analysis, &plan->form, error));
+    plan->method = plan->form.possible ? BY_PERIOD : NO_LANES;
     return MSS_OK;
 }
 
@@ -93,7 +92,7 @@ void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out, bo
     _Alignas(64) double root[LANES], uncertainty[LANES], value[LANES];
     bool pole[LANES], diverge[LANES];
     if (plan->method == BY_PERIOD) {
-        period_run(&runner->period, logarithm ? out : value);
+        period_run(&runner->period, logarithm, logarithm ? out : value);
         if (!logarithm)
             kernels()->exp(out, value);
         return;

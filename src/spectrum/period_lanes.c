@@ -2,7 +2,9 @@
 
 #include "base/limits.h"
 #include "equation/survey.h"
+#include "expr/flatten.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -11,7 +13,7 @@
 enum { COLUMNS = 8, FEWEST_INTERVALS = 8, MOST_INTERVALS = 64 };
 
 /* The last two columns must give roots this close. The last is some thirty times better. */
-static const double COLUMNS_AGREE = 1e-9;
+static const double COLUMNS_AGREE = 1e-9, DIAGONALS_AGREE = 1e-11;
 
 /* Nothing is rescaled along the period, and a cubic's terms must stay in range. */
 static const double LARGEST_ROOT = 1e40;
@@ -21,16 +23,25 @@ static const double OF_SWING = 1e-6, OF_SIZE = 1e-14;
 
 enum { PRODUCT, ROUGHER_PRODUCT, SPARE, OLDER, NEWER, TABLE, MATRICES = TABLE + COLUMNS };
 
-mss_status suits_period_lanes(const Analysis *analysis, bool *suits, mss_error *error) {
-    const Graph *graph = analysis->equation.graph;
+mss_status period_lanes_plan(const Analysis *analysis, ClosedForm *form, mss_error *error) {
+    Graph *graph = analysis->equation.graph;
     const bool *needed =
         graph_needed(graph, graph->arena, analysis->factors, analysis->factor_count);
     if (!needed)
         return NO_MEMORY(error);
-    *suits = analysis->kind != BY_QUADRATURE &&
-             !node_uses(graph, analysis->equation.period, USES_COMPLEX);
+    form->possible &= analysis->kind != BY_QUADRATURE &&
+                      !node_uses(graph, analysis->equation.period, USES_COMPLEX);
     for (Node node = 0; analysis->kind == BY_GENERATOR && node < graph->count; node++)
-        *suits &= !needed[node] || !is_switch(graph, node);
+        form->possible &= !needed[node] || !is_switch(graph, node);
+    for (size_t j = 1; j < analysis->factor_count; j++)
+        if (!is_zero(analysis->factors[j]))
+            return MSS_OK;
+    if (!form->possible || form->entry_count == 1)
+        return MSS_OK;
+    Flat mean;
+    TRY(flatten(graph, 2, false, analysis->factors, 1, &mean, &form->possible, error));
+    form->entry_count = COUNT(mean.part);
+    memcpy(form->outputs + FORM_ENTRIES, mean.part, sizeof mean.part);
     return MSS_OK;
 }
 
@@ -40,7 +51,7 @@ mss_status period_runner_create(PeriodRunner *r, Arena *arena, const Analysis *a
     Node nodes[FORM_OUTPUTS + 1];
     *r = (PeriodRunner){.form = form,
                         .continuous = analysis->kind == BY_GENERATOR,
-                        .order = form->entry_count > 1 ? 3 : 1,
+                        .order = (size_t)round(sqrt((double)form->entry_count)),
                         .tape = {.arena = arena},
                         .time = NEW(arena, double, LANES),
                         .outputs = NEW(arena, double, (count + 1) * LANES),
@@ -96,17 +107,33 @@ static void multiply_onto(const PeriodRunner *r, const double *factor, size_t wh
     vector_copy(cells_of(r), matrix_of(r, SPARE), matrix_of(r, which));
 }
 
+/* The square of the spectral radius of a mean step. */
+static void roots_of_means(const double *matrix, bool for_sign, double *root, double *uncertainty) {
+    for (size_t i = 0; i < LANES; i++) {
+        const double *entry = matrix + i, a = entry[0], d = entry[3 * (size_t)LANES],
+                     across = entry[LANES] * entry[2 * (size_t)LANES],
+                     square = (a - d) * (a - d) / 4 + across,
+                     larger_one = fabs(a + d) / 2 + sqrt(fmax(0, square));
+        root[i] = square < 0 ? a * d - across : larger_one * larger_one;
+        uncertainty[i] = DBL_EPSILON * (fabs(a * d) + fabs(across)) *
+                         (square < 0 || for_sign ? 1 : larger_one / sqrt(square));
+    }
+}
+
 /* With NaN for those that are in doubt. */
 static void find_roots_of(const PeriodRunner *r, const double *matrix, const double *risk,
-                          double *roots) {
+                          bool for_sign, double *roots) {
     _Alignas(64) double root[LANES], uncertainty[LANES];
-    closed_form_roots(r->form, matrix, root, uncertainty);
+    if (r->order == 2)
+        roots_of_means(matrix, for_sign, root, uncertainty);
+    else
+        closed_form_roots(r->form, matrix, root, uncertainty);
     kernels()->screen(roots, false, root, uncertainty, r->outputs + FORM_STEP * LANES, risk);
     for (size_t i = 0; i < LANES; i++)
         roots[i] = roots[i] < LARGEST_ROOT && roots[i] > 1 / LARGEST_ROOT ? roots[i] : NAN;
 }
 
-static void multiply_steps(const PeriodRunner *r, double *roots) {
+static void multiply_steps(const PeriodRunner *r, bool for_sign, double *roots) {
     const double *step = r->outputs + FORM_STEP * LANES, *risk = r->outputs + FORM_RISK * LANES;
     _Alignas(64) double counts[LANES], worst[LANES];
     double most = 0;
@@ -125,7 +152,7 @@ static void multiply_steps(const PeriodRunner *r, double *roots) {
                 finished[cell] = matrix_of(r, PRODUCT)[cell];
         }
     }
-    find_roots_of(r, finished, worst, roots);
+    find_roots_of(r, finished, worst, for_sign, roots);
 }
 
 /* From the identity, in units of the period. */
@@ -173,8 +200,18 @@ static void cross_interval(const PeriodRunner *r, double start, double length) {
     }
 }
 
+/* The diagonal has no units. Once it has settled, a finer mesh does nothing for a root. */
+static bool diagonals_agree(const PeriodRunner *r, size_t lane) {
+    double gap = 0, size = 0;
+    for (size_t cell = lane; cell < cells_of(r); cell += (r->order + 1) * LANES) {
+        gap += fabs(matrix_of(r, PRODUCT)[cell] - matrix_of(r, ROUGHER_PRODUCT)[cell]);
+        size += fabs(matrix_of(r, PRODUCT)[cell]);
+    }
+    return gap <= DIAGONALS_AGREE * size;
+}
+
 /* Each lane keeps the first mesh that suits it, whatever its neighbours need. */
-static void integrate(const PeriodRunner *r, double *roots) {
+static void integrate(const PeriodRunner *r, bool for_sign, double *roots) {
     static const double NO_RISK[LANES];
     _Alignas(64) double fine[LANES], rough[LANES];
     bool open = true;
@@ -185,13 +222,15 @@ static void integrate(const PeriodRunner *r, double *roots) {
         set_identity(r, matrix_of(r, ROUGHER_PRODUCT));
         for (size_t k = 0; k < intervals; k++)
             cross_interval(r, (double)k / (double)intervals, 1 / (double)intervals);
-        find_roots_of(r, matrix_of(r, PRODUCT), NO_RISK, fine);
-        find_roots_of(r, matrix_of(r, ROUGHER_PRODUCT), NO_RISK, rough);
+        find_roots_of(r, matrix_of(r, PRODUCT), NO_RISK, for_sign, fine);
+        find_roots_of(r, matrix_of(r, ROUGHER_PRODUCT), NO_RISK, for_sign, rough);
         open = false;
         for (size_t i = 0; i < LANES; i++) {
-            if (isnan(roots[i]) && fabs(fine[i] - rough[i]) <= COLUMNS_AGREE * fine[i])
+            const bool settled = diagonals_agree(r, i);
+            if (isnan(roots[i]) && (fabs(fine[i] - rough[i]) <= COLUMNS_AGREE * fine[i] ||
+                                    (settled && for_sign && r->order == 2)))
                 roots[i] = fine[i];
-            open |= isnan(roots[i]) &&
+            open |= isnan(roots[i]) && !settled &&
                     !(isnan(fine[i]) && isnan(rough[i]) && intervals > FEWEST_INTERVALS);
         }
     }
@@ -211,11 +250,11 @@ static void leave_out_aperiodic(const PeriodRunner *r, double *roots) {
     }
 }
 
-void period_run(const PeriodRunner *r, double *logarithms) {
+void period_run(const PeriodRunner *r, bool for_sign, double *logarithms) {
     _Alignas(64) double roots[LANES];
     memset(r->time, 0, LANES * sizeof *r->time);
     tape_run(&r->tape);
-    (r->continuous ? integrate : multiply_steps)(r, roots);
+    (r->continuous ? integrate : multiply_steps)(r, for_sign, roots);
     leave_out_aperiodic(r, roots);
     for (size_t i = 0; i < LANES; i++)
         logarithms[i] = log(roots[i]) * r->outputs[FORM_STEP * LANES + i] / r->period[i];

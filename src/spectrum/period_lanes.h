@@ -5,14 +5,15 @@
 #include "expr/tape.h"
 #include "spectrum/closed_form.h"
 
-/* For a periodic analysis that has a closed form. */
-mss_status suits_period_lanes(const Analysis *analysis, bool *suits, mss_error *error);
+/* For a periodic analysis that has a closed form. Without noise, the form's entries become the four
+ * of the mean step, whose roots stay apart at the edge of a tongue. */
+mss_status period_lanes_plan(const Analysis *analysis, ClosedForm *form, mss_error *error);
 
 /* One thread's. */
 typedef struct PeriodRunner {
     const ClosedForm *form;
     bool continuous;
-    size_t order; /* of the packed matrices, which are rows of their entries */
+    size_t order; /* of the matrices, which are rows of their entries */
     Tape tape;
     double *time, *period, *outputs, *matrices;
 } PeriodRunner;
@@ -20,7 +21,8 @@ typedef struct PeriodRunner {
 mss_status period_runner_create(PeriodRunner *runner, Arena *arena, const Analysis *analysis,
                                 const ClosedForm *form, const double *axes, mss_error *error);
 
-/* The logarithms of the radii for one step, with NaN wherever the plain code must decide. */
-void period_run(const PeriodRunner *runner, double *logarithms);
+/* The logarithms of the radii for one step, with NaN wherever the plain code must decide. A search
+ * `for_sign` does not mind that a root is ill-conditioned just where it leaves 1. */
+void period_run(const PeriodRunner *runner, bool for_sign, double *logarithms);
 
 #endif

@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.io
 
+import cycles
 import peers
 import sparse
 import xmds
@@ -147,6 +148,21 @@ def plate() -> Iterator[Race]:
         yield Race(title, arguments, peer, partial(sparse.same_number, rows, known))
 
 
+def period() -> Iterator[Race]:
+    yield Race("mathieu, 200 x 200",
+               ["grid", str(REGIONS / "mathieu.yaml"), "--set=sigma=0.05", "--format=npy",
+                "--size=200x200"], partial(cycles.mathieu, 200), same_grid)
+
+
+def delay() -> Iterator[Race]:
+    """With a delay, msstab promises six digits of the rate."""
+    yield Race("turning, 100 x 100",
+               ["grid", str(REGIONS / "turning.yaml"), "--set=sigma=2", "--format=npy",
+                "--size=100x100"], partial(cycles.turning, 100),
+               lambda radii: np.allclose(np.log(np.load("out")[0, 0]), np.log(radii),
+                                         rtol=1e-6, atol=1e-9))
+
+
 def boundary_heights(rotating: bool) -> Array:
     """The peer is told where msstab put its vertices along x."""
     return np.array([peers.boundary_height(row["scheme"], rotating,
@@ -167,7 +183,8 @@ def boundary() -> Iterator[Race]:
 
 
 JOBS = {job.__name__: job
-        for job in (grid, states, linear, nonlinear, tableau, heat, plate, boundary)}
+        for job in (grid, states, linear, nonlinear, tableau, heat, plate, period, delay,
+                    boundary)}
 
 
 def print_races(names: list[str], program: str, other: str | None) -> None:
