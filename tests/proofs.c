@@ -91,6 +91,24 @@ TEST(units_masses_files_and_functions_leave_the_enclosure_as_it_is) {
     }
 }
 
+/* Such entries are known only to half a unit in their last place. */
+TEST_EACH(arrays_of_full_doubles_in_odd_units_have_narrow_enclosures, 3) {
+    enum { D = 5 };
+    const char *const schemes[] = {"exact", "platen-dsl", "bdf2"};
+    mss_study *study = study_of("drift: eye(5)\nnoise: eye(5)\nstep: 0.1");
+    seed_random(item);
+    for (size_t term = 0; term < 2; term++) {
+        double *matrix = random_matrix(D, 1);
+        for (size_t i = 0; i < D; i++)
+            for (size_t j = 0; j < D; j++)
+                matrix[i * D + j] *= pow(1e4, (double)i - (double)j);
+        SUCCEEDS(mss_study_set_matrix(study, term, MSS_LINEAR, matrix, NULL, &test_error));
+    }
+    assert_encloses(
+        table_of(mss_radius, study, OPTIONS(.schemes = LIST(schemes[item]), .prove = 1)),
+        number(table_of(mss_radius, study, SCHEMES(schemes[item])), 0, "radius"), 1e-12);
+}
+
 TEST(a_radius_of_0_is_enclosed) {
     const mss_table *table = proved("drift: [[-1, 1], [0, -1]]", "em");
     assert_encloses(table, 0, 0);

@@ -6,20 +6,21 @@
 #include <math.h>
 
 /* The decimal of up to 15 digits that rounds to the double, or else all numbers that do. */
-static void set_stored(arb_t ball, double value, slong precision) {
+static void set_stored(Balls *balls, arb_t ball, double value) {
     Digits digits;
     double back = 0;
     format_into(digits.text, sizeof digits.text, "%.*g", DBL_DIG, value);
     number_scan(digits.text + (value < 0), &back);
-    if (back == fabs(value) && fl.arb_set_str(ball, digits.text, precision) == 0)
+    if (back == fabs(value) && fl.arb_set_str(ball, digits.text, balls->precision) == 0)
         return;
+    balls->met_wide = true;
     fl.arb_set_d(ball, value);
     fl.arb_add_error_2exp_si(ball, ilogb(fmax(fabs(value), DBL_MIN)) - DBL_MANT_DIG);
 }
 
-static void set_stored_complex(acb_t ball, Complex value, slong precision) {
-    set_stored(acb_realref(ball), creal(value) + 0.0, precision);
-    set_stored(acb_imagref(ball), cimag(value) + 0.0, precision);
+static void set_stored_complex(Balls *balls, acb_t ball, Complex value) {
+    set_stored(balls, acb_realref(ball), creal(value) + 0.0);
+    set_stored(balls, acb_imagref(ball), cimag(value) + 0.0);
 }
 
 static void choose(acb_t out, const arb_t test, const acb_t positive, const acb_t otherwise,
@@ -59,7 +60,7 @@ static void evaluate_number(Balls *balls, const Cell *cell, acb_t out) {
     }
     acb_srcptr a = balls_number(balls, cell->operand[0]), b = balls_number(balls, cell->operand[1]);
     switch (op) {
-    case OP_DATA: set_stored_complex(out, cell->value, precision); break;
+    case OP_DATA: set_stored_complex(balls, out, cell->value); break;
     case OP_VARIABLE:
         balls->met_rounded |= cell->op == OP_CONSTANT;
         if (cell->op == OP_VARIABLE && cell->kind == VAR_AXIS && cell->index < balls->axis_count)
@@ -99,7 +100,7 @@ static void phi_of(acb_mat_t z, slong k, slong precision) {
     fl.acb_mat_clear(chain);
 }
 
-static void evaluate_matrix(const Balls *balls, const Cell *cell, acb_mat_t out) {
+static void evaluate_matrix(Balls *balls, const Cell *cell, acb_mat_t out) {
     const slong n = balls->order, precision = balls->precision;
     const acb_mat_struct *a = &balls->values[cell->operand[0]],
                          *b = &balls->values[cell->operand[1]];
@@ -115,16 +116,19 @@ static void evaluate_matrix(const Balls *balls, const Cell *cell, acb_mat_t out)
         if (cell->op != OP_SCALE)
             phi_of(out, lround(creal(node_value(balls->graph, cell->operand[2]))), precision);
         return;
-    default:
-        if (cell->op == OP_INVERSE && fl.acb_mat_inv(out, a, precision))
+    case OP_INVERSE: /* by elimination, whose errors keep the states' units */
+        fl.acb_mat_one(out);
+        if (fl.acb_mat_solve_lu(out, a, out, precision))
             return;
+        break;
+    default: break;
     }
     for (slong k = 0; k < n * n; k++) {
         acb_ptr entry = acb_mat_entry(out, k / n, k % n);
         if (cell->op == OP_ENTRIES)
             fl.acb_set(entry, balls_number(balls, cell->entries[k]));
         else if (cell->op == OP_DATA)
-            set_stored_complex(entry, data_entry(cell->data, (size_t)k), precision);
+            set_stored_complex(balls, entry, data_entry(cell->data, (size_t)k));
         else
             fl.acb_indeterminate(entry);
     }

@@ -15,6 +15,7 @@ typedef struct Balls {
     acb_mat_struct *values; /* by node; a number is a matrix of one entry */
     size_t count;
     bool met_rounded; /* a constant whose exact value is lost */
+    bool met_wide;    /* an entry that is known only to the digits of a double */
 } Balls;
 
 /* Once, for the outputs and all that they are made of. `balls_clear` follows. */

@@ -57,7 +57,7 @@ static mss_status narrow(Narrowing *b, mss_error *error) {
     }
     if (!(b->low < 0 && b->high > 0))
         return MSS_OK;
-    b->prover.most_precision = MOST_FOR_VERDICT;
+    b->prover.most_precision = FLINT_MIN(b->prover.most_precision, MOST_FOR_VERDICT);
     return try_level(b, 0, error);
 }
 

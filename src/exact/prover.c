@@ -1,6 +1,7 @@
 #include "exact/prover.h"
 
-enum { FIRST_PRECISION = 128 };
+/* In bits. More than the second cannot make up for entries that are known to 53. */
+enum { FIRST_PRECISION = 128, MOST_FOR_WIDE_INPUT = 256 };
 
 /* Entry (i, j) of X, for i <= j. Its imaginary part, for i < j, comes after all real ones. */
 static slong real_place(slong i, slong j) {
@@ -102,6 +103,8 @@ static void make_map(Prover *prover, slong precision) {
     prover_clear(prover);
     prover->precision = precision;
     prover->met_rounded = balls.met_rounded;
+    if (balls.met_wide)
+        prover->most_precision = FLINT_MIN(prover->most_precision, MOST_FOR_WIDE_INPUT);
     fl.arb_mat_init(prover->map, size, size);
     fl.arb_init(prover->step);
     fl.arb_set(prover->step, acb_realref(balls_number(&balls, a->equation.step)));
@@ -112,16 +115,18 @@ static void make_map(Prover *prover, slong precision) {
     fl._acb_vec_clear(axes, axis_count + 1);
 }
 
+typedef enum Definiteness { DEFINITE, NOT_DEFINITE, IN_DOUBT } Definiteness;
+
 /* By the pivots of an elimination on the upper triangle. */
-static Proof side_by_definiteness(acb_mat_t x, slong precision) {
+static Definiteness eliminate(acb_mat_t x, slong precision) {
     const slong n = acb_mat_nrows(x);
-    Proof side = RADIUS_IS_BELOW;
+    Definiteness found = DEFINITE;
     acb_t ratio;
     fl.acb_init(ratio);
-    for (slong k = 0; k < n && side == RADIUS_IS_BELOW; k++) {
+    for (slong k = 0; k < n && found == DEFINITE; k++) {
         arb_srcptr pivot = acb_realref(acb_mat_entry(x, k, k));
         if (!fl.arb_is_positive(pivot))
-            side = fl.arb_is_nonpositive(pivot) ? RADIUS_IS_NOT_BELOW : NOT_PROVED;
+            found = fl.arb_is_nonpositive(pivot) ? NOT_DEFINITE : IN_DOUBT;
         for (slong i = k + 1; i < n; i++) {
             fl.acb_conj(ratio, acb_mat_entry(x, k, i));
             fl.acb_div_arb(ratio, ratio, pivot, precision);
@@ -130,10 +135,10 @@ static Proof side_by_definiteness(acb_mat_t x, slong precision) {
         }
     }
     fl.acb_clear(ratio);
-    return side;
+    return found;
 }
 
-static Proof side_of_solution(const arb_mat_t solution, slong n, slong precision) {
+static Definiteness definiteness(const arb_mat_t solution, slong n, slong precision) {
     acb_mat_t x;
     fl.acb_mat_init(x, n, n);
     for (slong j = 0; j < n; j++) {
@@ -145,9 +150,34 @@ static Proof side_of_solution(const arb_mat_t solution, slong n, slong precision
                            arb_mat_entry(solution, imaginary_place(n, i, j), 0));
         }
     }
-    const Proof side = side_by_definiteness(x, precision);
+    const Definiteness found = eliminate(x, precision);
     fl.acb_mat_clear(x);
-    return side;
+    return found;
+}
+
+/* An X that the system's midpoints take to about a positive diagonal. That is the diagonal of a
+ * first solution, so that it has the states' units. */
+static bool find_witness(const arb_mat_t system, slong n, arb_mat_t x, slong precision) {
+    const slong size = arb_mat_nrows(system);
+    slong *order = FLINT_NEW(slong, (size_t)size);
+    arb_mat_t factors, right;
+    fl.arb_mat_init(factors, size, size);
+    fl.arb_mat_init(right, size, 1);
+    const bool regular = fl.arb_mat_approx_lu(order, factors, system, precision);
+    for (int turn = 0; regular && turn < 2; turn++) {
+        for (slong k = 0; k < n; k++) {
+            arb_ptr entry = arb_mat_entry(right, real_place(k, k), 0);
+            fl.arb_abs(entry, arb_mat_entry(x, real_place(k, k), 0));
+            if (fl.arb_is_zero(entry))
+                fl.arb_one(entry);
+        }
+        fl.arb_mat_approx_solve_lu_precomp(x, order, factors, right, precision);
+        fl.arb_mat_get_mid(x, x);
+    }
+    fl.arb_mat_clear(factors);
+    fl.arb_mat_clear(right);
+    fl.flint_free(order);
+    return regular;
 }
 
 void prover_level(arb_t logarithm, double level) {
@@ -165,10 +195,10 @@ static Proof try_side(const Prover *prover, double level) {
     const slong size = arb_mat_nrows(prover->map), precision = prover->precision,
                 n = (slong)(a->equation.dimension * a->width);
     arb_t r;
-    arb_mat_t system, identity, solution;
+    arb_mat_t system, solution, image;
     fl.arb_init(r);
     fl.arb_mat_init(system, size, size);
-    fl.arb_mat_init(identity, size, 1);
+    fl.arb_mat_init(image, size, 1);
     fl.arb_mat_init(solution, size, 1);
     prover_level(r, level);
     if (a->kind == BY_GENERATOR)
@@ -178,16 +208,19 @@ static Proof try_side(const Prover *prover, double level) {
     fl.arb_mat_neg(system, prover->map);
     for (slong k = 0; k < size; k++)
         fl.arb_add(arb_mat_entry(system, k, k), arb_mat_entry(system, k, k), r, precision);
-    for (slong k = 0; k < n; k++)
-        fl.arb_one(arb_mat_entry(identity, real_place(k, k), 0));
-    const Proof side = fl.arb_mat_solve(solution, system, identity, precision)
-                           ? side_of_solution(solution, n, precision)
-                           : NOT_PROVED;
+    Definiteness found = IN_DOUBT;
+    if (find_witness(system, n, solution, precision)) {
+        fl.arb_mat_mul(image, system, solution, precision);
+        if (definiteness(image, n, precision) == DEFINITE)
+            found = definiteness(solution, n, precision);
+    }
     fl.arb_clear(r);
     fl.arb_mat_clear(system);
-    fl.arb_mat_clear(identity);
+    fl.arb_mat_clear(image);
     fl.arb_mat_clear(solution);
-    return side;
+    return found == DEFINITE       ? RADIUS_IS_BELOW
+           : found == NOT_DEFINITE ? RADIUS_IS_NOT_BELOW
+                                   : NOT_PROVED;
 }
 
 Proof prover_side(Prover *prover, double level) {

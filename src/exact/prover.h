@@ -1,5 +1,5 @@
-/* Proves on which side of a number r the radius lies. An operator S that keeps matrices
- * semidefinite has a radius below r just if the solution of r X - S(X) = I is positive definite.
+/* Proves on which side of a number r the radius lies. Let S keep matrices semidefinite, and let
+ * r X - S(X) be positive definite. Then the radius is below r just if X is positive definite too.
  * That needs no eigenvalue, so a defective one costs only digits. A generator's rate is the same.
  */
 #ifndef MSS_EXACT_PROVER_H
