@@ -141,6 +141,8 @@ typedef struct mss_options {
     uint64_t latex;          /* analyse: nonzero for formulas in LaTeX */
     const char *certificate; /* analyse: the file for what Z3 was asked, in SMT-LIB */
     double time_limit;       /* analyse: seconds for each question to Z3 */
+
+    uint64_t plot_rate; /* grid: nonzero for a figure of the rate, in place of the radius */
 } mss_options;
 
 #ifdef __cplusplus

@@ -50,7 +50,7 @@ static mss_status add_columns(JobContext *job, const GridResult *result) {
 }
 
 static mss_status fill_map(JobContext *job, const Grid *grid, size_t index, size_t count,
-                           double *radii) {
+                           double *radii, double *rates) {
     const Farm part = farm_part(&job->farm, index, count);
     const size_t size = grid->nx * grid->ny;
     Sweep sweep;
@@ -58,7 +58,8 @@ static mss_status fill_map(JobContext *job, const Grid *grid, size_t index, size
     TRY(region_sweep(job, index, (Neutrality){0}, &sweep));
     TRY_AT(grid_fill(&part, &sweep, grid, radii, &gaps, job->error), job->error, "%s",
            sweep.analysis.scheme->name);
-
+    if (rates)
+        TRY(grid_rates(&sweep, grid, radii, rates, job->error));
     return region_report_sweep(job, &sweep, &gaps, size, "are left empty");
 }
 
@@ -85,10 +86,13 @@ static mss_status run_grid(JobContext *job) {
                                   .x = axis_values(job->arena, &problem->region.window.x, nx),
                                   .y = axis_values(job->arena, &problem->region.window.y, ny)}};
     result.radii = NEW(job->arena, double, (count - 1) * nx * ny + grid_room(&result.grid));
-    if (!result.grid.x || !result.grid.y || !result.radii)
+    result.rates = job->options.plot_rate ? NEW(job->arena, double, count *nx *ny) : NULL;
+    if (!result.grid.x || !result.grid.y || !result.radii ||
+        (job->options.plot_rate && !result.rates))
         return NO_MEMORY(job->error);
     for (size_t k = 0; k < count; k++)
-        TRY(fill_map(job, &result.grid, k, count, result.radii + k * nx * ny));
+        TRY(fill_map(job, &result.grid, k, count, result.radii + k * nx * ny,
+                     result.rates ? result.rates + k * nx * ny : NULL));
     TRY(add_columns(job, &result));
     return job_set_figure(job, draw_grid, &result, sizeof result);
 }

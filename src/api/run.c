@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "report/gnuplot.h"
 #include "report/outputs.h"
+#include "report/page.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,12 +16,13 @@ typedef struct RunTable {
     mss_job *job;
     mss_options options;
     mss_table *table;
+    Text svg; /* of the figure that starts here, once it is drawn */
 } RunTable;
 
 typedef struct Run {
     const mss_study *study;
     const mss_options *options;
-    const char *folder;
+    const char *folder, *page;
     bool media[MEDIA];
     Problem problem;
     RunTable *outputs;
@@ -170,15 +172,57 @@ static mss_status save_table(Run *run, size_t output, const char *path) {
     return MSS_OK;
 }
 
-static mss_status save_figure(Run *run, size_t first, const char *path) {
+/* To a file, or for NULL to the first output's `svg`. */
+static mss_status draw_figure(Run *run, size_t first, const char *path) {
     Figure figure = {0};
     mss_status status = compose(run, first, &figure);
     if (status == MSS_OK)
-        status = figure_save(&figure, path, run->error);
-    if (status == MSS_OK)
-        table_put_text(run->report, path);
+        status = path ? figure_save(&figure, path, run->error)
+                      : figure_as_svg(&figure, &run->outputs[first].svg, run->error);
     arena_free(&figure.arena);
     return status;
+}
+
+static mss_status save_figure(Run *run, size_t first, const char *path) {
+    const bool is_svg = strcmp(path_ending(path), medium_ending(SVG)) == 0;
+    TRY(draw_figure(run, first, is_svg ? NULL : path));
+    if (is_svg)
+        TRY(file_replace_with_text(path, &run->outputs[first].svg, run->error));
+    table_put_text(run->report, path);
+    return MSS_OK;
+}
+
+/* The name of the figure that starts at an output; else NULL. */
+static const char *figure_at(const Run *run, size_t output) {
+    const char *figure = run->outputs[output].figure;
+    return output > 0 && figure == run->outputs[output - 1].figure ? NULL : figure;
+}
+
+/* It needs no figure: `warns` says whether to tell of one that is missing. */
+static mss_status save_page(Run *run, bool warns) {
+    PagePart *parts = NEW(run->arena, PagePart, run->count);
+    PageContents page = {.study = run->study,
+                         .problem = &run->problem,
+                         .options = run->options,
+                         .report = run->report,
+                         .parts = parts};
+    if (!parts)
+        return NO_MEMORY(run->error);
+    for (size_t k = 0; k < run->count; k++) {
+        const RunTable *o = &run->outputs[k];
+        if (figure_at(run, k) && o->svg.length == 0 && draw_figure(run, k, NULL) != MSS_OK && warns)
+            table_note(run->report, MSS_WARNING, "index.html lacks a figure: %s",
+                       run->error->message);
+        if (o->table)
+            parts[page.count++] = (PagePart){.name = o->name,
+                                             .caption = o->caption,
+                                             .table = o->table,
+                                             .figure = figure_at(run, k),
+                                             .svg = &o->svg};
+    }
+    TRY(page_save(&page, run->page, run->error));
+    table_put_text(run->report, run->page);
+    return MSS_OK;
 }
 
 typedef mss_status FileVisitor(Run *run, size_t output, const char *path);
@@ -193,8 +237,8 @@ static mss_status visit_files(Run *run, FileVisitor *on_table, FileVisitor *on_f
     }
     for (size_t i = 0; i < COUNT(order); i++) {
         for (size_t k = 0; run->media[order[i]] && k < run->count; k++) {
-            const char *figure = run->outputs[k].figure;
-            if (!figure || (k > 0 && figure == run->outputs[k - 1].figure))
+            const char *figure = figure_at(run, k);
+            if (!figure)
                 continue;
             TRY(path_for(run, figure, medium_ending(order[i]), &path));
             TRY(on_figure(run, k, path));
@@ -211,9 +255,21 @@ static mss_status claim(Run *run, size_t output, const char *path) {
 static mss_status prepare_folder(Run *run) {
     TRY(folder_create(run->folder, run->error));
     TRY(visit_files(run, claim, claim));
+    TRY(path_for(run, "index", "html", &run->page));
+    TRY(claim(run, 0, run->page));
     for (const char *const *path = run->options->outputs; path && *path; path++)
         TRY(claim(run, 0, *path));
     return MSS_OK;
+}
+
+/* The page comes last, and also after a failure, which is then the one to tell. */
+static mss_status save_all(Run *run) {
+    const mss_status status = visit_files(run, save_table, save_figure);
+    mss_error *const error = run->error, own;
+    run->error = &own;
+    const mss_status of_page = save_page(run, status == MSS_OK);
+    run->error = error;
+    return status != MSS_OK || of_page == MSS_OK ? status : FAIL(error, of_page, "%s", own.message);
 }
 
 static mss_status run_all(Run *run, const char *media) {
@@ -232,7 +288,7 @@ static mss_status run_all(Run *run, const char *media) {
     if (cluster_is_first())
         TRY(prepare_folder(run));
     TRY(compute(run));
-    return cluster_is_first() ? visit_files(run, save_table, save_figure) : MSS_OK;
+    return cluster_is_first() ? save_all(run) : MSS_OK;
 }
 
 mss_status mss_run(const mss_study *study, const mss_options *given, mss_table **table,
@@ -256,7 +312,9 @@ mss_status mss_run(const mss_study *study, const mss_options *given, mss_table *
                .arena = &(*table)->arena,
                .error = error};
     const mss_status status = run_all(&run, options.figures ? options.figures : "svg,png,pdf");
-    for (size_t k = 0; k < run.count; k++)
+    for (size_t k = 0; k < run.count; k++) {
         mss_table_free(run.outputs[k].table);
+        text_free(&run.outputs[k].svg);
+    }
     return status == MSS_OK && run.report->failed ? NO_MEMORY(error) : status;
 }

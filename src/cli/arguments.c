@@ -134,6 +134,7 @@ static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     case FLAG_BY_PATHS: o->by_paths = 1; break;
     case FLAG_CHECKPOINT: o->checkpoint = text; break;
     case FLAG_OUT: a->options.folder = text; break;
+    case FLAG_PLOT_RATE: o->plot_rate = 1; break;
     case FLAG_FIGURES: o->figures = text; break;
     case FLAG_PLOT: a->plot = text; break;
     case FLAG_OUTPUT: a->output = strcmp(text, "-") == 0 ? NULL : text; break;
@@ -194,6 +195,8 @@ static mss_status check_complete(const ArgumentReader *p) {
         if (p->seen[id] && !flag_suits(&FLAG_LIST[id], a->command))
             return BAD_INPUT(p->error, "'%s' does not take --%s; see 'msstab %s --help'", name,
                              FLAG_LIST[id].name, name);
+    if (a->options.plot_rate && !a->plot)
+        return BAD_INPUT(p->error, "--plot-rate changes only the figure; add --plot FILE");
     if (!a->operand && a->command < SCHEMES)
         return BAD_INPUT(p->error,
                          "'%s' needs a study file; 'msstab init' prints one to start from", name);

@@ -19,13 +19,15 @@ const Command COMMAND_LIST[COMMANDS] = {
     [CONVERGE] = {"converge", "STUDY", "strong and weak errors, cost and fitted orders",
                   mss_converge},
     [RUN] = {"run", "STUDY --out DIR",
-             "all that the study asks for: tables, figures and their scripts", mss_run},
+             "all that the study asks for: tables, figures, their scripts and index.html", mss_run},
     [SCHEMES] = {"schemes", "[NAME]", "the catalogue, or one scheme as a file", NULL},
     [INIT] = {"init", "[EXAMPLE]", "a commented study to start from", NULL},
 };
 
 const Flag FLAG_LIST[FLAGS] = {
     [FLAG_SIZE] = {"size", "NXxNY", "points along each axis, ends included", FOR(GRID)},
+    [FLAG_PLOT_RATE] = {"plot-rate", NULL, "with --plot: draw the rate in place of the radius",
+                        FOR(GRID)},
     [FLAG_RESOLUTION] = {"resolution", "N",
                          "how fine the search is: what is narrower than 1/N can be missed",
                          FOR(BOUNDARY) | FOR(STEPS) | FOR(VERIFY) | FOR(RUN)},

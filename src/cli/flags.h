@@ -6,6 +6,7 @@
 
 typedef enum FlagId {
     FLAG_SIZE,
+    FLAG_PLOT_RATE,
     FLAG_RESOLUTION,
     FLAG_RANGE,
     FLAG_RATE_ERROR,

@@ -18,19 +18,34 @@ double fitted_order(const ExperimentResult *result, size_t scheme) {
     return fit_order(result->runs + first, result->samples + first, result->trial->step_count);
 }
 
-/* The scheme's title, with its order in each experiment. */
-static const char *legend_text(const ConvergeResult *all, const Scheme *scheme, Figure *figure) {
-    const char *text = scheme->title;
-    for (const ExperimentResult *result = all->trials; result < all->trials + all->count;
-         result++) {
-        const SchemeList *list = &result->trial->schemes;
-        for (size_t k = 0; k < list->count; k++)
-            if (strcmp(list->schemes[k].name, scheme->name) == 0 && !isnan(fitted_order(result, k)))
-                text = figure_text(figure, "%s%s %s %.2f", text, text == scheme->title ? ":" : ",",
-                                   all->count > 1 ? kind_name(result) : "order",
-                                   fitted_order(result, k));
+/* A scheme keeps its style from the first experiment to the second, whose new ones come after. */
+static size_t style_of(const ConvergeResult *all, const Scheme *scheme, size_t *newcomers) {
+    const SchemeList *first = &all->trials[0].trial->schemes;
+    size_t styles = 0;
+    for (size_t k = 0; k < first->count; k++) {
+        if (strcmp(first->schemes[k].name, scheme->name) == 0)
+            return scheme_style(first, k);
+        styles += first->schemes[k].definition != NULL;
     }
-    return text;
+    return styles + ++*newcomers;
+}
+
+/* A line in the scheme's dashes, and error bars with its symbol. */
+static void draw_errors(const ExperimentResult *result, size_t index, size_t style, bool by_cost,
+                        Figure *figure, Plot *plot) {
+    const char *name = result->trial->schemes.schemes[index].name;
+    Series *bars = plot_add_series(figure, plot, ERROR_BARS, style, name),
+           *line = plot_add_series(figure, plot, LINE, style, name);
+    const size_t first = first_run(result, index);
+    for (size_t i = first; i < first + result->trial->step_count; i++) {
+        const ErrorSample *sample = &result->samples[i];
+        const double error = fabs(wide_value(tally_mean(&sample->errors))),
+                     spread = 2 * wide_value(tally_error(&sample->errors)),
+                     x = by_cost ? sample->seconds : result->runs[i].plan.h,
+                     shown = error > 0 ? error : NAN;
+        series_add(figure, bars, x, shown, fmax(error - spread, error / 100), error + spread);
+        series_add(figure, line, x, shown, 0, 0);
+    }
 }
 
 static void draw_trial(const ConvergeResult *all, const ExperimentResult *result, Figure *figure) {
@@ -40,28 +55,18 @@ static void draw_trial(const ConvergeResult *all, const ExperimentResult *result
     Plot *orders = figure_add_plot(figure, NULL, (Scale){.label = "h", .kind = LOG_2}, errors);
     Plot *costs =
         figure_add_plot(figure, NULL, (Scale){.label = "seconds", .kind = LOG_10}, errors);
-    for (size_t k = 0; k < list->count; k++) {
-        if (!list->schemes[k].definition)
+    for (size_t k = 0, newcomers = 0; k < list->count; k++) {
+        const Scheme *scheme = &list->schemes[k];
+        if (!scheme->definition)
             continue;
-        /* A scheme keeps its style from one experiment to the next. */
-        const char *text = legend_text(all, &list->schemes[k], figure);
-        size_t style = 1;
-        while (style <= figure->legend_count && strcmp(figure->legend[style - 1].text, text) != 0)
-            style++;
-        figure_add_legend(figure, ERROR_BARS, style, text);
-        Series *by_step = plot_add_series(figure, orders, ERROR_BARS, style, list->schemes[k].name),
-               *by_cost = plot_add_series(figure, costs, ERROR_BARS, style, list->schemes[k].name);
-        for (size_t i = first_run(result, k); i < first_run(result, k) + result->trial->step_count;
-             i++) {
-            const ErrorSample *sample = &result->samples[i];
-            const double error = fabs(wide_value(tally_mean(&sample->errors))),
-                         spread = 2 * wide_value(tally_error(&sample->errors)),
-                         shown = error > 0 ? error : NAN;
-            series_add(figure, by_step, result->runs[i].plan.h, shown,
-                       fmax(error - spread, error / 100), error + spread);
-            series_add(figure, by_cost, sample->seconds, shown, fmax(error - spread, error / 100),
-                       error + spread);
-        }
+        const size_t style = style_of(all, scheme, &newcomers);
+        const double order = fitted_order(result, k);
+        draw_errors(result, k, style, false, figure, orders);
+        draw_errors(result, k, style, true, figure, costs);
+        figure_add_legend(figure, ERROR_BARS, style,
+                          isnan(order)
+                              ? scheme->title
+                              : figure_text(figure, "%s: order %.2f", scheme->title, order));
     }
 }
 
@@ -69,6 +74,7 @@ mss_status draw_convergence(const void *subject, Figure *figure, mss_error *erro
     (void)error;
     const ConvergeResult *result = subject;
     figure->title = result->title;
+    figure->legend_by_row = true;
     for (size_t k = 0; k < result->count; k++)
         draw_trial(result, &result->trials[k], figure);
     return MSS_OK;

@@ -43,15 +43,44 @@ void series_add_gap(Figure *figure, Series *series) {
     series_add(figure, series, NAN, NAN, 0, 0);
 }
 
+size_t look_columns(SeriesKind look) {
+    return look == ERROR_BARS ? 4 : look == BAND || look == BAR || look == HEAT ? 3 : 2;
+}
+
+bool is_drawn(const Series *series, size_t k) {
+    for (size_t i = 0; i < (series->look == HEAT ? 2 : look_columns(series->look)); i++)
+        if (!isfinite(series->points[k][i]))
+            return false;
+    return true;
+}
+
+void plot_add_caption(Figure *figure, Plot *plot, double x, double y, const char *text) {
+    series_add(figure, plot_add_series(figure, plot, CAPTION, 0, text), x, y, 0, 0);
+}
+
+void series_add_box(Figure *figure, Series *series, double left, double right, double low,
+                    double high) {
+    series_add(figure, series, left, low, high, 0);
+    series_add(figure, series, right, low, high, 0);
+    series_add_gap(figure, series);
+}
+
+const char *plot_letter(Figure *figure, size_t index) {
+    enum { LETTERS = 26 };
+    return index < LETTERS ? figure_text(figure, "(%c)", 'a' + (int)index)
+                           : figure_text(figure, "(%zu)", index + 1);
+}
+
 void figure_add_legend(Figure *figure, SeriesKind look, size_t style, const char *text) {
+    const size_t plots = figure->legend_by_row ? figure->count : 0;
     for (size_t k = 0; !figure->failed && k < figure->legend_count; k++)
-        if (strcmp(figure->legend[k].text, text) == 0)
+        if (strcmp(figure->legend[k].text, text) == 0 && figure->legend[k].plots == plots)
             return;
     figure->failed =
         figure->failed || !GROW(&figure->arena, LegendEntry, figure->legend, figure->legend_count);
     if (!figure->failed)
         figure->legend[figure->legend_count++] =
-            (LegendEntry){.look = look, .style = style, .text = text};
+            (LegendEntry){.look = look, .style = style, .text = text, .plots = plots};
 }
 
 /* Keeps the text, and frees it. */

@@ -43,6 +43,10 @@ static const char *cell_text(const Column *column, size_t row, Digits *digits, b
     return digits->text;
 }
 
+const char *table_cell(const Column *column, size_t row, Digits *digits) {
+    return cell_text(column, row, digits, &(bool){false});
+}
+
 static void write_csv_text(const char *text, FILE *stream) {
     if (!strpbrk(text, ",\"\n\r")) {
         fputs(text, stream);
@@ -132,8 +136,7 @@ static size_t display_width(const char *text) {
 }
 
 static const char *line_cell(const Column *column, size_t line, Digits *digits) {
-    bool plain = false;
-    return line == 0 ? column->heading : cell_text(column, line - 1, digits, &plain);
+    return line == 0 ? column->heading : table_cell(column, line - 1, digits);
 }
 
 static mss_status write_text(const mss_table *table, Arena *arena, FILE *stream, mss_error *error) {

@@ -79,7 +79,7 @@ static int wait_for(pid_t child) {
     return outcome;
 }
 
-static mss_status run_gnuplot(Workspace *w, const Figure *figure, Medium medium, mss_error *error) {
+static mss_status run_gnuplot(Workspace *w, Figure *figure, Medium medium, mss_error *error) {
     write_script(figure, medium, medium == TEX ? FILE_NAMES[TEX_FILE] : NULL,
                  &w->contents[SCRIPT_FILE]);
     TRY(file_replace_with_text(w->paths[SCRIPT_FILE], &w->contents[SCRIPT_FILE], error));
@@ -107,8 +107,7 @@ static mss_status save_latex(Workspace *w, const char *path, mss_error *error) {
     return file_replace_with_text(path, finished, error);
 }
 
-static mss_status draw_in_folder(Workspace *w, const Figure *figure, Medium medium,
-                                 mss_error *error) {
+static mss_status draw_in_folder(Workspace *w, Figure *figure, Medium medium, mss_error *error) {
     const char *base = getenv("TMPDIR");
     format_into(w->folder, sizeof w->folder, "%s/msstab-XXXXXX", base && *base ? base : "/tmp");
     if (!mkdtemp(w->folder))
@@ -123,25 +122,47 @@ static mss_status draw_in_folder(Workspace *w, const Figure *figure, Medium medi
     return status;
 }
 
-static mss_status draw(Workspace *w, const Figure *figure, Medium medium, const char *path,
-                       mss_error *error) {
+static mss_status draw(Workspace *w, Figure *figure, Medium medium, mss_error *error) {
     file_count_temporaries(1);
     const mss_status status = draw_in_folder(w, figure, medium, error);
     file_count_temporaries(-1);
-    TRY(status);
+    return status;
+}
+
+static mss_status save_drawing(Workspace *w, Figure *figure, Medium medium, const char *path,
+                               mss_error *error) {
+    TRY(draw(w, figure, medium, error));
     return medium == TEX ? save_latex(w, path, error)
                          : file_replace_with_text(path, &w->contents[DRAWING_FILE], error);
 }
 
-static mss_status save_script(Text *script, const Figure *figure, const char *path,
-                              mss_error *error) {
+static void workspace_free(Workspace *w) {
+    for (size_t file = 0; file < FILES; file++)
+        text_free(&w->contents[file]);
+    free(w);
+}
+
+mss_status figure_as_svg(Figure *figure, Text *svg, mss_error *error) {
+    Workspace *workspace = figure->failed ? NULL : calloc(1, sizeof *workspace);
+    if (!workspace)
+        return NO_MEMORY(error);
+    const mss_status status = draw(workspace, figure, SVG, error);
+    if (status == MSS_OK) {
+        *svg = workspace->contents[DRAWING_FILE];
+        workspace->contents[DRAWING_FILE] = (Text){0};
+    }
+    workspace_free(workspace);
+    return status;
+}
+
+static mss_status save_script(Text *script, Figure *figure, const char *path, mss_error *error) {
     char drawing[PATH_MAX];
     companion_path(path, ".svg", drawing);
     write_script(figure, SCRIPT, path_name(drawing), script);
     return file_replace_with_text(path, script, error);
 }
 
-mss_status figure_save(const Figure *figure, const char *path, mss_error *error) {
+mss_status figure_save(Figure *figure, const char *path, mss_error *error) {
     Medium medium = SVG;
     TRY_AT(medium_of(path_ending(path), &medium, error), error, "%s", path);
     Workspace *workspace = figure->failed ? NULL : calloc(1, sizeof *workspace);
@@ -149,10 +170,8 @@ mss_status figure_save(const Figure *figure, const char *path, mss_error *error)
         return NO_MEMORY(error);
     const mss_status status =
         medium == SCRIPT ? save_script(&workspace->contents[SCRIPT_FILE], figure, path, error)
-                         : draw(workspace, figure, medium, path, error);
-    for (size_t file = 0; file < FILES; file++)
-        text_free(&workspace->contents[file]);
-    free(workspace);
+                         : save_drawing(workspace, figure, medium, path, error);
+    workspace_free(workspace);
     return status;
 }
 

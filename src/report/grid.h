@@ -9,6 +9,7 @@ typedef struct GridResult {
     const Problem *problem;
     Grid grid;
     double *radii;
+    double *rates; /* NULL unless the figure is to show them */
 } GridResult;
 
 mss_status draw_grid(const void *subject, Figure *figure, mss_error *error);

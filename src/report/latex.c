@@ -1,76 +1,13 @@
 #include "report/latex.h"
 
-#include "report/greek.h"
+#include "base/symbols.h"
+#include "study/markup.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 /* The Greek capitals that look Latin, and have no command. */
 static const char CAPITALS[] = "AB..EZH.IK.MN.O.P..T..X..";
-
-/* In math mode, and without packages. */
-static const struct {
-    const char *character, *latex;
-} SYMBOLS[] = {{"ϵ", "\\epsilon"},
-               {"ε", "\\varepsilon"},
-               {"ϕ", "\\phi"},
-               {"φ", "\\varphi"},
-               {"ϑ", "\\vartheta"},
-               {"ϖ", "\\varpi"},
-               {"ϱ", "\\varrho"},
-               {"µ", "\\mu"},
-               {"∆", "\\Delta"},
-               {"ℓ", "\\ell"},
-               {"ℏ", "\\hbar"},
-               {"ℜ", "\\Re"},
-               {"ℑ", "\\Im"},
-               {"ℝ", "\\mathbf{R}"},
-               {"ℂ", "\\mathbf{C}"},
-               {"ℕ", "\\mathbf{N}"},
-               {"ℤ", "\\mathbf{Z}"},
-               {"ℙ", "\\mathbf{P}"},
-               {"𝔼", "\\mathbf{E}"},
-               {"∂", "\\partial"},
-               {"∇", "\\nabla"},
-               {"∑", "\\sum"},
-               {"∏", "\\prod"},
-               {"∫", "\\int"},
-               {"√", "\\surd"},
-               {"∞", "\\infty"},
-               {"−", "-"},
-               {"±", "\\pm"},
-               {"∓", "\\mp"},
-               {"·", "\\cdot"},
-               {"⋅", "\\cdot"},
-               {"×", "\\times"},
-               {"÷", "\\div"},
-               {"∘", "\\circ"},
-               {"∗", "*"},
-               {"⊗", "\\otimes"},
-               {"⊕", "\\oplus"},
-               {"‖", "\\|"},
-               {"⟨", "\\langle"},
-               {"⟩", "\\rangle"},
-               {"′", "'"},
-               {"″", "''"},
-               {"°", "^\\circ"},
-               {"≤", "\\leq"},
-               {"≥", "\\geq"},
-               {"≠", "\\neq"},
-               {"≈", "\\approx"},
-               {"≃", "\\simeq"},
-               {"∼", "\\sim"},
-               {"≡", "\\equiv"},
-               {"∝", "\\propto"},
-               {"≪", "\\ll"},
-               {"≫", "\\gg"},
-               {"∈", "\\in"},
-               {"⊥", "\\perp"},
-               {"→", "\\to"},
-               {"←", "\\gets"},
-               {"↔", "\\leftrightarrow"},
-               {"⇒", "\\Rightarrow"},
-               {"⇌", "\\rightleftharpoons"}};
 
 /* Each character of `characters` is the one at its place in `plain`, raised or lowered. */
 static const struct {
@@ -108,57 +45,85 @@ static void add_latex_ascii(Text *out, char c) {
     else if (strchr("[]", c))
         text_add(out, "{%c}", c);
     else
-        text_add(out, "%c", c < ' ' ? ' ' : c);
+        text_add(out, "%c", c);
 }
 
-static bool add_script(Text *out, const char *character) {
+/* Adds the character as it is written in math mode, if it has such a form. */
+static bool add_mathematical(Text *out, const Piece *piece, const char *before, const char *after) {
+    const uint32_t small = piece->code - SMALL_ALPHA, capital = piece->code - CAPITAL_ALPHA;
+    char latex[32] = "";
+    if (symbol_latex(piece->character))
+        format_into(latex, sizeof latex, "%s", symbol_latex(piece->character));
+    else if (small < COUNT(GREEK))
+        format_into(latex, sizeof latex, "%s%s", GREEK[small][1] ? "\\" : "", GREEK[small]);
+    else if (capital < COUNT(GREEK) && CAPITALS[capital] == '.' && GREEK[capital][0] != 'v')
+        format_into(latex, sizeof latex, "\\%c%s", GREEK[capital][0] - 'a' + 'A',
+                    GREEK[capital] + 1);
     for (size_t k = 0; k < COUNT(SCRIPTS); k++) {
         const char *at = SCRIPTS[k].characters;
-        uint32_t code = 0;
-        for (const char *plain = SCRIPTS[k].plain; *plain; plain++, at += utf8_decode(at, &code)) {
-            if (starts_with(at, character)) {
-                text_add(out, "$%c%c$", SCRIPTS[k].shift, *plain);
-                return true;
-            }
-        }
+        for (const char *plain = SCRIPTS[k].plain; *plain;
+             plain++, at += utf8_decode(at, &(uint32_t){0}))
+            if (starts_with(at, piece->character))
+                format_into(latex, sizeof latex, "%c%c", SCRIPTS[k].shift, *plain);
     }
-    return false;
+    if (*latex) /* in a formula, a script of its own must not join the one before */
+        text_add(out, "%s%s%s", !*before && strchr("^_'", *latex) ? "{}" : before, latex, after);
+    return *latex;
 }
 
-static void add_character(Text *out, const char *character, uint32_t code) {
-    for (size_t k = 0; k < COUNT(SYMBOLS); k++) {
-        if (strcmp(SYMBOLS[k].character, character) == 0) {
-            text_add(out, "$%s$", SYMBOLS[k].latex);
-            return;
+static void add_in_text(Text *out, const Piece *piece) {
+    const uint32_t capital = piece->code - CAPITAL_ALPHA;
+    if (piece->code < 0x80)
+        add_latex_ascii(out, *piece->character);
+    else if (capital < COUNT(GREEK) && CAPITALS[capital] != '.')
+        text_add(out, "%c", CAPITALS[capital]);
+    else if (strcmp(piece->character, "–") == 0)
+        text_add(out, "--");
+    else if (strcmp(piece->character, THIN_SPACE) == 0 || strcmp(piece->character, HARD_SPACE) == 0)
+        text_add(out, "%s", piece->code < 0x100 ? "~" : "\\,");
+    else if (strstr(ONLY_IN_T1, piece->character))
+        text_add(out, "{\\fontencoding{T1}\\selectfont %s}", piece->character);
+    else if (!add_mathematical(out, piece, "$", "$"))
+        text_add(out, "\\msstabchar{%s}{%04X}", piece->character, piece->code);
+}
+
+static void add_in_formula(Text *out, const Piece *piece) {
+    const char c = *piece->character;
+    if (is_letter(c) || is_digit(c) || strchr(" !()*+,./:;<=>?[]|", c)) {
+        text_add(out, "%c", c);
+    } else if (!add_mathematical(out, piece, "", " ")) {
+        text_add(out, "\\mbox{");
+        add_in_text(out, piece);
+        text_add(out, "}");
+    }
+}
+
+static void add_pieces(Text *out, const char *at, const char *end, bool formula) {
+    static const char *const opening[GROUP_KINDS] = {
+        [GROUP_FORMULA] = "$",         [GROUP_BRACES] = "{",
+        [GROUP_RAISED] = "^{",         [GROUP_LOWERED] = "_{",
+        [GROUP_UPRIGHT] = "\\mathrm{", [GROUP_FUNCTION] = "\\mathop{\\kern0pt\\mathrm{",
+        [GROUP_ITALIC] = "\\mathit{",  [GROUP_BOLD] = "\\mathbf{",
+        [GROUP_SCRIPT] = "\\mathcal{", [GROUP_ROOT] = "\\sqrt{",
+        [GROUP_NUMERATOR] = "\\frac{", [GROUP_DENOMINATOR] = "{",
+        [GROUP_HAT] = "\\hat{",        [GROUP_BAR] = "\\overline{",
+        [GROUP_TILDE] = "\\tilde{",    [GROUP_DOT] = "\\dot{"};
+    for (Piece piece; next_piece(&at, end, &piece);) {
+        if (!piece.group) {
+            (formula ? add_in_formula : add_in_text)(out, &piece);
+        } else if (piece.group != GROUP_FORMULA || piece.inside < piece.inside_end) {
+            text_add(out, "%s", opening[piece.group]);
+            add_pieces(out, piece.inside, piece.inside_end, true);
+            text_add(out, "%s",
+                     piece.group == GROUP_FORMULA    ? "$"
+                     : piece.group == GROUP_FUNCTION ? "}}"
+                                                     : "}");
         }
     }
-    const uint32_t small = code - SMALL_ALPHA, capital = code - CAPITAL_ALPHA;
-    const bool is_capital = capital < COUNT(GREEK) && strcmp(GREEK[capital], "varsigma") != 0;
-    if (small < COUNT(GREEK))
-        text_add(out, "$%s%s$", GREEK[small][1] ? "\\" : "", GREEK[small]);
-    else if (is_capital && CAPITALS[capital] != '.')
-        text_add(out, "%c", CAPITALS[capital]);
-    else if (is_capital)
-        text_add(out, "$\\%c%s$", GREEK[capital][0] - 'a' + 'A', GREEK[capital] + 1);
-    else if (strcmp(character, "–") == 0)
-        text_add(out, "--");
-    else if (strstr(ONLY_IN_T1, character))
-        text_add(out, "{\\fontencoding{T1}\\selectfont %s}", character);
-    else if (!add_script(out, character))
-        text_add(out, "\\msstabchar{%s}{%04X}", character, code);
 }
 
 void add_latex(Text *out, const char *text) {
-    for (size_t length = 1; *text; text += larger(length, 1)) {
-        uint32_t code = 0;
-        char character[8] = "";
-        length = utf8_decode(text, &code);
-        memcpy(character, text, length);
-        if (length == 1)
-            add_latex_ascii(out, *text);
-        else if (length > 1)
-            add_character(out, character, code);
-    }
+    add_pieces(out, text, text + strlen(text), false);
 }
 
 void add_latex_number(Text *out, double number) {

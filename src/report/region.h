@@ -5,6 +5,8 @@
 #include "report/caveats.h"
 #include "search/boundary.h"
 
+#define TICKS_LEGEND "ticks on the stable side"
+
 /* A mark or a verdict. */
 typedef struct Dot {
     size_t panel;

@@ -1,13 +1,15 @@
 #include "report/script.h"
 
+#include "report/layout.h"
 #include "report/lettering.h"
+#include "report/scales.h"
 
 #include <math.h>
 #include <string.h>
 
 /* plots/style.gp */
 extern const char *const PLOT_STYLE;
-enum { SCHEME_STYLES = 12, VERDICT_STYLE = 21 };
+enum { SCHEME_STYLES = 12, VERDICT_STYLE = 21, SYMBOLS = 14 };
 
 static const char *const ENDINGS[MEDIA] = {"svg", "png", "pdf", "tex", "gp"};
 
@@ -23,42 +25,6 @@ mss_status medium_of(const char *ending, Medium *medium, mss_error *error) {
         error,
         "a figure cannot be drawn as '%.20s'; choose svg, png, pdf, tex, or gp for the script",
         ending);
-}
-
-/* In inches. */
-typedef struct Page {
-    size_t rows, columns, legend_columns;
-    double width, height, left, right, top, bottom, gap_x, gap_y, legend_height;
-} Page;
-
-static Page lay_out(const Figure *figure) {
-    const size_t count = larger(figure->count, 1);
-    Page page = {.columns = figure->columns ? smaller(figure->columns, count)
-                            : count == 4    ? 2
-                                            : smaller(count, 3),
-                 .left = 0.8,
-                 .right = 0.25,
-                 .gap_x = 0.85,
-                 .gap_y = 0.85};
-    page.rows = divide_up(count, page.columns);
-    const double plot_width = count == 1 ? 4.4 : 2.75, plot_height = count == 1 ? 3.3 : 2.2;
-    page.right += figure->colour.label ? 0.8 : 0;
-    page.width =
-        page.left + page.right + (double)page.columns * (plot_width + page.gap_x) - page.gap_x;
-    size_t longest = 0;
-    for (size_t k = 0; k < figure->legend_count; k++)
-        longest = larger(longest, strlen(figure->legend[k].text));
-    const size_t fitting =
-        larger(1, (size_t)((page.width - 0.2) / (0.62 + 0.078 * (double)longest)));
-    const size_t legend_rows = divide_up(figure->legend_count, fitting);
-    page.legend_columns = divide_up(figure->legend_count, larger(legend_rows, 1));
-    page.legend_height = legend_rows > 0 ? 0.1 + 0.21 * (double)legend_rows : 0;
-    page.bottom = 0.6 + page.legend_height;
-    page.top = (figure->title ? 0.35 : 0.05) +
-               (figure->count > 0 && figure->plots[0]->title ? 0.33 : 0.12);
-    page.height =
-        page.top + page.bottom + (double)page.rows * (plot_height + page.gap_y) - page.gap_y;
-    return page;
 }
 
 /* The scales make text, lines and points the same size on the page in each. */
@@ -86,18 +52,9 @@ static void write_terminal(Text *s, Medium medium, const Page *page) {
                  96 * w, 96 * h);
 }
 
-static size_t look_columns(SeriesKind look) {
-    return look == ERROR_BARS ? 4 : look == BAND || look == HEAT ? 3 : 2;
-}
-
-static bool is_drawn(const Series *series, size_t k) {
-    for (size_t i = 0; i < (series->look == HEAT ? 2 : look_columns(series->look)); i++)
-        if (!isfinite(series->points[k][i]))
-            return false;
-    return true;
-}
-
 static bool has_points(const Series *series) {
+    if (series->unlined || series->look == CAPTION)
+        return false;
     for (size_t k = 0; k < series->count; k++)
         if (is_drawn(series, k))
             return true;
@@ -108,64 +65,30 @@ static void write_look(Text *s, SeriesKind look, size_t style) {
     const size_t line = style == 0 ? 1 : 2 + (style - 1) % SCHEME_STYLES;
     switch (look) {
     case HEAT: text_add(s, "with image"); break;
-    case FILL:
-        text_add(s, "with filledcurves closed ls %zu fs transparent solid shade noborder", line);
-        break;
+    case FILL: text_add(s, "with filledcurves closed ls %zu fs solid shade noborder", line); break;
     case BAND:
-        text_add(s, "with filledcurves ls %zu fs transparent solid band noborder", line);
+        text_add(s, "with filledcurves ls %zu fs transparent solid band%s noborder", line,
+                 style == 0 ? "/2" : "");
         break;
-    case LINE: text_add(s, "with lines ls %zu", line); break;
+    case BAR: text_add(s, "with filledcurves ls %zu fs solid 1 noborder", line); break;
+    case LINE:
+    case BOUNDARY: text_add(s, "with lines ls %zu", line); break;
+    case TICKS: text_add(s, "with lines ls %zu dt solid lw tick", line); break;
     case THIN_LINE: text_add(s, "with lines ls %zu dt solid lw 0.6", line); break;
-    case ERROR_BARS: text_add(s, "with yerrorlines ls %zu dt solid lw 1", line); break;
+    case ERROR_BARS: text_add(s, "with yerrorbars ls %zu dt solid lw 1", line); break;
     case DOTS: text_add(s, "with points ls %zu lw 1", line); break;
     case VERDICT: text_add(s, "with points ls %zu", VERDICT_STYLE + style); break;
     default: text_add(s, "with points ls %d", VERDICT_STYLE - 1);
     }
+    /* When the styles come round again, each gets another symbol. */
+    if (style > SCHEME_STYLES && (look == DOTS || look == ERROR_BARS))
+        text_add(s, " pt %zu", 2 + (style + (style - 1) / SCHEME_STYLES) % SYMBOLS);
 }
 
 static void write_label(Text *s, const char *what, const char *text, bool latex) {
     text_add(s, "set %s ", what);
-    add_quoted(s, text ? text : "", latex);
-    text_add(s, " noenhanced\n");
-}
-
-/* The least and the greatest value of the main curves. */
-static void data_extent(const Plot *plot, size_t column, bool all, double *low, double *high) {
-    *low = INFINITY;
-    *high = -INFINITY;
-    for (size_t i = 0; i < plot->count; i++) {
-        const bool counts = plot->series[i]->look != BAND && (all || !plot->series[i]->runs_off);
-        for (size_t k = 0; counts && k < plot->series[i]->count; k++) {
-            if (is_drawn(plot->series[i], k)) {
-                *low = fmin(*low, plot->series[i]->points[k][column]);
-                *high = fmax(*high, plot->series[i]->points[k][column]);
-            }
-        }
-    }
-}
-
-/* Gives the scale a range if it has none, with a margin for a y axis. */
-static Scale fitted(const Plot *plot, size_t column) {
-    Scale scale = column == 0 ? plot->x : plot->y;
-    const bool logarithmic = scale.kind == LOG_10 || scale.kind == LOG_2;
-    if (scale.from != scale.to)
-        return scale;
-    double low = 0, high = 0;
-    data_extent(plot, column, false, &low, &high);
-    if (low > high)
-        data_extent(plot, column, true, &low, &high);
-    if (low > high)
-        low = high = 1;
-    low = logarithmic ? log10(low) : low;
-    high = logarithmic ? log10(high) : high;
-    double margin = column == 1 || logarithmic ? 0.05 * (high - low) : 0;
-    if (scale.kind == EXPONENTS)
-        margin = fmax(margin, (1 - (high - low)) / 2);
-    if (high - low <= 1e-9 * fabs(high))
-        margin = fmax(0.5, 0.1 * fabs(high));
-    scale.from = logarithmic ? pow(10, low - margin) : low - margin;
-    scale.to = logarithmic ? pow(10, high + margin) : high + margin;
-    return scale;
+    add_label(s, text ? text : "", latex);
+    text_add(s, "\n");
 }
 
 /* gnuplot 6 drops a point whose error bar ends outside the range, so the bar ends just inside. */
@@ -179,7 +102,7 @@ static double shown_value(const Series *series, size_t k, size_t column, const S
 
 static void write_data(Text *s, const Series *series, const Scale *y, size_t plot, size_t index) {
     text_add(s, "\n# Panel %zu: ", plot + 1);
-    add_quoted(s, series->name, false);
+    add_quoted(s, series->name);
     text_add(s, "\n$data_%zu_%zu << END\n", plot + 1, index + 1);
     for (size_t k = 0; k < series->count; k++) {
         if (!is_drawn(series, k)) {
@@ -191,12 +114,6 @@ static void write_data(Text *s, const Series *series, const Scale *y, size_t plo
                      shown_value(series, k, i, y), i + 1 < look_columns(series->look) ? ' ' : '\n');
     }
     text_add(s, "END\n");
-}
-
-/* 1, 2 or 5 times a power of ten, for at most six tics. */
-static double tic_spacing(double length) {
-    const double unit = pow(10, floor(log10(length / 6)));
-    return unit * (length / unit <= 6 ? 1 : length / unit <= 12 ? 2 : length / unit <= 30 ? 5 : 10);
 }
 
 /* A log axis too short for powers of ten: 1, 2 and 5 times them, or its ends if those are too few.
@@ -222,7 +139,8 @@ static void write_dense_tics(Text *s, const char *axis, const Scale *scale, bool
     text_add(s, ")\n");
 }
 
-static void write_scale(Text *s, const char *axis, const Scale *scale, bool latex) {
+/* `room` is the inches that its numbers must share side by side. */
+static void write_scale(Text *s, const char *axis, const Scale *scale, double room, bool latex) {
     const char *math = latex ? "$" : "";
     const int base = scale->kind == LOG_2 ? 2 : 10;
     const double length = scale->to - scale->from;
@@ -231,13 +149,15 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, bool late
     write_label(s, what, scale->label, latex);
     text_add(s, "unset logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, scale->from,
              scale->to);
+    if (scale->kind == BARE) {
+        text_add(s, "set %stics (\"\" NaN)\n", axis);
+        return;
+    }
     if (scale->kind == LINEAR) {
-        /* In math mode, %g's 3e-05 would read as a difference. %H gives a power of ten, which is
-         * so wide that at most five fit side by side. */
-        const double spacing = tic_spacing(length);
-        const bool crowded = latex && *axis == 'x' && length >= 5 * spacing &&
-                             (spacing < 1e-4 || fmax(-scale->from, scale->to) >= 1e6);
-        text_add(s, "set format %s \"%s\"\nset %stics %g\n", axis, latex ? "$%H$" : "%g", axis,
+        /* Unlike %g's 3e-05, %h and %H give a power of ten. */
+        const double spacing = tic_spacing(length), blank = label_width("0");
+        const bool crowded = tic_width(scale) + blank > room * spacing / length;
+        text_add(s, "set format %s \"%s\"\nset %stics %g\n", axis, latex ? "$%H$" : "%h", axis,
                  crowded ? 2 * spacing : spacing);
         return;
     }
@@ -260,11 +180,29 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, bool late
     }
 }
 
-static void write_plot(Text *s, const Plot *plot, size_t index, bool latex) {
-    const Scale x = fitted(plot, 0), y = fitted(plot, 1);
+static void write_captions(Text *s, const Plot *plot, bool latex) {
+    if (plot->letter) {
+        text_add(s, "set label \"%s\" at graph 0, 1 right offset -0.5, 1.1 noenhanced\n",
+                 plot->letter);
+    }
+    for (size_t k = 0; k < plot->count; k++) {
+        const Series *caption = plot->series[k];
+        if (caption->look != CAPTION)
+            continue;
+        text_add(s, "set label ");
+        add_label(s, caption->name, latex);
+        text_add(s, " at %.10g, %.10g front\n", caption->points[0][0], caption->points[0][1]);
+    }
+}
+
+/* Above a strip, the x axis has no numbers. */
+static void write_plot(Text *s, const Plot *plot, size_t index, bool above_strip, bool latex) {
     write_label(s, "title", plot->title, latex);
-    write_scale(s, "x", &x, latex);
-    write_scale(s, "y", &y, latex);
+    write_scale(s, "x", &plot->x, plot->box.width, latex);
+    write_scale(s, "y", &plot->y, INFINITY, latex);
+    if (above_strip)
+        text_add(s, "set format x \"\"; unset xlabel\n");
+    write_captions(s, plot, latex);
     text_add(s, "plot NaN");
     for (SeriesKind look = HEAT; look < LOOKS; look++) {
         for (size_t k = 0; k < plot->count; k++) {
@@ -278,40 +216,12 @@ static void write_plot(Text *s, const Plot *plot, size_t index, bool latex) {
     text_add(s, "\n");
 }
 
-static void write_legend(Text *s, const Figure *figure, const Page *page, bool latex) {
-    text_add(s, "\n# The legend, on an empty plot\n");
-    text_add(s, "unset title; unset xlabel; unset ylabel; unset tics; unset border; unset "
-                "logscale; unset grid\n");
-    text_add(s, "set lmargin at screen 0; set rmargin at screen 1; set bmargin at screen 0; set "
-                "tmargin at screen 1\n");
-    text_add(s,
-             "set key at screen 0.5, %.4f center center horizontal maxcolumns %zu\nplot [0:1] "
-             "[0:1] NaN notitle",
-             (0.04 + page->legend_height / 2) / page->height, page->legend_columns);
-    for (const LegendEntry *entry = figure->legend; entry < figure->legend + figure->legend_count;
-         entry++) {
-        text_add(s, ", \\\n  keyentry ");
-        write_look(s, entry->look, entry->style);
-        text_add(s, " title ");
-        add_quoted(s, entry->text, latex);
-        text_add(s, " noenhanced");
-    }
-    text_add(s, "\n");
-}
-
-static void write_place(Text *s, const Page *page, size_t index) {
-    const size_t row = index / page->columns, column = index % page->columns;
-    const double pitch_x =
-        (page->width - page->left - page->right + page->gap_x) / (double)page->columns;
-    const double pitch_y =
-        (page->height - page->top - page->bottom + page->gap_y) / (double)page->rows;
-    const double left = page->left + (double)column * pitch_x,
-                 top = page->height - page->top - (double)row * pitch_y;
+static void write_place(Text *s, const Page *page, Box box) {
     text_add(s,
              "set lmargin at screen %.4f; set rmargin at screen %.4f\nset bmargin at screen %.4f; "
              "set tmargin at screen %.4f\n",
-             left / page->width, (left + pitch_x - page->gap_x) / page->width,
-             (top - pitch_y + page->gap_y) / page->height, top / page->height);
+             box.left / page->width, (box.left + box.width) / page->width,
+             1 - (box.top + box.height) / page->height, 1 - box.top / page->height);
 }
 
 static void write_head(Text *s, const Figure *figure, Medium medium, const char *output,
@@ -325,26 +235,29 @@ static void write_head(Text *s, const Figure *figure, Medium medium, const char 
     }
     if (output) {
         text_add(s, "\nset output ");
-        add_quoted(s, output, false);
+        add_quoted(s, output);
     }
     text_add(s, "\n\n%s", PLOT_STYLE);
     if (figure->colour.label) {
         text_add(s, "set colorbox user origin screen %.4f, %.4f size screen %.4f, %.4f\n",
-                 1 - 0.92 / page->width, page->bottom / page->height, 0.14 / page->width,
-                 1 - (page->top + page->bottom) / page->height);
-        write_scale(s, "cb", &figure->colour, medium == TEX);
+                 page->colours.left / page->width,
+                 1 - (page->colours.top + page->colours.height) / page->height,
+                 page->colours.width / page->width, page->colours.height / page->height);
+        write_scale(s, "cb", &figure->colour, INFINITY, medium == TEX);
     }
 }
 
-void write_script(const Figure *figure, Medium medium, const char *output, Text *s) {
-    const Page page = lay_out(figure);
+void write_script(Figure *figure, Medium medium, const char *output, Text *s) {
+    const Page page = figure_lay_out(figure);
+    s->failed |= figure->failed;
+    if (s->failed)
+        return;
     const bool latex = medium == TEX;
     write_head(s, figure, medium, output, &page);
     for (size_t p = 0; p < figure->count; p++) {
-        const Scale y = fitted(figure->plots[p], 1);
         for (size_t k = 0; k < figure->plots[p]->count; k++)
             if (has_points(figure->plots[p]->series[k]))
-                write_data(s, figure->plots[p]->series[k], &y, p, k);
+                write_data(s, figure->plots[p]->series[k], &figure->plots[p]->y, p, k);
     }
     text_add(s, "\nset multiplot\n");
     if (figure->title) {
@@ -352,12 +265,12 @@ void write_script(const Figure *figure, Medium medium, const char *output, Text 
         write_label(s, "label 1", figure->title, latex);
     }
     for (size_t p = 0; p < figure->count; p++) {
-        text_add(s, "\n# Panel %zu\n", p + 1);
-        write_place(s, &page, p);
-        write_plot(s, figure->plots[p], p, latex);
-        text_add(s, "%s", p == 0 ? "unset label 1; unset colorbox\n" : "");
+        const bool above_strip = p + 1 < figure->count && figure->plots[p + 1]->strip_height > 0;
+        text_add(s, "\n# Panel %zu%s\n", p + 1,
+                 p < page.panels ? "" : ", a legend\nunset border; unset grid");
+        write_place(s, &page, figure->plots[p]->box);
+        write_plot(s, figure->plots[p], p, above_strip, latex);
+        text_add(s, "unset label; unset colorbox\n");
     }
-    if (figure->legend_count > 0)
-        write_legend(s, figure, &page, latex);
     text_add(s, "unset multiplot\nunset output\n");
 }

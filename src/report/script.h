@@ -14,7 +14,8 @@ const char *medium_ending(Medium medium);
 mss_status medium_of(const char *ending, Medium *medium, mss_error *error);
 
 /* A gnuplot script with its data inside. It draws to `output`, a name that must be ours, or for
- * NULL to standard output. SCRIPT draws SVG, and shows the other terminals in comments. */
-void write_script(const Figure *figure, Medium medium, const char *output, Text *script);
+ * NULL to standard output. SCRIPT draws SVG, and shows the other terminals in comments. It lays the
+ * figure out, so a figure is written only once. */
+void write_script(Figure *figure, Medium medium, const char *output, Text *script);
 
 #endif

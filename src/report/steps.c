@@ -9,55 +9,83 @@ static void draw_level(Figure *figure, Plot *plot, SeriesKind look, double rate,
     series_add(figure, line, plot->x.to, rate, 0, 0);
 }
 
+/* A row for each scheme, with its name above the bars of its intervals. */
+static void draw_intervals(const StepsResult *result, Scale x, Figure *figure) {
+    static const double row_height = 0.27, indent = 0.012; /* in inches, and of the width */
+    const SchemeList *list = &result->problem->schemes;
+    size_t rows = 0;
+    for (size_t k = 0; k < list->count; k++)
+        rows = larger(rows, scheme_style(list, k));
+    Plot *plot =
+        rows == 0 ? NULL
+                  : figure_add_plot(figure, NULL, x,
+                                    (Scale){.kind = BARE, .from = -(double)rows - 0.1, .to = 0.1});
+    if (!plot)
+        return;
+    plot->strip_height = row_height * (plot->y.to - plot->y.from);
+    const double margin =
+        x.kind == LINEAR ? x.from + indent * (x.to - x.from) : x.from * pow(x.to / x.from, indent);
+    for (size_t k = 0; k < list->count; k++) {
+        const size_t style = scheme_style(list, k);
+        if (style == 0)
+            continue;
+        const StepFindings *found = &result->found[k];
+        const double foot = -(double)style;
+        Series *bars = plot_add_series(figure, plot, BAR, style,
+                                       figure_text(figure, "%s, intervals", list->schemes[k].name));
+        for (size_t i = 0; i < found->count; i++)
+            series_add_box(figure, bars, fmax(x.from, found->intervals[i].from),
+                           found->intervals[i].to, foot + 0.08, foot + 0.32);
+        plot_add_caption(
+            figure, plot, margin, foot + 0.66,
+            figure_text(figure, "%s%s", list->schemes[k].title, found->count > 0 ? "" : ": none"));
+    }
+    figure_add_legend(figure, BAR, 0,
+                      result->range.rate_error > 0 ? "faithful steps" : "stable steps");
+}
+
 mss_status draw_steps(const void *subject, Figure *figure, mss_error *error) {
     const StepsResult *result = subject;
     const SchemeList *list = &result->problem->schemes;
     const double rate = result->exact.rate, to = result->range.to,
-                 from = result->searches[0].samples[0];
+                 allowed = fabs(rate) * result->range.rate_error;
     const double size = fabs(rate) * to > 1e-6 ? fabs(rate) : 1 / to,
-                 floor = fmin(rate, 0) - 2 * size, top = fmax(rate, 0) + 2 * size,
-                 strip = (top - floor) / 30;
-    size_t strips = 0;
-    for (size_t k = 0; k < list->count; k++)
-        strips = larger(strips, scheme_style(list, k));
+                 floor = fmin(rate, 0) - 2 * size, top = fmax(rate, 0) + 2 * size;
+    const bool has_rate = !isnan(result->searches[0].exact_rate);
     figure->title = result->problem->title;
-    Plot *plot = figure_add_plot(
-        figure, NULL,
-        (Scale){
-            .label = "h", .kind = result->range.given ? LINEAR : LOG_10, .from = from, .to = to},
-        (Scale){.label = "rate, ln(radius)/h", .from = floor - strip * (double)strips, .to = top});
+    Plot *plot = figure_add_plot(figure, NULL,
+                                 (Scale){.label = "h",
+                                         .kind = result->range.given ? LINEAR : LOG_10,
+                                         .from = result->searches[0].samples[0],
+                                         .to = to},
+                                 (Scale){.label = "rate, ln(radius)/h", .from = floor, .to = top});
     if (!plot)
         return NO_MEMORY(error);
     draw_level(figure, plot, THIN_LINE, 0, "the edge of stability");
-    if (!isnan(result->searches[0].exact_rate))
+    if (has_rate) {
         draw_level(figure, plot, LINE, rate, "exact");
-    figure_add_legend(figure, LINE, 0, "Exact solution");
-    if (result->range.rate_error > 0 && !isnan(result->searches[0].exact_rate))
-        for (int side = -1; side <= 1; side += 2)
-            draw_level(figure, plot, THIN_LINE, rate * (1 + side * result->range.rate_error),
-                       "a limit of the faithful rates");
+        figure_add_legend(figure, LINE, 0, "Exact solution");
+    }
     for (size_t k = 0; k < list->count; k++) {
         const StepSearch *search = &result->searches[k];
         const size_t style = scheme_style(list, k),
                      stride = divide_up(search->sample_count, MOST_SAMPLES);
-        Series *line = plot_add_series(figure, plot, LINE, style, list->schemes[k].name),
-               *band = plot_add_series(figure, plot, BAND, style, "its intervals");
+        Series *line = plot_add_series(figure, plot, LINE, style, list->schemes[k].name);
         for (size_t i = 0; i < search->sample_count; i += stride) {
             const double value = result->found[k].rates[i];
             series_add(figure, line, search->samples[i],
-                       value < floor || value > top + 100 * size ? NAN : value, 0, 0);
-        }
-        for (size_t i = 0; style > 0 && i < result->found[k].count; i++) {
-            const double low = floor - strip * (double)style;
-            series_add(figure, band, fmax(from, result->found[k].intervals[i].from), low,
-                       low + 0.8 * strip, 0);
-            series_add(figure, band, result->found[k].intervals[i].to, low, low + 0.8 * strip, 0);
-            series_add_gap(figure, band);
+                       value < floor - 100 * size || value > top + 100 * size ? NAN : value, 0, 0);
         }
         figure_add_legend(figure, LINE, style, list->schemes[k].title);
     }
-    figure_add_legend(figure, BAND, 0,
-                      result->range.rate_error > 0 ? "faithful steps" : "stable steps");
+    if (has_rate && allowed > 0) {
+        series_add_box(figure, plot_add_series(figure, plot, BAND, 0, "the faithful rates"),
+                       plot->x.from, to, rate - allowed, rate + allowed);
+        figure_add_legend(
+            figure, BAND, 0,
+            figure_text(figure, "faithful rates, ± %.3g%%", 100 * result->range.rate_error));
+    }
+    draw_intervals(result, plot->x, figure);
     return MSS_OK;
 }
 

@@ -2,6 +2,7 @@
 #ifndef MSS_REPORT_TABLE_H
 #define MSS_REPORT_TABLE_H
 
+#include "base/text.h"
 #include "base/wide.h"
 #include "linalg/data.h"
 #include "report/figure.h"
@@ -57,6 +58,9 @@ void table_put_complex(mss_table *table, Complex number);
 
 /* The same note is kept once. */
 PRINTF_LIKE(3) void table_note(mss_table *table, mss_note kind, const char *format, ...);
+
+/* As in CSV, before any quoting. It may point into `digits`. */
+const char *table_cell(const Column *column, size_t row, Digits *digits);
 
 /* A copy that lives as long as the table; NULL stays NULL. */
 const char *table_keep(mss_table *table, const char *text);

@@ -64,3 +64,47 @@ mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, dou
     arena_free(&arena);
     return status;
 }
+
+/* A little way from one of an axis's values towards its neighbour. */
+static double beside(const double *values, size_t k) {
+    static const double way = 1e-3; /* too near to see in a figure, and far enough for rounding */
+    return values[k] + way * (values[k > 0 ? k - 1 : 1] - values[k]);
+}
+
+static mss_status fill_rates(Sweeper *sweeper, Evaluator *step, const Grid *grid,
+                             const double *radii, double *rates, mss_error *error) {
+    const Complex *h = &step->scalars[sweeper->sweep->analysis.equation.step];
+    for (size_t k = 0; k < grid->nx * grid->ny; k++) {
+        double point[] = {grid->x[k % grid->nx], grid->y[k / grid->nx]}, logarithm = log(radii[k]);
+        step->variables[VAR_AXIS] = point;
+        evaluator_run_scalars(step);
+        const bool at_zero = *h == 0;
+        if (at_zero) {
+            point[0] = beside(grid->x, k % grid->nx);
+            point[1] = beside(grid->y, k / grid->nx);
+            evaluator_run_scalars(step);
+        }
+        step->variables[VAR_AXIS] = NULL;
+        /* A radius past the range of a double still has its logarithm. */
+        if (!isnan(radii[k]) && (at_zero || !isnormal(radii[k])))
+            TRY(sweeper_run(sweeper, 1, &point[0], &point[1], true, &logarithm, error));
+        rates[k] = logarithm / creal(*h);
+    }
+    return MSS_OK;
+}
+
+mss_status grid_rates(const Sweep *sweep, const Grid *grid, const double *radii, double *rates,
+                      mss_error *error) {
+    const Equation *equation = &sweep->analysis.equation;
+    Arena arena = {0}, scratch = {0};
+    Sweeper sweeper = {.sweep = sweep};
+    Evaluator step;
+    mss_status status = evaluator_create(&step, &arena, &scratch, equation->graph,
+                                         equation->dimension, &equation->step, 1, error);
+    if (status == MSS_OK)
+        status = fill_rates(&sweeper, &step, grid, radii, rates, error);
+    sweeper_free(&sweeper);
+    arena_free(&scratch);
+    arena_free(&arena);
+    return status;
+}

@@ -15,4 +15,8 @@ size_t grid_room(const Grid *grid);
 mss_status grid_fill(const Farm *farm, const Sweep *sweep, const Grid *grid, double *radii,
                      Gaps *gaps, mss_error *error);
 
+/* ln(radius)/step for each of those radii. At a step of 0 it is the rate just beside. */
+mss_status grid_rates(const Sweep *sweep, const Grid *grid, const double *radii, double *rates,
+                      mss_error *error);
+
 #endif

@@ -340,6 +340,15 @@ static void mend_layout(const Text *contents, Text *out) {
     text_add_bytes(out, "\n", 1);
 }
 
+static mss_status keep_source(Arena *arena, const Text *contents, const Value **root,
+                              mss_error *error) {
+    Value *whole = arena_copy(arena, *root, 1, sizeof **root);
+    if (!whole || !(whole->lines = arena_substring(arena, contents->bytes, contents->length)))
+        return NO_MEMORY(error);
+    *root = whole;
+    return MSS_OK;
+}
+
 mss_status document_parse(Arena *arena, const char *name, Text *contents, const Value **root,
                           mss_error *error) {
     TRY(decode_text(name, contents, error));
@@ -357,6 +366,8 @@ mss_status document_parse(Arena *arena, const char *name, Text *contents, const 
     } else {
         status = NO_MEMORY(error);
     }
+    if (status == MSS_OK)
+        status = keep_source(arena, contents, root, error);
     text_free(&source);
     return status;
 }

@@ -20,7 +20,8 @@ typedef struct Value {
     size_t line; /* 0 for what comes from no file */
 } Value;
 
-/* The document must be a mapping. `contents` is decoded in place. */
+/* The document must be a mapping, and has all its text as `lines`. `contents` is decoded in place.
+ */
 mss_status document_parse(Arena *arena, const char *name, Text *contents, const Value **root,
                           mss_error *error);
 mss_status document_load(Arena *arena, const char *path, const Value **root, mss_error *error);

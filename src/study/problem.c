@@ -1,4 +1,5 @@
 #include "base/sources.h"
+#include "study/markup.h"
 #include "study/reader.h"
 #include "study/rows.h"
 
@@ -124,10 +125,9 @@ static mss_status read_sections(Reader *r) {
 }
 
 static mss_status start_reading(Reader *r) {
-    const Value *title = value_get(r->study->root, "title");
-    if (title)
-        TRY(require_scalar(title, "'title'", r->error));
-    *r->problem = (Problem){.file = r->study->root->file, .title = title ? title->text : NULL};
+    *r->problem = (Problem){.file = r->study->root->file};
+    TRY(read_label(r->arena, value_get(r->study->root, "title"), "'title'", &r->problem->title,
+                   r->error));
     TRY(graph_create(r->arena, &r->graph, r->error));
     r->problem->equation.graph = r->graph;
     TRY(read_parameters(r));

@@ -64,9 +64,17 @@ typedef struct ConvergenceSpec {
     uint64_t paths;
 } ConvergenceSpec;
 
+/* The drift, or an item of `noise`. */
+typedef struct StatedTerm {
+    const Value *value; /* NULL if the document has none */
+    bool has_function;  /* for a `diagonal`: it holds expressions, not a matrix */
+} StatedTerm;
+
 typedef struct Problem {
     const char *file, *title;
     Equation equation;
+    StatedTerm *stated_terms;
+    size_t stated_count;
     States states;
     Parameter *parameters;
     size_t parameter_count;

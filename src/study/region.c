@@ -1,16 +1,9 @@
 /* The `region` of a study. */
+#include "study/markup.h"
 #include "study/reader.h"
 #include "study/rows.h"
 
 #include <string.h>
-
-static mss_status read_label(const Reader *r, const Value *label, const char **text) {
-    if (label) {
-        TRY(require_scalar(label, "a label", r->error));
-        *text = label->text;
-    }
-    return MSS_OK;
-}
 
 static mss_status find_varied(const Reader *r, const Value *name, size_t *parameter) {
     TRY(find_parameter(r, name, parameter));
@@ -36,7 +29,7 @@ static mss_status read_axis(Reader *r, const Value *region, const char *key, Axi
     if (axis->parameter == STEP_PARAMETER && axis->from < 0)
         return BAD_VALUE(r->error, range,
                          "the step cannot be negative; start its range at 0 or above");
-    return read_label(r, value_get(value, "label"), &axis->label);
+    return read_label(r->arena, value_get(value, "label"), "a label", &axis->label, r->error);
 }
 
 static mss_status read_setting(Reader *r, size_t parameter, const Value *value, Setting *setting) {
@@ -77,7 +70,8 @@ static mss_status read_panels(Reader *r, const Value *panels, Region *region) {
         region->panels[k].text = values.cells[k].text;
         TRY(read_setting(r, parameter, &values.cells[k], &region->panels[k].setting));
     }
-    return read_label(r, labelled ? value_get(panels, "label") : NULL, &region->panel_label);
+    return read_label(r->arena, labelled ? value_get(panels, "label") : NULL, "a label",
+                      &region->panel_label, r->error);
 }
 
 static mss_status read_mark(Reader *r, const Value *mark, Place *place) {

@@ -339,13 +339,16 @@ static mss_status make_terms(Reader *r, Stated *stated, size_t count) {
         equation->term_count += stated[m].diagonal ? equation->dimension : 1;
     TRY(check_noise_count(r, equation->term_count - 1));
     Term *next = equation->terms = NEW(r->arena, Term, equation->term_count);
-    if (!next)
+    r->problem->stated_terms = NEW(r->arena, StatedTerm, count);
+    if (!next || !r->problem->stated_terms)
         return NO_MEMORY(r->error);
     for (Stated *s = stated; s < stated + count; s++) {
         const Value *diagonal = value_get(s->value, "diagonal");
         if (diagonal && !s->term.function && !holds_matrix(r, diagonal))
             TRY(read_common_noise(r, diagonal, &s->term));
         *next = s->term;
+        r->problem->stated_terms[r->problem->stated_count++] =
+            (StatedTerm){s->value, s->term.function != NULL};
         if (diagonal)
             TRY(diagonal_terms(equation, s->term.function, s->term.linear, next, r->error));
         next += diagonal ? equation->dimension : 1;
