@@ -1,5 +1,5 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
-# make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
+# make lint | format | sanitize | test-mpi | test-browser | test-arm | bench | coverage | line-coverage | fuzz
 #      (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
@@ -62,6 +62,7 @@ all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
 
 deps:
 	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
+	    $(if $(filter test-browser,$(MAKECMDGOALS)),browser) \
 	    $(if $(filter bench,$(MAKECMDGOALS)),xmds) $(if $(filter test-arm,$(MAKECMDGOALS)),arm)
 
 # Changes when the settings do, so that everything is built again.

@@ -12,6 +12,7 @@ packages() {
     bench) echo python3-scipy python3-numba time ;;
     fuzz) echo clang libclang-rt-dev ;;
     lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-numpy ;;
+    browser) echo chromium ;;
     xmds) echo xmds2 g++ python3-h5py ;;
     arm) echo gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ;;
     locales) echo locales ;;

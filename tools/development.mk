@@ -1,5 +1,5 @@
 # Targets for those who work on msstab; docs/architecture.md describes them.
-.PHONY: lint format check-suites system-suites sanitize test-mpi test-arm bench coverage line-coverage fuzz
+.PHONY: lint format check-suites system-suites sanitize test-mpi test-browser test-arm bench coverage line-coverage fuzz
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
 TYPED_PYTHON := $(wildcard tests/bench/*.py docs/*.py regions/*/*.py)
@@ -51,6 +51,9 @@ sanitize-%: | $(AFTER_DEPS)
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
+
+test-browser: $(BUILD)/msstab
+	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/browser
 
 # Check tests on 64-bit ARM, emulated. Some other suites take many minutes there, and one test of
 # binary_files fails, as qemu ignores a limit on memory.

@@ -97,6 +97,8 @@ bool add_greek(Text *text, const char *name, size_t length) {
 }
 
 bool add_named_symbol(Text *text, const char *name, size_t length) {
+    if (*name != 'V' && add_letter(text, name, length, true)) /* \varsigma has no capital */
+        return true;
     for (size_t k = 0; k < COUNT(SYMBOLS); k++) {
         const char *latex = SYMBOLS[k].latex;
         if (*latex == '\\' && strlen(latex + 1) == length &&
@@ -105,6 +107,5 @@ bool add_named_symbol(Text *text, const char *name, size_t length) {
             return true;
         }
     }
-    return add_letter(text, name, length, false) ||
-           (*name != 'V' && add_letter(text, name, length, true)); /* no capital \varsigma */
+    return add_greek(text, name, length);
 }

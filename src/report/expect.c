@@ -81,7 +81,7 @@ static bool draw_quantity(const ExpectResult *result, Quantity q, bool imaginary
     }
     const bool lost = result->expectations[q.scheme].observed.lost_paths > 0;
     figure_add_legend(
-        figure, LINE, style,
+        figure, simulated && predicted ? ERROR_BARS : LINE, style,
         figure_text(figure, "%s%s", list->schemes[q.scheme].title, lost ? ", loses paths" : ""));
     return simulated && predicted;
 }

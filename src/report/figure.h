@@ -11,10 +11,10 @@ typedef enum SeriesKind {
     BAND, /* the upper y */
     BAR,  /* the same, but opaque */
     LINE,
-    BOUNDARY, /* a line with the stable side on its left, which gets ticks */
+    TICKED_LINE, /* a line with the stable side on its left, which gets ticks */
     TICKS,
     THIN_LINE,
-    ERROR_BARS, /* the lower and the upper y; joined by lines */
+    ERROR_BARS, /* the lower and the upper y. In a legend, it is a line with its symbol */
     DOTS,
     VERDICT,
     MARK,

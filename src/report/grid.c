@@ -51,7 +51,7 @@ static mss_status draw_map(RadiusMap *map, Figure *figure, Plot *plot, mss_error
     const size_t nx = smaller(map->grid->nx, MOST_PIXELS), ny = smaller(map->grid->ny, MOST_PIXELS);
     Series *heat = plot_add_series(figure, plot, HEAT, 0,
                                    map->rates ? "the rate" : "log10 of the radius"),
-           *line = plot_add_series(figure, plot, BOUNDARY, 0, "radius 1, interpolated");
+           *line = plot_add_series(figure, plot, TICKED_LINE, 0, "radius 1, interpolated");
     if (!line)
         return NO_MEMORY(error);
     for (size_t j = 0; j < ny; j++) {
@@ -68,6 +68,12 @@ static mss_status draw_map(RadiusMap *map, Figure *figure, Plot *plot, mss_error
     Contour contour;
     TRY(contour_trace(&figure->arena, &(Field){.evaluate = interpolate, .context = map},
                       larger(nx, ny) - 1, MARGINAL_LOG, &contour, error));
+    Curve frame; /* gets the ticks if all is stable */
+    line->unlined = contour.count == 0;
+    if (line->unlined) {
+        TRY(contour_polygon(&figure->arena, &contour, &frame, error));
+        contour = (Contour){.curves = &frame, .count = 1};
+    }
     for (size_t k = 0; k < contour.count; k++) {
         for (size_t i = 0; i < contour.curves[k].count; i++)
             add_at(figure, plot, line, contour.curves[k].vertices[i], 0);
@@ -126,7 +132,7 @@ mss_status draw_grid(const void *subject, Figure *figure, mss_error *error) {
                                   .rates = result->rates ? result->rates + k * size : NULL},
                      figure, plot, error));
     }
-    figure_add_legend(figure, BOUNDARY, 0, result->rates ? "rate 0" : "radius 1");
+    figure_add_legend(figure, TICKED_LINE, 0, result->rates ? "rate 0" : "radius 1");
     figure_add_legend(figure, CAPTION, 0, TICKS_LEGEND);
     return MSS_OK;
 }

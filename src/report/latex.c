@@ -66,8 +66,10 @@ static bool add_mathematical(Text *out, const Piece *piece, const char *before, 
             if (starts_with(at, piece->character))
                 format_into(latex, sizeof latex, "%c%c", SCRIPTS[k].shift, *plain);
     }
-    if (*latex) /* in a formula, a script of its own must not join the one before */
-        text_add(out, "%s%s%s", !*before && strchr("^_'", *latex) ? "{}" : before, latex, after);
+    if (*latex && !*before && strchr("^_'", *latex))
+        text_add(out, "{%s}", latex); /* or it would join a script beside it */
+    else if (*latex)
+        text_add(out, "%s%s%s", before, latex, after);
     return *latex;
 }
 

@@ -9,7 +9,7 @@
 
 /* Room round a plot for its labels and title, and for the scale of colours. The numbers of y axes
  * come on top, and have at least so much. */
-static const double LEFT = 0.45, RIGHT = 0.2, BELOW = 0.55, ABOVE = 0.33, COLOURS = 0.55,
+static const double LEFT = 0.45, RIGHT = 0.2, BELOW = 0.55, ABOVE = 0.33, COLOURS = 0.6,
                     NUMBERS = 0.4;
 
 /* A legend's line, its sample, and the blanks after a sample and after a text. */
@@ -54,8 +54,8 @@ static void draw_entry(Figure *figure, Plot *plot, const LegendEntry *entry, dou
     } else if (look == DOTS || look == VERDICT || look == MARK) {
         series_add(figure, sample, x + SAMPLE / 2, y, 0, 0);
     } else {
-        series_add(figure, sample, x, look == BOUNDARY ? y - half_height : y, 0, 0);
-        series_add(figure, sample, x + SAMPLE, look == BOUNDARY ? y - half_height : y, 0, 0);
+        series_add(figure, sample, x, look == TICKED_LINE ? y - half_height : y, 0, 0);
+        series_add(figure, sample, x + SAMPLE, look == TICKED_LINE ? y - half_height : y, 0, 0);
     }
     if (look == ERROR_BARS)
         series_add(figure, plot_add_series(figure, plot, DOTS, entry->style, "its symbol"),

@@ -42,7 +42,7 @@ static void draw_scheme(const MomentsResult *result, size_t index, size_t compon
     }
     if (moments->predicted || moments->estimate.tallies)
         figure_add_legend(
-            figure, LINE, style,
+            figure, moments->predicted && moments->estimate.tallies ? ERROR_BARS : LINE, style,
             figure_text(figure, "%s%s", list->schemes[index].title, lost ? ", loses paths" : ""));
 }
 

@@ -56,11 +56,11 @@ static mss_status draw_scheme(const RegionResult *result, size_t index, size_t p
                   plot_add_series(figure, plot, FILL, style,
                                   figure_text(figure, "%s, stable side", scheme->name)),
                   window, &polygon);
-    Series *line = plot_add_series(figure, plot, BOUNDARY, style,
+    Series *line = plot_add_series(figure, plot, TICKED_LINE, style,
                                    figure_text(figure, "%s, boundary", scheme->name));
     for (size_t k = 0; k < contour->count; k++)
         add_curve(figure, line, window, &contour->curves[k]);
-    if (line && contour->count == 0) {
+    if (line && contour->count == 0 && contour->edge_inside) {
         line->unlined = true;
         add_curve(figure, line, window, &polygon);
     }
@@ -88,7 +88,7 @@ static const char *without_curve(const RegionResult *result, size_t index, bool 
 static void add_legends(const RegionResult *result, Figure *figure) {
     const SchemeList *list = &result->problem->schemes;
     for (size_t k = 0; k < list->count; k++)
-        figure_add_legend(figure, BOUNDARY, scheme_style(list, k),
+        figure_add_legend(figure, TICKED_LINE, scheme_style(list, k),
                           figure_text(figure, "%s%s%s", list->schemes[k].title,
                                       without_curve(result, k, true, figure),
                                       without_curve(result, k, false, figure)));

@@ -55,10 +55,17 @@ double tic_spacing(double length) {
     return unit * (length / unit <= 6 ? 1 : length / unit <= 12 ? 2 : length / unit <= 30 ? 5 : 10);
 }
 
+bool has_dense_tics(const Scale *scale) {
+    static const double fewest_decades = 1.9, largest_exponent = 300;
+    if (scale->kind == EXPONENTS)
+        return scale->to - scale->from < fewest_decades && fabs(scale->from) < largest_exponent;
+    return scale->kind == LOG_10 && log10(scale->to) - log10(scale->from) < fewest_decades;
+}
+
 double tic_width(const Scale *scale) {
     enum { MOST_TICS = 7 };
     if (scale->kind != LINEAR)
-        return scale->kind == BARE ? 0 : label_width("10-00");
+        return scale->kind == BARE ? 0 : label_width(has_dense_tics(scale) ? "0.00005" : "10-00");
     const double spacing = tic_spacing(scale->to - scale->from),
                  first = ceil(scale->from / spacing);
     double width = 0;

@@ -14,6 +14,9 @@ void plot_fit(Plot *plot);
 /* 1, 2 or 5 times a power of ten, for at most six tics. */
 double tic_spacing(double length);
 
+/* Whether it is a log axis that is too short for powers of ten alone. */
+bool has_dense_tics(const Scale *scale);
+
 /* Of the widest number along an axis with a range: an estimate, in inches. */
 double tic_width(const Scale *scale);
 

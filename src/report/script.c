@@ -47,7 +47,8 @@ static void write_terminal(Text *s, Medium medium, const Page *page) {
                  w, h);
     else
         text_add(s,
-                 "set terminal svg size %.0f,%.0f font \"sans-serif,12\" linewidth 1.1 background "
+                 "set terminal svg size %.0f,%.0f font \"sans-serif,12\" linewidth 1.1 dashlength "
+                 "0.6 background "
                  "\"white\"",
                  96 * w, 96 * h);
 }
@@ -72,7 +73,7 @@ static void write_look(Text *s, SeriesKind look, size_t style) {
         break;
     case BAR: text_add(s, "with filledcurves ls %zu fs solid 1 noborder", line); break;
     case LINE:
-    case BOUNDARY: text_add(s, "with lines ls %zu", line); break;
+    case TICKED_LINE: text_add(s, "with lines ls %zu", line); break;
     case TICKS: text_add(s, "with lines ls %zu dt solid lw tick", line); break;
     case THIN_LINE: text_add(s, "with lines ls %zu dt solid lw 0.6", line); break;
     case ERROR_BARS: text_add(s, "with yerrorbars ls %zu dt solid lw 1", line); break;
@@ -116,8 +117,7 @@ static void write_data(Text *s, const Series *series, const Scale *y, size_t plo
     text_add(s, "END\n");
 }
 
-/* A log axis too short for powers of ten: 1, 2 and 5 times them, or its ends if those are too few.
- */
+/* 1, 2 and 5 times the powers of ten, or the ends of the axis if those are too few. */
 static void write_dense_tics(Text *s, const char *axis, const Scale *scale, bool latex) {
     static const double multiples[] = {1, 2, 5};
     const bool exponents = scale->kind == EXPONENTS;
@@ -161,7 +161,7 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, double ro
                  crowded ? 2 * spacing : spacing);
         return;
     }
-    if (scale->kind == EXPONENTS && length < 1.9 && fabs(scale->from) < 300) {
+    if (scale->kind == EXPONENTS && has_dense_tics(scale)) {
         write_dense_tics(s, axis, scale, latex);
         return;
     }
@@ -172,7 +172,7 @@ static void write_scale(Text *s, const char *axis, const Scale *scale, double ro
     }
     const double powers = (log(scale->to) - log(scale->from)) / log(base);
     text_add(s, "set logscale %s %d\n", axis, base);
-    if (powers < 1.9 && base == 10) {
+    if (has_dense_tics(scale)) {
         write_dense_tics(s, axis, scale, latex);
     } else {
         text_add(s, "set format %s \"%s%d^{%%L}%s\"\nset %stics %g logscale\n", axis, math, base,
@@ -244,6 +244,11 @@ static void write_head(Text *s, const Figure *figure, Medium medium, const char 
                  1 - (page->colours.top + page->colours.height) / page->height,
                  page->colours.width / page->width, page->colours.height / page->height);
         write_scale(s, "cb", &figure->colour, INFINITY, medium == TEX);
+        /* gnuplot's own label would run into the numbers. */
+        text_add(s, "unset cblabel\nset label 2 at screen %.4f, %.4f center rotate by 90\n",
+                 1 - 0.2 / page->width,
+                 1 - (page->colours.top + page->colours.height / 2) / page->height);
+        write_label(s, "label 2", figure->colour.label, medium == TEX);
     }
 }
 

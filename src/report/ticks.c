@@ -191,7 +191,7 @@ void plot_add_ticks(Figure *figure, Plot *plot) {
                 .columns = (size_t)(plot->box.width / CELL) + 1,
                 .rows = (size_t)(plot->box.height / CELL) + 1};
     for (size_t k = 0; !figure->failed && k < plot->count; k++) {
-        if (plot->series[k]->look != BOUNDARY || plot->series[k]->count == 0)
+        if (plot->series[k]->look != TICKED_LINE || plot->series[k]->count == 0)
             continue;
         for (size_t i = 0; i < COUNT(t.ink); i++)
             t.ink[i] = t.ink[i] ? t.ink[i] : NEW(&scratch, float, t.columns *t.rows);

@@ -7,7 +7,8 @@
 /* Inches along a curve from one tick that ends in the scheme's symbol to the next. */
 #define SYMBOL_SPACING 0.48
 
-/* Adds the ticks of each BOUNDARY, evenly spaced on the page. The plot has its box and ranges. */
+/* Adds the ticks of each TICKED_LINE, evenly spaced on the page. The plot has its box and ranges.
+ */
 void plot_add_ticks(Figure *figure, Plot *plot);
 
 #endif

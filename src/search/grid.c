@@ -79,9 +79,10 @@ static mss_status fill_rates(Sweeper *sweeper, Evaluator *step, const Grid *grid
         step->variables[VAR_AXIS] = point;
         evaluator_run_scalars(step);
         const bool at_zero = *h == 0;
-        if (at_zero) {
-            point[0] = beside(grid->x, k % grid->nx);
-            point[1] = beside(grid->y, k / grid->nx);
+        /* Along x alone, or y alone, or else both. */
+        for (unsigned axes = 1; axes <= 3 && *h == 0; axes++) {
+            point[0] = axes & 1 ? beside(grid->x, k % grid->nx) : grid->x[k % grid->nx];
+            point[1] = axes & 2 ? beside(grid->y, k / grid->nx) : grid->y[k / grid->nx];
             evaluator_run_scalars(step);
         }
         step->variables[VAR_AXIS] = NULL;

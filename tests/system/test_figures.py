@@ -62,7 +62,8 @@ class Figures(Case):
 
     def test_users_text_stays_text(self):
         for text in ["`touch ran`", '"; system "touch ran"; "', "''; system 'touch ran' #",
-                     "@x {/*2 a}_b^c &{d} ~e \\101 %s $1 <&>", "1\nsystem 'touch ran'"]:
+                     "@x {/*2 a}_b^c &{d} ~e \\101 %s $1 <&>", "1\nsystem 'touch ran'",
+                     "&#x3c; &#xZ ]]> \\U+221E $a_1^2$ {@~}"]:
             study = write("s.yaml", CIRCLE % (json.dumps(text), json.dumps(text)))
             for name in ("|touch ran.svg", "`touch ran`.tex", "|touch ran;.gp"):
                 self.msstab("boundary", study, "--plot", name)
@@ -70,6 +71,28 @@ class Figures(Case):
             self.assertFalse(os.path.exists("ran"))
             shown = "".join(ElementTree.parse("|touch ran.svg").getroot().itertext())
             self.assertEqual(shown.count(text.replace("\n", " ")), 2)
+
+    def test_mathematics_is_raised_and_the_rest_stays_text(self):
+        label = r"""{math: '`touch ran` "@a_b <&> $\lambda^{`touch ran`@"}$'}"""
+        study = write("s.yaml", CIRCLE % (r"{math: '\sigma_1^2'}", label))
+        for name in ("m.svg", "m.tex"):
+            self.msstab("boundary", study, "--plot", name, "--resolution=4")
+        self.assertFalse(os.path.exists("ran"))
+        root = ElementTree.parse("m.svg").getroot()
+        self.assertIn('`touch ran` "@a_b <&> λ`touch ran`@"', "".join(root.itertext()))
+        self.assertLessEqual({"1", "2"}, {part.text for part in root.iter() if part.get("dy")})
+        self.assertIn(r"$\sigma _{1}^{2}$", read("m.tex"))
+
+    def test_legends_explain_bands_orders_and_rates(self):
+        study = write("s.yaml", CIRCLE % ("a", "b") + "noise: 0.5\n"
+                      "convergence: {strong: {steps: [1/8, 1/16], paths: 200}}")
+        for expected, *command in [
+                ("faithful rates, ± 10%", "steps", "--rate-error=0.1", "--set=a=-1"),
+                ("Implicit Platen: order", "converge"),
+                ("rate, ln(radius)/h", "grid", "--size=5x5", "--plot-rate")]:
+            self.msstab(*command, study, "--plot=f.svg")
+            self.assertIn(expected, read("f.svg"))
+        self.assertIn("--plot FILE", self.msstab("grid", study, "--plot-rate", status=2).stderr)
 
     def test_error_bars_end_within_the_range(self):
         """gnuplot 6 drops the point of one that does not."""
@@ -110,8 +133,10 @@ class Figures(Case):
         if not shutil.which("pdflatex"):
             self.skipTest("no pdflatex")
         self.draw_for_latex("ϵ ϕ ≈ ∂ x⁴ s⁻¹ aᵢ é Ж 漢 \u03a2 😀 & 50% #1 \\end{x}")
+        title = r"""{math: '\frac{\sqrt h}{\hat x''_1} \ln\mathbb E σ²^2 \text{5% é-#} \le 1'}"""
+        self.msstab("boundary", write("s.yaml", SMALL % title), "--plot=math.tex", "--resolution=4")
         write("paper.tex", r"\documentclass{article}\usepackage{graphicx,color}\begin{document}"
-              r"\input{figures/λ v1.2.tex}\end{document}")
+              r"\input{figures/λ v1.2.tex}\input{math}\end{document}")
         self.call("pdflatex", "-halt-on-error", "-interaction=batchmode", "paper.tex")
         self.assertIn(b"U+6F22", Path("paper.log").read_bytes())
 
@@ -119,7 +144,8 @@ class Figures(Case):
         study = write("s.yaml", CIRCLE % ("a", "b"))
         done = self.msstab("run", study, "--out=out", status=1, env={"PATH": "/nonexistent"})
         self.assertIn("install", done.stderr)
-        self.assertEqual(sorted(os.listdir("out")), ["boundary.csv", "boundary.gp", "radius.csv"])
+        self.assertEqual(sorted(os.listdir("out")),
+                         ["boundary.csv", "boundary.gp", "index.html", "radius.csv"])
 
     def test_a_failing_gnuplot_leaves_the_old_figure(self):
         for body in ("echo '<svg></svg>'; echo broken >&2; exit 1", "echo '<svg>'"):
