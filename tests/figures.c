@@ -187,6 +187,7 @@ TEST(any_label_that_is_taken_gives_balanced_latex_without_its_own_commands) {
     static const char *const words[] = {
         "\\", "input", "{", "}", "^",  "_", "$", "%",      "#",      "&",    "`",
         "\"", "~",     " ", "x", "5c", "²", "'", "\\frac", "\\text", "\\mu", "\\left"};
+    const size_t count = COUNT(words);
     size_t taken = 0;
     seed_random(1);
     for (size_t trial = 0; trial < 3000; trial++) {
@@ -194,7 +195,7 @@ TEST(any_label_that_is_taken_gives_balanced_latex_without_its_own_commands) {
         const char *label = NULL;
         for (size_t k = 0; k <= trial % 8; k++)
             format_append(typed, sizeof typed, "%s",
-                          words[(size_t)random_between(0, (double)COUNT(words))]);
+                          words[(size_t)random_between(0, (double)count)]);
         if (read_math(typed, &label) != MSS_OK)
             continue;
         const char *latex = written(label, true);

@@ -9,7 +9,7 @@
 
 /* Room round a plot for its labels and title, and for the scale of colours. The numbers of y axes
  * come on top, and have at least so much. */
-static const double LEFT = 0.45, RIGHT = 0.2, BELOW = 0.55, ABOVE = 0.33, COLOURS = 0.6,
+static const double LEFT = 0.45, RIGHT = 0.2, BELOW = 0.6, ABOVE = 0.33, COLOURS = 0.6,
                     NUMBERS = 0.4;
 
 /* A legend's line, its sample, and the blanks after a sample and after a text. */

@@ -9,7 +9,7 @@
 
 /* plots/style.gp */
 extern const char *const PLOT_STYLE;
-enum { SCHEME_STYLES = 12, VERDICT_STYLE = 21, SYMBOLS = 14 };
+enum { SCHEME_STYLES = 12, VERDICT_STYLE = 21 };
 
 static const char *const ENDINGS[MEDIA] = {"svg", "png", "pdf", "tex", "gp"};
 
@@ -82,8 +82,9 @@ static void write_look(Text *s, SeriesKind look, size_t style) {
     default: text_add(s, "with points ls %d", VERDICT_STYLE - 1);
     }
     /* When the styles come round again, each gets another symbol. */
+    static const int symbols[SCHEME_STYLES] = {10, 14, 15, 5, 7, 9, 13, 4, 6, 8, 12, 1};
     if (style > SCHEME_STYLES && (look == DOTS || look == ERROR_BARS))
-        text_add(s, " pt %zu", 2 + (style + (style - 1) / SCHEME_STYLES) % SYMBOLS);
+        text_add(s, " pt %d", symbols[(style - 1 + (style - 1) / SCHEME_STYLES) % SCHEME_STYLES]);
 }
 
 static void write_label(Text *s, const char *what, const char *text, bool latex) {

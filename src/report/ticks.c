@@ -108,11 +108,14 @@ static void draw_tick(Ticker *t, Spot foot, Spot normal, bool symbol) {
     }
 }
 
-/* The ink that a tick would meet. A symbol outside the plot counts as covered. */
+/* The ink that a tick would meet. A symbol on the frame or beyond counts as covered. */
 static double ink_under(const Ticker *t, Spot foot, Spot normal, bool symbol) {
+    const Spot tip = moved(foot, normal, SYMBOL_DISTANCE);
     const float *tick = ink_at(t, false, moved(foot, normal, TICK_LENGTH / 2)),
-                *end = ink_at(t, true, moved(foot, normal, SYMBOL_DISTANCE));
-    return (tick ? *tick : 0) + (symbol ? SYMBOL_WEIGHT * (end ? *end : 1) : 0);
+                *end = ink_at(t, true, tip);
+    const bool clear = fmin(fmin(tip.x, t->plot->box.width - tip.x),
+                            fmin(tip.y, t->plot->box.height - tip.y)) > SYMBOL_RADIUS;
+    return (tick ? *tick : 0) + (symbol ? SYMBOL_WEIGHT * (end && clear ? *end : 1) : 0);
 }
 
 /* Draws a curve's ticks, or only adds up the ink under them. Shift 0 has a symbol in the middle of

@@ -339,16 +339,13 @@ static mss_status make_terms(Reader *r, Stated *stated, size_t count) {
         equation->term_count += stated[m].diagonal ? equation->dimension : 1;
     TRY(check_noise_count(r, equation->term_count - 1));
     Term *next = equation->terms = NEW(r->arena, Term, equation->term_count);
-    r->problem->stated_terms = NEW(r->arena, StatedTerm, count);
-    if (!next || !r->problem->stated_terms)
+    if (!next)
         return NO_MEMORY(r->error);
     for (Stated *s = stated; s < stated + count; s++) {
         const Value *diagonal = value_get(s->value, "diagonal");
         if (diagonal && !s->term.function && !holds_matrix(r, diagonal))
             TRY(read_common_noise(r, diagonal, &s->term));
         *next = s->term;
-        r->problem->stated_terms[r->problem->stated_count++] =
-            (StatedTerm){s->value, s->term.function != NULL};
         if (diagonal)
             TRY(diagonal_terms(equation, s->term.function, s->term.linear, next, r->error));
         next += diagonal ? equation->dimension : 1;
@@ -395,6 +392,16 @@ static mss_status read_equilibrium(Reader *r, const Value *value) {
                       &r->problem->equation.equilibrium);
 }
 
+static mss_status keep_stated(Reader *r, const Stated *stated, size_t count) {
+    if (!(r->problem->stated_terms = NEW(r->arena, StatedTerm, count)))
+        return NO_MEMORY(r->error);
+    r->problem->stated_count = count;
+    for (size_t m = 0; m < count; m++)
+        r->problem->stated_terms[m] =
+            (StatedTerm){stated[m].value, stated[m].term.function != NULL};
+    return MSS_OK;
+}
+
 mss_status read_equation(Reader *r) {
     const Value *root = r->study->root;
     Equation *equation = &r->problem->equation;
@@ -411,5 +418,6 @@ mss_status read_equation(Reader *r) {
     if (value_get(root, "mass") && !r->draft)
         TRY_VALUE(equation_divide(equation, mass, &r->problem->states, r->error), r->error,
                   value_get(root, "mass"));
+    TRY(keep_stated(r, stated, count));
     return read_equilibrium(r, value_get(root, "equilibrium"));
 }

@@ -17,7 +17,9 @@ parameters: {{a: -1, sigma: 1}}
 drift: [a 1; 0 a]
 noise: sigma*I
 schemes: [exact, em]
-region: {{x: {{parameter: a, range: [-3, 0], label: *text}}, y: {{parameter: sigma, range: [0, 2]}}}}
+region:
+  x: {{parameter: a, range: [-3, 0], label: *text}}
+  y: {{parameter: sigma, range: [0, 2]}}
 simulation: {{time: 2, paths: 100, observe: {{*text : x1}}}}
 """
 
@@ -87,8 +89,8 @@ class Pages(Case):
 
     def test_without_gnuplot_it_says_what_is_missing(self):
         for figures, status in ("gp", 0), ("svg", 1):
-            done = self.msstab("run", write("s.yaml", STUDY), "--out", figures, "--figures", figures,
-                               status=status, env={"PATH": "/nonexistent"})
+            done = self.msstab("run", write("s.yaml", STUDY), "--out", figures,
+                               "--figures", figures, status=status, env={"PATH": "/nonexistent"})
             self.assertIn("gnuplot was not found", done.stderr)
             page = Page(f"{figures}/index.html")
             self.assertEqual(sum("figure is missing" in text for text in page.texts("p")), 3)
