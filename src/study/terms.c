@@ -413,11 +413,11 @@ mss_status read_equation(Reader *r) {
     TRY(number_states(r));
     TRY(make_terms(r, stated, count));
     TRY(read_calculus(value_get(root, "calculus"), &equation->calculus, r->error));
+    TRY(keep_stated(r, stated, count));
     if (value_get(root, "correlation"))
         TRY(read_correlation(r, value_get(root, "correlation")));
     if (value_get(root, "mass") && !r->draft)
         TRY_VALUE(equation_divide(equation, mass, &r->problem->states, r->error), r->error,
                   value_get(root, "mass"));
-    TRY(keep_stated(r, stated, count));
     return read_equilibrium(r, value_get(root, "equilibrium"));
 }
