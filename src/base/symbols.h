@@ -2,15 +2,8 @@
 #ifndef MSS_BASE_SYMBOLS_H
 #define MSS_BASE_SYMBOLS_H
 
+#include "base/greek.h"
 #include "base/text.h"
-
-enum { SMALL_ALPHA = 0x3b1, CAPITAL_ALPHA = 0x391 };
-
-/* By code point, from alpha to omega. */
-static const char *const GREEK[] = {
-    "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta", "eta",  "theta", "iota",
-    "kappa", "lambda", "mu",      "nu",    "xi",      "o",    "pi",   "rho",   "varsigma",
-    "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",  "omega"};
 
 /* In math mode, and without packages; NULL if the character is not a known symbol. */
 const char *symbol_latex(const char *character);
