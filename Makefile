@@ -1,5 +1,6 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
-# make lint | format | sanitize | test-mpi | test-browser | test-arm | bench | coverage | line-coverage | fuzz
+# make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
+# make test-pip | test-octave | test-browser
 #      (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, FLINT=0, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
@@ -65,8 +66,8 @@ AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
 all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
 
 deps:
-	@sh tools/deps.sh build $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
-	    $(if $(filter test-browser,$(MAKECMDGOALS)),browser) \
+	@sh tools/deps.sh build exact $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
+	    $(BINDINGS_DEPS) $(if $(filter test-browser,$(MAKECMDGOALS)),browser) \
 	    $(if $(filter bench,$(MAKECMDGOALS)),xmds) $(if $(filter test-arm,$(MAKECMDGOALS)),arm)
 
 # Changes when the settings do, so that everything is built again.
@@ -156,6 +157,7 @@ install: all
 	    tools/msstab.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/msstab.pc"
 	install -D -m 644 docs/msstab.1 "$(SHARE)/man/man1/msstab.1"
 	install -D -m 644 tools/completion.bash "$(SHARE)/bash-completion/completions/msstab"
+	install -D -m 644 bindings/matlab/msstab.m "$(SHARE)/msstab/matlab/msstab.m"
 	cp -R regions/. "$(SHARE)/msstab/regions"
 	install -m 644 README.md "$(SHARE)/doc/msstab"
 	install -m 644 docs/*.md docs/example.* "$(SHARE)/doc/msstab/docs"
@@ -168,12 +170,14 @@ uninstall:
 
 dist:
 	@mkdir -p $(BUILD)
-	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --transform 's|^|msstab-$(VERSION)/|' \
-	    -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	tar --sort=name --owner=0 --group=0 --exclude=__pycache__ --exclude='*.egg-info' \
+	    --transform 's|^|msstab-$(VERSION)/|' -czf $(BUILD)/msstab-$(VERSION).tar.gz \
+	    MANIFEST.in pyproject.toml setup.py bindings \
 	    Makefile README.md .ci .clang-format .clang-tidy docs include plots regions schemes src tests tools
 
 clean:
 	rm -rf $(BUILD) figures
 
 include tools/development.mk
+include tools/bindings.mk
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*.d)

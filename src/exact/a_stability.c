@@ -4,7 +4,6 @@
 
 #include "exact/prover.h"
 
-#include <float.h>
 #include <math.h>
 
 /* Of the radius's logarithm: a simple point must be this unstable, and below the second a point is
@@ -15,7 +14,7 @@ enum { HIGHEST_ORDER = 9, MOST_PRECISION = 2048 };
 
 typedef struct Trial {
     const Subject *subject;
-    fmpq *point; /* x, y, xi, yi */
+    fmpq *point, *found; /* the one in hand, and Z3's */
 } Trial;
 
 static void set_rounded(fmpq_t out, double value, double parts) {
@@ -103,13 +102,21 @@ static bool try_simple_points(const Trial *t, bool is_complex) {
     return false;
 }
 
+static void round_to_decimals(fmpq_t out, const fmpq_t value, ulong decimals) {
+    fl.fmpz_set_si(fmpq_denref(out), 10);
+    fl.fmpz_pow_ui(fmpq_denref(out), fmpq_denref(out), decimals);
+    fl.fmpz_mul(fmpq_numref(out), fmpq_numref(value), fmpq_denref(out));
+    fl.fmpz_tdiv_q(fmpq_numref(out), fmpq_numref(out), fmpq_denref(value));
+    fl.fmpq_canonicalise(out);
+}
+
 /* The roundest point near Z3's. */
-static bool try_near(const Trial *t, const double found[COORDINATES]) {
+static bool try_near(const Trial *t) {
     const double levels[] = {FAINTLY, 0};
     for (size_t level = 0; level < COUNT(levels); level++) {
-        for (int digits = 0; digits <= DBL_DIG + 4; digits++) {
+        for (ulong decimals = 0; decimals <= POINT_DIGITS; decimals += 1 + decimals / 3) {
             for (size_t k = 0; k < COORDINATES; k++)
-                set_rounded(t->point + k, found[k], pow(10, digits));
+                round_to_decimals(t->point + k, t->found + k, decimals);
             if (refutes(t, levels[level]))
                 return true;
         }
@@ -152,14 +159,13 @@ static mss_status ask(const Trial *t, Question *q, Decision *decision, mss_error
     for (;;) {
         Text text = {0};
         Answer answer = NO_ANSWER;
-        double found[COORDINATES];
         const bool bounded = write_question(q, &text);
         const mss_status status = q->a->obstacle ? MSS_OK
                                                  : ask_z3(&text, q->is_complex, inquiry->seconds,
-                                                          inquiry->farm, &answer, found, error);
+                                                          &answer, t->found, error);
         text_free(&text);
         TRY(status);
-        if (answer == SOME_POINT && try_near(t, found)) {
+        if (answer == SOME_POINT && try_near(t)) {
             note_counterexample(t, decision);
         } else if (answer == NO_SUCH_POINT && !q->strict) {
             decision->answer.value = "yes";
@@ -199,7 +205,7 @@ static void certify(const Subject *subject, const Question *q, const Decision *d
 
 mss_status decide_a_stability(const Subject *subject, Algebra *a, Recursion recursion,
                               bool is_complex, Decision *decision, mss_error *error) {
-    const Trial trial = {subject, fl._fmpq_vec_init(COORDINATES)};
+    const Trial trial = {subject, fl._fmpq_vec_init(COORDINATES), fl._fmpq_vec_init(COORDINATES)};
     Question question = {.a = a,
                          .graph = subject->analysis.equation.graph,
                          .recursion = recursion,
@@ -218,5 +224,6 @@ mss_status decide_a_stability(const Subject *subject, Algebra *a, Recursion recu
     if (subject->inquiry->certificate && !a->obstacle)
         certify(subject, &question, decision);
     fl._fmpq_vec_clear(trial.point, COORDINATES);
+    fl._fmpq_vec_clear(trial.found, COORDINATES);
     return status;
 }

@@ -8,9 +8,9 @@ mss_status exact_begin(mss_error *error) {
 void exact_end(void) {
 }
 
-mss_status enclose_radius(const Analysis *analysis, double estimate, const Farm *farm,
-                          Enclosure *enclosure, mss_error *error) {
-    (void)analysis, (void)estimate, (void)farm, (void)enclosure;
+mss_status enclose_radius(const Analysis *analysis, double estimate, Enclosure *enclosure,
+                          mss_error *error) {
+    (void)analysis, (void)estimate, (void)enclosure;
     return exact_begin(error);
 }
 

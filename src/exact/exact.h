@@ -3,7 +3,6 @@
 #ifndef MSS_EXACT_EXACT_H
 #define MSS_EXACT_EXACT_H
 
-#include "base/farm.h"
 #include "base/text.h"
 #include "operator/analysis.h"
 #include "operator/operator.h"
@@ -20,8 +19,8 @@ typedef struct Enclosure {
 } Enclosure;
 
 /* For an analysis of an exact graph, without axes. `estimate` is of the radius's logarithm. */
-mss_status enclose_radius(const Analysis *analysis, double estimate, const Farm *farm,
-                          Enclosure *enclosure, mss_error *error);
+mss_status enclose_radius(const Analysis *analysis, double estimate, Enclosure *enclosure,
+                          mss_error *error);
 
 /* On dX = lambda X dt + mu X dW with h = 1, the axes are lambda in the scheme's calculus, mu, a
  * part of the drift that is `rest`, and the options that stay symbols. */
@@ -33,7 +32,6 @@ typedef struct Inquiry {
     bool latex;
     double seconds;    /* for each question to Z3 */
     Text *certificate; /* is added to */
-    const Farm *farm;
 } Inquiry;
 
 typedef enum Property {

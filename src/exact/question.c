@@ -263,35 +263,39 @@ bool write_question(const Question *q, Text *text) {
 }
 
 /* From a line such as "(x (- 1.4142?))". */
-static double coordinate_in(const char *output, const char *name) {
+static void read_coordinate(const char *output, const char *name, fmpq_t value) {
     char start[8];
-    double size = 0;
     format_into(start, sizeof start, "(%s ", name);
-    const char *at = strstr(output, start);
-    if (!at)
-        return 0;
-    at += strlen(start);
-    const size_t before_digits = strspn(at, "(- ");
-    number_scan(at + before_digits, &size);
-    return memchr(at, '-', before_digits) ? -size : size;
+    const char *found = strstr(output, start), *at = found ? found + strlen(start) : "";
+    const slong sign = starts_with(at, "(-") ? -1 : 1;
+    bool after_point = false;
+    fl.fmpq_zero(value);
+    for (at += strspn(at, "(- "); is_digit(*at) || *at == '.'; at++) {
+        after_point |= *at == '.';
+        if (*at == '.')
+            continue;
+        fl.fmpz_mul_si(fmpq_numref(value), fmpq_numref(value), 10);
+        fl.fmpz_add_si(fmpq_numref(value), fmpq_numref(value), sign * (*at - '0'));
+        fl.fmpz_mul_si(fmpq_denref(value), fmpq_denref(value), after_point ? 10 : 1);
+    }
+    fl.fmpq_canonicalise(value);
 }
 
-mss_status ask_z3(const Text *question, bool is_complex, double seconds, const Farm *farm,
-                  Answer *answer, double point[COORDINATES], mss_error *error) {
+mss_status ask_z3(const Text *question, bool is_complex, double seconds, Answer *answer,
+                  fmpq *point, mss_error *error) {
     char limit[32];
     format_into(limit, sizeof limit, "-T:%.0f",
                 fmin(ceil(seconds) + 1, 1e6)); /* should we be killed */
     Text input = {0};
     text_add(&input,
              "(set-option :produce-models true)\n(set-option :pp.decimal true)\n"
-             "(set-option :pp.decimal_precision 20)\n%s(get-value (x y%s))\n",
-             question->failed ? "" : question->bytes, is_complex ? " xi yi" : "");
+             "(set-option :pp.decimal_precision %d)\n%s(get-value (x y%s))\n",
+             POINT_DIGITS, question->failed ? "" : question->bytes, is_complex ? " xi yi" : "");
     input.failed |= question->failed;
     Invocation z3 = {.arguments = (const char *const[]){"z3", limit, "question.smt2", NULL},
                      .input_name = "question.smt2",
                      .input = &input,
-                     .seconds = seconds,
-                     .farm = farm};
+                     .seconds = seconds};
     const mss_status status = program_run(&z3, error);
     const char *output = z3.output.bytes ? z3.output.bytes : "";
     *answer = z3.missing                       ? NO_Z3
@@ -299,7 +303,7 @@ mss_status ask_z3(const Text *question, bool is_complex, double seconds, const F
               : starts_with(output, "sat\n")   ? SOME_POINT
                                                : NO_ANSWER;
     for (size_t k = 0; k < COORDINATES; k++)
-        point[k] = coordinate_in(output, NAMES[k]);
+        read_coordinate(output, NAMES[k], point + k);
     invocation_free(&z3);
     text_free(&input);
     return status;
