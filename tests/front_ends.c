@@ -47,6 +47,16 @@ TEST(the_window_has_the_axes_and_the_panels) {
     ASSERT_CLOSE(number(window, 1, "to"), 3, 0);
     ASSERT_CLOSE(number(window, 3, "from"), 10 * M_PI, 0);
     mss_table_free(window);
+    SUCCEEDS(
+        mss_table_window(run(mss_radius,
+                             "parameters: {a: 0}\ndrift: a\nregion: {x: {parameter: a, range: [0, "
+                             "1], label: {math: '\\mu^2'}}, y: {parameter: step, range: [0, 1]}}",
+                             NULL),
+                         &window, &test_error));
+    ck_assert_str_eq(word(window, 0, "label"), "μ^{2}");
+    ck_assert_str_eq(word(window, 0, "latex"), "$\\mu ^{2}$");
+    ck_assert_str_eq(word(window, 1, "latex"), "");
+    mss_table_free(window);
     SUCCEEDS(mss_table_window(run(mss_radius, "drift: -1", NULL), &window, &test_error));
     ck_assert_uint_eq(mss_table_rows(window), 0);
     mss_table_free(window);

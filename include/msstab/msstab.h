@@ -239,8 +239,9 @@ MSS_API mss_status mss_table_plot(const mss_table *table, const char *path, mss_
 /* For front ends */
 
 /* Hands over what is needed to draw a table over its study's region, as a table with the columns
- * part, name, label, from, to and scale. The parts are "x", "y", and a "panel" for each value,
- * which is its `from`; there are none without a region. */
+ * part, name, label, from, to, scale and latex. The parts are "x", "y", and a "panel" for each
+ * value, which is its `from`; there are none without a region. `latex` is empty for a plain label.
+ */
 MSS_API mss_status mss_table_window(const mss_table *table, mss_table **window, mss_error *error);
 
 /* The value of a real expression without parameters, such as "2^-8". */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* Of several rows for a character, the first is written. */
+/* Of several rows for a character or a command, the first counts. */
 static const struct {
     const char *character, *latex;
 } SYMBOLS[] = {{"ϵ", "\\epsilon"},
@@ -12,7 +12,8 @@ static const struct {
                {"ϑ", "\\vartheta"},
                {"ϖ", "\\varpi"},
                {"ϱ", "\\varrho"},
-               {"µ", "\\mu"},
+               {"μ", "\\mu"},
+               {"µ", "\\mu"}, /* the letter, and the micro sign */
                {"∆", "\\Delta"},
                {"ℓ", "\\ell"},
                {"ℏ", "\\hbar"},

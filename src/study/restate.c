@@ -61,7 +61,8 @@ void add_matrix_summary(Text *out, const DataMatrix *matrix) {
 
 /* A matrix may need the line ends that YAML folds away. */
 static void add_scalar(Text *out, const Value *value, int indent) {
-    if (!value->quoted) {
+    if (!value->quoted || (is_name(value->text) && !same_ignoring_case(value->text, "null") &&
+                           is_letter(*value->text))) {
         for (const char *at = value->lines ? value->lines : value->text; *at; at++)
             text_add(out, "%c%*s", *at, *at == '\n' ? indent + 2 : 0, "");
         return;

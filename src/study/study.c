@@ -101,7 +101,7 @@ mss_status study_absorb(mss_study *study, const Value *root, mss_error *error) {
         items[k] = k < root->count ? root->items[k] : study->root->items[k - root->count];
     merged->items = items;
     merged->count += old_count;
-    study->source = study->root || study->created ? NULL : root->lines;
+    study->source = study->root || study->created || root->flow ? NULL : root->lines;
     study->root = merged;
     for (size_t m = 0; m <= MAX_NOISES; m++)
         if (value_get(root, m == 0 ? "drift" : "noise"))

@@ -26,7 +26,8 @@ typedef struct SchemeFiles {
 struct mss_study {
     Arena arena;
     const Value *root;
-    const char *source; /* the text of its document; NULL once it is made of several */
+    const char
+        *source; /* the text of its document; NULL if it is all in braces, or one of several */
     const char *folder; /* of the file, with its slash */
     NamedMatrix *matrices;
     size_t matrix_count;

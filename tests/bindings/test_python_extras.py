@@ -68,6 +68,15 @@ class Axes(BindingCase):
         self.assertLess(distances.max(), 1.025)
         self.assertLess(distances.min(), 0.96)
 
+    def test_labels_keep_their_mathematics(self):
+        axes = [{"parameter": name, "range": [0, 1], "label": {"math": label}}
+                for name, label in [("a", r"\sigma^2"), ("step", r"\text{5%} h_1")]]
+        study = msstab.Study(parameters={"a": 0}, drift="-a", region=dict(zip("xy", axes)))
+        ax = study.grid("em", size=2).plot(ax=self.axes())
+        self.assertEqual((ax.get_xlabel(), ax.get_ylabel()), (r"$\sigma ^{2}$", "5% h_{1}"))
+        with self.assertRaisesRegex(msstab.InputError, "without ax"):
+            study.grid("em", size=2, plot_rate=True).plot(ax=ax)
+
     def test_each_figure_draws_its_panels(self):
         study = msstab.parse(STUDY)
         counts = {"grid": 6, "boundary": 2, "steps": 1, "moments": 2, "expect": 2, "verify": 2,

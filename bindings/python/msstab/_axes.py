@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Optional
 
 import numpy as np
 from matplotlib.colors import LogNorm
+from matplotlib.mathtext import MathTextParser
 from matplotlib.patheffects import TickedStroke
 from numpy.typing import NDArray
 
@@ -34,6 +36,16 @@ class Panel(NamedTuple):
 def _plain(text: object) -> str:
     """Between dollars, matplotlib would read mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def _label(window: Table, row: int) -> str:
+    """With its mathematics, unless that takes more of LaTeX than matplotlib has."""
+    latex = str(window["latex"][row])
+    if latex and not set("\\{") & set("".join(latex.split("$")[::2])):
+        with contextlib.suppress(ValueError):
+            MathTextParser("path").parse(latex)
+            return latex
+    return _plain(window["label"][row])
 
 
 def _distinct(values: NDArray[Any]) -> list[Any]:
@@ -74,12 +86,12 @@ class _Drawing:
 
     def by(self, heading: str, title: str) -> list[Panel]:
         column = self.table[heading]
-        return [Panel(column == value, title.format(value)) for value in _distinct(column)]
+        return [Panel(column == value, _plain(title.format(value))) for value in _distinct(column)]
 
     def by_parameter(self) -> list[Panel]:
-        panels = zip(*(self.window[heading][2:] for heading in ("name", "label", "from")))
-        return [Panel(self.parameter(name.split(" = ")[0]) == value, label, name)
-                for name, label, value in panels] or self.whole()
+        w = self.window
+        return [Panel(self.parameter(w["name"][k].split(" = ")[0]) == w["from"][k], _label(w, k),
+                      w["name"][k]) for k in range(2, len(w))] or self.whole()
 
     def by_scheme(self) -> list[Panel]:
         return [Panel(scheme.rows & panel.rows, f"{scheme.title}, {panel.title}".removesuffix(", "))
@@ -101,7 +113,7 @@ class _Drawing:
         """Sets the region's axes, and gives their columns."""
         w = self.window
         for k, axis in enumerate("xy"):
-            ax.set(**{f"{axis}scale": str(w["scale"][k]), f"{axis}label": _plain(w["label"][k])})
+            ax.set(**{f"{axis}scale": str(w["scale"][k]), f"{axis}label": _label(w, k)})
             ax.set(**{f"{axis}lim": (w["from"][k], w["to"][k])})
         return self.parameter(w["name"][0]), self.parameter(w["name"][1])
 
@@ -215,6 +227,6 @@ def draw(command: str, table: Table, window: Table, axes: Any, chosen: Optional[
     for ax, panel in zip(places, panels if chosen is None else [panels[chosen]]):
         getattr(drawing, command)(ax, panel)
         if panel.title:
-            ax.set_title(_plain(panel.title))
+            ax.set_title(panel.title)
         if ax.get_legend_handles_labels()[0]:
             ax.legend(fontsize="small")

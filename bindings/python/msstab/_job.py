@@ -98,6 +98,7 @@ def run_job(command: str, subject: Any, own: Mapping[str, Any], common: Mapping[
     if job.failure:
         raise job.failure
     table = Table(command, job.table)
+    table._plots_rate = bool(options.plot_rate)
     if table.contradicted:
         warn("simulation contradicts a radius; see the verdicts of verify")
     if callable(show):

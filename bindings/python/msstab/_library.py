@@ -35,7 +35,7 @@ class Options(ctypes.Structure):
         ("outputs", POINTER(c_char_p)), ("folder", c_char_p), ("figures", c_char_p),
         ("by_paths", c_uint64), ("moments", POINTER(c_double)), ("moment_count", c_size_t),
         ("prove", c_uint64), ("latex", c_uint64), ("certificate", c_char_p),
-        ("time_limit", c_double)]
+        ("time_limit", c_double), ("plot_rate", c_uint64)]
 
 
 JOB = CFUNCTYPE(c_int, c_void_p, c_void_p, c_void_p, c_void_p)

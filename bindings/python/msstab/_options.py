@@ -133,6 +133,7 @@ FIELDS: dict[str, Callable[[Any], dict[str, Any]]] = {
     "out": lambda value: {"folder": c.encode(value)},
     "figures": lambda value: {"figures": b",".join(map(c.encode, _some(value)))},
     "plot": _output,
+    "plot_rate": lambda value: {"plot_rate": _switch(value)},
     "moments": _moments,
     "prove": lambda value: {"prove": _switch(value)},
     "latex": lambda value: {"latex": _switch(value)},

@@ -88,12 +88,15 @@ class Study:
         return self._run("matrix", options, schemes=schemes)
 
     def grid(self, schemes: Names = None, *, size: Union[int, Sequence[int], None] = None,
-             moments: Powers = None, plot: File = None, **options: Any) -> Table:
+             moments: Powers = None, plot: File = None, plot_rate: bool = False,
+             **options: Any) -> Table:
         """The radius over the region, at `size` or (nx, ny) points along its axes.
 
-        `to_numpy` gives it in the shape (schemes, panels, ny, nx).
+        `to_numpy` gives it in the shape (schemes, panels, ny, nx). With `plot_rate`, its figure
+        shows the rate.
         """
-        return self._run("grid", options, schemes=schemes, size=size, moments=moments, plot=plot)
+        return self._run("grid", options, schemes=schemes, size=size, moments=moments, plot=plot,
+                         plot_rate=plot_rate)
 
     def boundary(self, schemes: Names = None, *, resolution: Optional[int] = None,
                  moments: Powers = None, plot: File = None, **options: Any) -> Table:

@@ -76,6 +76,8 @@ class Table:
     contradicted: bool
     """Whether simulation contradicted a radius."""
 
+    _plots_rate = False
+
     def __init__(self, command: str, handle: c.TableHandle) -> None:
         self._command, self._handle = command, handle
         self._arrays: dict[int, NDArray[Any]] = {}
@@ -169,6 +171,8 @@ class Table:
         an array of axes with one for each panel, or one and the number of the `panel`, from 0.
         """
         if ax is not None and path is None:
+            if self._plots_rate:
+                raise InputError("the rate is no column, so only plot() without ax can draw it")
             from ._axes import draw
             window = c.TableHandle()
             c.call(c.library.mss_table_window, self._handle, ctypes.byref(window))
