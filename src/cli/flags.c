@@ -19,7 +19,7 @@ const Command COMMAND_LIST[COMMANDS] = {
     [CONVERGE] = {"converge", "STUDY", "strong and weak errors, cost and fitted orders",
                   mss_converge},
     [RUN] = {"run", "STUDY --out DIR",
-             "all that the study asks for: tables, figures and their scripts", mss_run},
+             "all that the study asks for: tables, figures, their scripts and index.html", mss_run},
     [ANALYSE] = {"analyse", "SCHEME", "a scheme's exact stability function, A-stability and length",
                  mss_analyse},
     [SCHEMES] = {"schemes", "[NAME]", "the catalogue, or one scheme as a file", NULL},
@@ -28,6 +28,8 @@ const Command COMMAND_LIST[COMMANDS] = {
 
 const Flag FLAG_LIST[FLAGS] = {
     [FLAG_SIZE] = {"size", "NXxNY", "points along each axis, ends included", FOR(GRID)},
+    [FLAG_PLOT_RATE] = {"plot-rate", NULL, "with --plot: draw the rate in place of the radius",
+                        FOR(GRID)},
     [FLAG_RESOLUTION] = {"resolution", "N",
                          "how fine the search is: what is narrower than 1/N can be missed",
                          FOR(BOUNDARY) | FOR(STEPS) | FOR(VERIFY) | FOR(RUN)},

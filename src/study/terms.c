@@ -392,6 +392,16 @@ static mss_status read_equilibrium(Reader *r, const Value *value) {
                       &r->problem->equation.equilibrium);
 }
 
+static mss_status keep_stated(Reader *r, const Stated *stated, size_t count) {
+    if (!(r->problem->stated_terms = NEW(r->arena, StatedTerm, count)))
+        return NO_MEMORY(r->error);
+    r->problem->stated_count = count;
+    for (size_t m = 0; m < count; m++)
+        r->problem->stated_terms[m] =
+            (StatedTerm){stated[m].value, stated[m].term.function != NULL};
+    return MSS_OK;
+}
+
 mss_status read_equation(Reader *r) {
     const Value *root = r->study->root;
     Equation *equation = &r->problem->equation;
@@ -403,6 +413,7 @@ mss_status read_equation(Reader *r) {
     TRY(number_states(r));
     TRY(make_terms(r, stated, count));
     TRY(read_calculus(value_get(root, "calculus"), &equation->calculus, r->error));
+    TRY(keep_stated(r, stated, count));
     if (value_get(root, "correlation"))
         TRY(read_correlation(r, value_get(root, "correlation")));
     if (value_get(root, "mass") && !r->draft)
