@@ -60,7 +60,7 @@ static mss_status wait_for(pid_t child, Invocation *invocation, mss_error *error
 
 static mss_status run_in(const Workspace *w, Invocation *invocation, mss_error *error) {
     pid_t child = 0;
-    TRY(file_replace_with_text(w->paths[INPUT_FILE], invocation->input, error));
+    TRY(file_replace_with_text(w->paths[INPUT_FILE], &invocation->input, error));
     errno = spawn(w, invocation->arguments, &child);
     invocation->missing = errno == ENOENT;
     if (errno != 0)
@@ -109,6 +109,7 @@ mss_status program_run(Invocation *invocation, mss_error *error) {
 }
 
 void invocation_free(Invocation *invocation) {
+    text_free(&invocation->input);
     text_free(&invocation->output);
     text_free(&invocation->log);
     for (size_t k = 0; k < MOST_PRODUCTS; k++)

@@ -11,7 +11,7 @@ typedef struct Invocation {
     /* For the caller to set. */
     const char *const *arguments; /* from the program's name to NULL */
     const char *input_name;       /* of the file that gets `input` */
-    const Text *input;
+    Text input;
     const char *product_names[MOST_PRODUCTS]; /* of the files that it may write */
     double seconds;                           /* after which it is killed; 0 for never */
 

@@ -100,6 +100,19 @@ static void phi_of(acb_mat_t z, slong k, slong precision) {
     fl.acb_mat_clear(chain);
 }
 
+/* As (R a)^-1 R, with R the midpoints' inverse. Pivots that units chose would widen the balls. */
+static bool invert(acb_mat_t out, const acb_mat_t a, slong precision) {
+    acb_mat_t near_one;
+    fl.acb_mat_init(near_one, acb_mat_nrows(a), acb_mat_nrows(a));
+    bool regular = fl.acb_mat_approx_inv(out, a, precision);
+    if (regular) {
+        fl.acb_mat_mul_classical(near_one, out, a, precision);
+        regular = fl.acb_mat_solve_lu(out, near_one, out, precision);
+    }
+    fl.acb_mat_clear(near_one);
+    return regular;
+}
+
 static void evaluate_matrix(Balls *balls, const Cell *cell, acb_mat_t out) {
     const slong n = balls->order, precision = balls->precision;
     const acb_mat_struct *a = &balls->values[cell->operand[0]],
@@ -116,9 +129,8 @@ static void evaluate_matrix(Balls *balls, const Cell *cell, acb_mat_t out) {
         if (cell->op != OP_SCALE)
             phi_of(out, lround(creal(node_value(balls->graph, cell->operand[2]))), precision);
         return;
-    case OP_INVERSE: /* by elimination, whose errors keep the states' units */
-        fl.acb_mat_one(out);
-        if (fl.acb_mat_solve_lu(out, a, out, precision))
+    case OP_INVERSE:
+        if (invert(out, a, precision))
             return;
         break;
     default: break;

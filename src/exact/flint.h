@@ -28,14 +28,15 @@
     X(_acb_vec_clear) X(_acb_vec_init) X(_arb_vec_clear) X(_arb_vec_init) X(_arb_vec_scalar_mul) \
     X(_fmpq_vec_clear) X(_fmpq_vec_init) X(acb_abs) X(acb_add) X(acb_clear) X(acb_conj) X(acb_cos) \
     X(acb_cosh) X(acb_div) X(acb_div_arb) X(acb_exp) X(acb_indeterminate) X(acb_init) \
-    X(acb_is_real) X(acb_log) X(acb_mat_add) X(acb_mat_clear) X(acb_mat_conjugate) X(acb_mat_exp) \
-    X(acb_mat_init) X(acb_mat_is_real) X(acb_mat_mul) X(acb_mat_one) X(acb_mat_scalar_mul_acb) \
-    X(acb_mat_solve_lu) X(acb_mul) X(acb_mul_onei) X(acb_neg) X(acb_one) X(acb_pow) X(acb_set) \
-    X(acb_set_d_d) X(acb_sin) X(acb_sinh) X(acb_sqrt) X(acb_sub) X(acb_submul) X(acb_tan) \
-    X(acb_tanh) X(arb_abs) X(arb_acos) X(arb_add) X(arb_add_error) X(arb_add_error_2exp_si) \
-    X(arb_addmul) X(arb_addmul_si) X(arb_asin) X(arb_atan) X(arb_clear) X(arb_contains_zero) \
-    X(arb_div) X(arb_div_si) X(arb_exp) X(arb_floor) X(arb_get_lbound_arf) X(arb_get_ubound_arf) \
-    X(arb_init) X(arb_is_finite) X(arb_is_negative) X(arb_is_nonnegative) X(arb_is_nonpositive) \
+    X(acb_is_real) X(acb_log) X(acb_mat_add) X(acb_mat_approx_inv) X(acb_mat_clear) \
+    X(acb_mat_conjugate) X(acb_mat_exp) X(acb_mat_init) X(acb_mat_is_real) X(acb_mat_mul) \
+    X(acb_mat_mul_classical) X(acb_mat_one) X(acb_mat_scalar_mul_acb) X(acb_mat_solve_lu) \
+    X(acb_mul) X(acb_mul_onei) X(acb_neg) X(acb_one) X(acb_pow) X(acb_set) X(acb_set_d_d) \
+    X(acb_sin) X(acb_sinh) X(acb_sqrt) X(acb_sub) X(acb_submul) X(acb_tan) X(acb_tanh) X(arb_abs) \
+    X(arb_acos) X(arb_add) X(arb_add_error) X(arb_add_error_2exp_si) X(arb_addmul) \
+    X(arb_addmul_si) X(arb_asin) X(arb_atan) X(arb_clear) X(arb_contains_zero) X(arb_div) \
+    X(arb_div_si) X(arb_exp) X(arb_floor) X(arb_get_lbound_arf) X(arb_get_ubound_arf) X(arb_init) \
+    X(arb_is_finite) X(arb_is_negative) X(arb_is_nonnegative) X(arb_is_nonpositive) \
     X(arb_is_positive) X(arb_is_zero) X(arb_mat_approx_lu) X(arb_mat_approx_solve_lu_precomp) \
     X(arb_mat_clear) X(arb_mat_get_mid) X(arb_mat_init) X(arb_mat_mul) X(arb_mat_neg) \
     X(arb_mul_2exp_si) X(arb_mul_si) X(arb_one) X(arb_set) X(arb_set_d) X(arb_set_fmpq) \

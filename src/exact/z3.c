@@ -52,7 +52,7 @@ mss_status ask_z3(const Text *question, double seconds, Answer *answer, fmpq *po
     input.failed |= question->failed;
     Invocation z3 = {.arguments = (const char *const[]){"z3", limit, "question.smt2", NULL},
                      .input_name = "question.smt2",
-                     .input = &input,
+                     .input = input,
                      .seconds = seconds};
     const mss_status status = program_run(&z3, error);
     const char *output = z3.output.bytes ? z3.output.bytes : "";
@@ -63,6 +63,5 @@ mss_status ask_z3(const Text *question, double seconds, Answer *answer, fmpq *po
     for (size_t k = 0; k < COORDINATES; k++)
         read_coordinate(output, NAMES[k], point + k);
     invocation_free(&z3);
-    text_free(&input);
     return status;
 }
