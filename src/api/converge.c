@@ -82,8 +82,10 @@ static mss_status prepare_reference(JobContext *job, double time, ExperimentResu
                job->error, "%s", trial->reference.name);
     } else {
         return BAD_VALUE(job->error, trial->source,
-                         "only a linear equation with commuting matrices has an exact solution; "
-                         "add a reference, as in  reference: {scheme: platen15-dsl, step: 2^-14}");
+                         "only a linear equation with commuting matrices%s has an exact solution; "
+                         "add a reference, as in  reference: {scheme: %s, step: 2^-14}",
+                         copy.jump_count > 0 ? " and no jumps" : "",
+                         copy.jump_count > 0 ? "em-dsl" : "platen15-dsl");
     }
     experiment->h = time / (double)experiment->steps;
     experiment->initial = initial_state(job->arena, &copy, initial, reference->plan.order);

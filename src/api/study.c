@@ -14,7 +14,7 @@ static mss_status validate(mss_study *study, mss_error *error) {
     const mss_status status = problem_read_equation(&arena, study, &problem, error);
     if (status == MSS_OK) {
         study->dimension = problem.equation.dimension;
-        study->noises = problem.equation.term_count - 1;
+        study->noises = wiener_count(&problem.equation);
     }
     arena_free(&arena);
     return status;

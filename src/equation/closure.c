@@ -35,7 +35,8 @@ static mss_status take_root(Closing *c, size_t m, bool *closes, mss_error *error
     *radicand = *radicand == ZERO ? ONE : *radicand;
     *closes &= !node_uses(c->graph, term->linear, USES_COMPLEX) &&
                !node_uses(c->graph, term->rest, USES_COMPLEX) &&
-               (*radicand == ONE || (m > 0 && is_zero(term->linear) && is_zero(term->rest)));
+               (*radicand == ONE || (m > 0 && m <= wiener_count(c->equation) &&
+                                     is_zero(term->linear) && is_zero(term->rest)));
     return MSS_OK;
 }
 

@@ -85,11 +85,19 @@ static double least_drift(const Box *box, size_t state, double face, double sign
     return least + CANCELLED * size;
 }
 
+/* A jump can cross a face from anywhere. */
+static bool may_jump(const Box *box, size_t state) {
+    bool moves = false;
+    for (size_t m = 1 + wiener_count(box->equation); m < box->equation->term_count; m++)
+        moves |= box->matrices[m] && vector_largest(box->n, box->matrices[m] + state * box->n) > 0;
+    return moves;
+}
+
 static Confinement judge_face(const Box *box, size_t state, double face, double inwards) {
     if (isinf(face))
         return CONFINED;
     if (least_drift(box, state, face, inwards) >= 0)
-        return is_quiet(box, state, face) ? CONFINED : MAY_LEAVE;
+        return is_quiet(box, state, face) && !may_jump(box, state) ? CONFINED : MAY_LEAVE;
     return least_drift(box, state, face, -inwards) > 0 ? LEAVES : MAY_LEAVE;
 }
 

@@ -24,14 +24,14 @@ static bool replace_parameter(const void *context, Graph *target, const Cell *ce
     return false;
 }
 
-static mss_status map_vector(Arena *arena, const Equation *copy, const Node **vector,
+static mss_status map_vector(Arena *arena, const Equation *copy, size_t count, const Node **vector,
                              mss_error *error) {
     if (!*vector)
         return MSS_OK;
-    Node *mapped = NEW(arena, Node, copy->dimension);
+    Node *mapped = NEW(arena, Node, count);
     if (!mapped)
         return NO_MEMORY(error);
-    for (size_t i = 0; i < copy->dimension; i++)
+    for (size_t i = 0; i < count; i++)
         mapped[i] = copy->map[(*vector)[i]];
     *vector = mapped;
     return MSS_OK;
@@ -61,12 +61,13 @@ mss_status equation_copy(Arena *arena, const Equation *source, Replacer *replace
         Term *term = &copy->terms[m];
         term->linear = copy->map[term->linear];
         term->rest = copy->map[term->rest];
-        TRY(map_vector(arena, copy, &term->function, error));
+        TRY(map_vector(arena, copy, copy->dimension, &term->function, error));
         if (term->function && all_zero(term->function, copy->dimension))
             term->function = NULL;
     }
     copy->step = copy->map[source->step];
-    TRY(map_vector(arena, copy, &copy->equilibrium, error));
+    TRY(map_vector(arena, copy, copy->dimension, &copy->equilibrium, error));
+    TRY(map_vector(arena, copy, copy->jump_count, &copy->jump_roots, error));
     return graph_status(copy->graph, error);
 }
 
@@ -141,11 +142,11 @@ double conversion_factor(Calculus from, Calculus to) {
     return from == to ? 0 : to == ITO ? 0.5 : -0.5;
 }
 
-Term drift_in_calculus(const Equation *equation, Calculus calculus) {
+Term drift_between_jumps(const Equation *equation, Calculus calculus) {
     Graph *g = equation->graph;
     Term drift = equation->terms[0];
     const double factor = conversion_factor(equation->calculus, calculus);
-    for (size_t m = 1; factor != 0 && m < equation->term_count; m++) {
+    for (size_t m = 1; factor != 0 && m <= wiener_count(equation); m++) {
         const Term *noise = &equation->terms[m];
         /* (A + R)^2 = A^2 + (A R + R (A + R)) */
         const Node remainder = graph_add(g, graph_multiply(g, noise->linear, noise->rest),
@@ -155,6 +156,16 @@ Term drift_in_calculus(const Equation *equation, Calculus calculus) {
                       graph_times(g, factor, graph_multiply(g, noise->linear, noise->linear)));
         drift.rest = graph_add(g, drift.rest, graph_times(g, factor, remainder));
     }
+    return drift;
+}
+
+Term drift_in_calculus(const Equation *equation, Calculus calculus) {
+    Graph *g = equation->graph;
+    Term drift = drift_between_jumps(equation, calculus);
+    const Term *jumps = equation->terms + 1 + wiener_count(equation);
+    for (size_t k = 0; k < equation->jump_count; k++)
+        drift.rest = graph_add(
+            g, drift.rest, graph_multiply(g, equation->jump_roots[k], term_matrix(g, &jumps[k])));
     return drift;
 }
 

@@ -45,6 +45,9 @@ typedef struct Equation {
      * stand for the part of it that is no sum of squares; see closure.h. */
     size_t cross_count;
     Term *terms;
+    /* The last so many noises are jumps; see jumps.h. */
+    size_t jump_count;
+    const Node *jump_roots; /* the square roots of their rates */
     Calculus calculus;
     bool homogenised; /* its last state stays 1 */
     Node step;
@@ -63,6 +66,10 @@ typedef struct Equation {
 
 static inline size_t equation_all_terms(const Equation *equation) {
     return equation->term_count + 2 * equation->cross_count;
+}
+
+static inline size_t wiener_count(const Equation *equation) {
+    return equation->term_count - 1 - equation->jump_count;
 }
 
 /* The variables VAR_AXIS: two axes, and the real and imaginary parts of a rest point that moves. */
@@ -99,6 +106,9 @@ double conversion_factor(Calculus from, Calculus to);
 
 /* The drift's matrices in the given calculus. What comes from the noises' linear parts alone joins
  * the linear part. */
+Term drift_between_jumps(const Equation *equation, Calculus calculus);
+
+/* The same with the jumps' mean in `rest`, beside which they count as noises of mean 0. */
 Term drift_in_calculus(const Equation *equation, Calculus calculus);
 
 /* Of a linear copy without axes: the Ito drift, the noises and the cross terms, as

@@ -84,7 +84,9 @@ static mss_status check_side(const Neighbourhood *near, double side, mss_error *
             return BAD_INPUT(error,
                              "the %s has no derivative at the equilibrium, so there is no "
                              "linearisation; give another 'equilibrium'",
-                             m == 0 ? "drift" : "noise");
+                             m == 0                        ? "drift"
+                             : m <= wiener_count(equation) ? "noise"
+                                                           : "jump");
     }
     return MSS_OK;
 }
@@ -229,6 +231,7 @@ mss_status check_equilibrium(Equation *equation, Linearity *linearity, mss_error
             return BAD_INPUT(error, "the drift does not vanish at the equilibrium");
         }
         linearity->noise_left_out |= m > 0 && residual > 0;
+        linearity->jump_left_out |= m > wiener_count(equation) && residual > 0;
     }
     return MSS_OK;
 }

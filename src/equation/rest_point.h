@@ -8,6 +8,7 @@ typedef struct Linearity {
     bool affine; /* or linear, or closed: its second moments are those of an affine equation */
     bool closed; /* see closure.h */
     bool noise_left_out; /* a noise does not vanish at the equilibrium */
+    bool jump_left_out;  /* and it is a jump */
     /* After a failure: */
     bool forced;     /* the linearisation depends on t */
     bool absent;     /* there is no such equation or rest point at this place */

@@ -174,7 +174,9 @@ static mss_status survey_sparse(Survey *s, mss_error *error) {
 
 static mss_status survey(Survey *s, const Equation *given, mss_error *error) {
     TRY(equation_at(s->arena, given, &(Place){0}, &s->equation, error));
-    const size_t d = given->dimension, count = given->term_count;
+    s->equation.term_count -= given->jump_count;
+    s->equation.jump_count = 0;
+    const size_t d = given->dimension, count = s->equation.term_count;
     if (d > MAX_DENSE_DIMENSION)
         return survey_sparse(s, error);
     Node *nodes = NEW(s->arena, Node, count);

@@ -58,6 +58,7 @@ typedef enum VariableKind {
     VAR_DW,   /* the random variables; see noise/variables.h */
     VAR_DZ,
     VAR_AREA,
+    VAR_DN,
     VAR_OWN,
     VAR_CALL,  /* component term * d + i of the terms' C functions */
     VAR_SLOPE, /* its derivative by state j: (term * d + i) * d + j */
@@ -69,7 +70,7 @@ enum {
     USES_AXIS = 1 << VAR_AXIS,
     USES_TIME = 1 << VAR_TIME,
     USES_STATE = 1 << VAR_STATE,
-    USES_INCREMENTS = 1 << VAR_DW | 1 << VAR_DZ | 1 << VAR_AREA | 1 << VAR_OWN,
+    USES_INCREMENTS = 1 << VAR_DW | 1 << VAR_DZ | 1 << VAR_AREA | 1 << VAR_DN | 1 << VAR_OWN,
     USES_CALL = 1 << VAR_CALL,
     USES_SLOPE = 1 << VAR_SLOPE,
     USES_COMPLEX = 1 << VARIABLE_KINDS

@@ -11,6 +11,9 @@ static const double UPPER_SIXTH = 0.96742156610170104;
 
 typedef enum Purpose { FOR_AREAS = 1, FOR_OWN } Purpose;
 
+/* Apart from those, whose streams are far fewer than this. */
+static const uint64_t JUMP_STREAMS = UINT64_C(1) << 62;
+
 /* A name has room for 2^16 variates, and the streams in use are small numbers. */
 static RandomRow name_for(RandomRow name, Purpose purpose, size_t variate) {
     name.stream += (purpose + 2 * (variate >> 16)) << 32;
@@ -34,18 +37,31 @@ mss_status increment_rows_create(Arena *arena, const RandomVariables *variables,
                             .dw = NEW(arena, double, m *LANES),
                             .dz = NEW(arena, double, m *LANES),
                             .areas = NEW(arena, double, pairs *LANES),
+                            .dn = NEW(arena, double, variables->jumps *LANES),
                             .own = NEW(arena, double, variables->own_count *LANES),
                             .series = NEW(arena, double, (p > 0 ? 2 * p + 2 : 0) * m * LANES),
                             .products = NEW(arena, Product, 2 * p + 3)};
-    return rows->dw && rows->dz && rows->areas && rows->own && rows->series && rows->products
+    return rows->dw && rows->dz && rows->areas && rows->dn && rows->own && rows->series &&
+                   rows->products
                ? MSS_OK
                : NO_MEMORY(error);
+}
+
+mss_status increment_rows_prepare_jumps(Arena *arena, IncrementRows *rows, double step,
+                                        mss_error *error) {
+    const double *roots = rows->variables.jump_roots;
+    if (!(rows->counts = NEW(arena, Poisson, rows->variables.jumps)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < rows->variables.jumps; k++)
+        TRY(poisson_create(arena, roots[k] * roots[k] * step, &rows->counts[k], error));
+    return MSS_OK;
 }
 
 void increment_rows_bind(const IncrementRows *rows, TapeInputs *inputs) {
     inputs->rows[VAR_DW] = rows->dw;
     inputs->rows[VAR_DZ] = rows->dz;
     inputs->rows[VAR_AREA] = rows->areas;
+    inputs->rows[VAR_DN] = rows->dn;
     inputs->rows[VAR_OWN] = rows->own;
 }
 
@@ -106,10 +122,25 @@ static void draw_area(const IncrementRows *rows, RandomRow name, double step, si
     kernels()->combine(rows->areas + pair_index(j, k) * LANES, 0, rows->products, 2 * p + 3);
 }
 
+static void draw_jumps(const IncrementRows *rows, RandomRow name) {
+    name.stream += JUMP_STREAMS;
+    for (name.variate = 0; name.variate < rows->variables.jumps; name.variate++) {
+        double *dn = rows->dn + name.variate * LANES;
+        const double root = rows->variables.jump_roots[name.variate];
+        if (root == 0)
+            continue;
+        kernels()->normals(dn, 1, &name);
+        poisson_from_normals(&rows->counts[name.variate], LANES, dn);
+        vector_scale(LANES, 1 / root, dn);
+    }
+}
+
 void increment_rows_draw(const IncrementRows *rows, RandomRow name, double step) {
     const Kernels *k = kernels();
     const size_t p = rows->needs.area_terms;
     const double root = sqrt(step);
+    if (rows->variables.jumps > 0)
+        draw_jumps(rows, name);
     for (size_t m = 0; m < rows->variables.noises; m++) {
         double *dw = rows->dw + m * LANES, *dz = rows->dz + m * LANES;
         name.variate = 2 * m;
@@ -166,6 +197,8 @@ void increment_rows_reshape(const IncrementRows *rows, double step, double clip)
 
 void increment_rows_copy(const IncrementRows *from, const IncrementRows *to) {
     vector_copy(to->variables.noises * LANES, from->dw, to->dw);
+    if (to->variables.jumps > 0)
+        vector_copy(to->variables.jumps * LANES, from->dn, to->dn);
     if (to->needs.integrals)
         vector_copy(to->variables.noises * LANES, from->dz, to->dz);
     if (to->needs.area_terms > 0)
@@ -175,6 +208,8 @@ void increment_rows_copy(const IncrementRows *from, const IncrementRows *to) {
 /* Chen's relation: the later dZ lacks its length times the dW so far, and the later area half of
  * that dW ^ its own. */
 void increment_rows_extend(const IncrementRows *rows, const IncrementRows *later, double step) {
+    if (rows->variables.jumps > 0)
+        vector_add(rows->variables.jumps * LANES, 1, later->dn, rows->dn);
     for (size_t k = 0; rows->needs.area_terms > 0 && k < rows->variables.noises; k++) {
         for (size_t j = 0; j < k; j++) {
             const size_t at = pair_index(j, k) * LANES;

@@ -3,6 +3,7 @@
 #define MSS_NOISE_SAMPLES_H
 
 #include "expr/tape.h"
+#include "noise/poisson.h"
 #include "noise/variables.h"
 
 /* What a step needs besides dW. */
@@ -22,7 +23,8 @@ size_t area_terms_for(size_t noises, double step, double commutator, double rate
 typedef struct IncrementRows {
     RandomVariables variables;
     Needs needs;
-    double *dw, *dz, *areas, *own; /* a row for each */
+    double *dw, *dz, *areas, *dn, *own; /* a row for each */
+    Poisson *counts;                    /* by jump */
     double *series;
     Product *products;
 } IncrementRows;
@@ -31,9 +33,14 @@ typedef struct IncrementRows {
 mss_status increment_rows_create(Arena *arena, const RandomVariables *variables, Needs needs,
                                  bool with_areas, IncrementRows *rows, mss_error *error);
 
+/* Before any is drawn, for the step that they will be drawn with. */
+mss_status increment_rows_prepare_jumps(Arena *arena, IncrementRows *rows, double step,
+                                        mss_error *error);
+
 void increment_rows_bind(const IncrementRows *rows, TapeInputs *inputs);
 
-/* The Brownian path's, that `name` stands for. dW and dZ do not depend on what else is needed. */
+/* The Brownian path's and the jumps', that `name` stands for. dW and dZ do not depend on what else
+ * is needed. */
 void increment_rows_draw(const IncrementRows *rows, RandomRow name, double step);
 
 /* The scheme's own variables, which are independent of that path. */

@@ -41,6 +41,10 @@ Node iterated_integral(Graph *graph, const RandomVariables *variables, Node step
     return j < k ? graph_add(graph, even, area) : graph_subtract(graph, even, area);
 }
 
+Node jump_increment(Graph *graph, Node step, Node root, size_t jump) {
+    return graph_add(graph, graph_variable(graph, VAR_DN, jump), graph_multiply(graph, root, step));
+}
+
 Node add_own_variable(Graph *graph, RandomVariables *variables, Distribution distribution) {
     if (graph->failed || !GROW(graph->arena, Distribution, variables->own, variables->own_count)) {
         graph->failed = true;
@@ -52,20 +56,21 @@ Node add_own_variable(Graph *graph, RandomVariables *variables, Distribution dis
 
 size_t variable_count(const RandomVariables *variables, VariableKind kind) {
     return kind == VAR_OWN    ? variables->own_count
+           : kind == VAR_DN   ? variables->jumps
            : kind == VAR_AREA ? pair_index(0, variables->noises)
                               : variables->noises;
 }
 
-/* The basic variables are all x, all y, all z, all r, and the scheme's own. */
+/* The basic variables are all x, all y, all z, all r, all q, and the scheme's own. */
 static size_t first_own(const RandomVariables *variables) {
-    return 3 * variables->noises + variable_count(variables, VAR_AREA);
+    return 3 * variables->noises + variable_count(variables, VAR_AREA) + variables->jumps;
 }
 
 size_t basic_count(const RandomVariables *variables) {
     return first_own(variables) + variables->own_count;
 }
 
-/* Only the first two moments of an r count, so the simplest distribution stands for it. */
+/* Only the first two moments of an r or a q count, so the simplest distribution stands for them. */
 Distribution basic_distribution(const RandomVariables *variables, size_t basic) {
     return basic < variables->noises       ? variables->wiener
            : basic < 3 * variables->noises ? NORMAL
@@ -98,6 +103,9 @@ size_t variable_terms(const RandomVariables *variables, const Cell *variable,
         terms[1] = (BasicTerm){1 / sqrt(12), 3, 1, {variables->noises + index}};
         return 2;
     case VAR_AREA: return area_terms(variables->noises, index, terms);
+    case VAR_DN:
+        terms[0] = (BasicTerm){1, 1, 1, {first_own(variables) - variables->jumps + index}};
+        return 1;
     default: {
         const bool uniform = variables->own[index] == UNIFORM;
         terms[0] = (BasicTerm){uniform ? 1 / sqrt(12) : 1, 0, 1, {first_own(variables) + index}};

@@ -11,7 +11,13 @@
  *     h (y ^ x/sqrt(12) + z ^ y/sqrt(60) + r/sqrt(20))
  *
  * That r is not normal, but is uncorrelated with all else and has the same variance whatever dW and
- * dZ are. So the second moments of a step that is linear in the areas come out exact. */
+ * dZ are. So the second moments of a step that is linear in the areas come out exact.
+ *
+ * A jump of rate R has one, the first Charlier polynomial q of its Poisson count:
+ *
+ *     dN/sqrt(R) = sqrt(R) h + sqrt(h) q
+ *
+ * Steps are linear in q, so its higher moments, which depend on R h, never count. */
 #ifndef MSS_NOISE_VARIABLES_H
 #define MSS_NOISE_VARIABLES_H
 
@@ -31,7 +37,8 @@ typedef struct RandomVariables {
     size_t noises;
     Distribution wiener; /* of dW; if not NORMAL, there is no dZ and no area */
     Distribution *own;
-    size_t own_count;
+    size_t own_count, jumps;
+    const double *jump_roots; /* of their rates; only samples need them */
 } RandomVariables;
 
 /* Noises count from 0. A noise that the equation does not have gives ZERO. */
@@ -41,6 +48,9 @@ Node wiener_integral(Graph *graph, const RandomVariables *variables, size_t nois
 /* Ito's I_jk, with j the inner one. */
 Node iterated_integral(Graph *graph, const RandomVariables *variables, Node step, size_t j,
                        size_t k);
+
+/* dN/sqrt(R), for root = sqrt(R). The variable VAR_DN is that less its mean. */
+Node jump_increment(Graph *graph, Node step, Node root, size_t jump);
 
 /* One more, independent of all others. */
 Node add_own_variable(Graph *graph, RandomVariables *variables, Distribution distribution);

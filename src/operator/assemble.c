@@ -42,7 +42,7 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
         *next++ = analysis->factors[j];
     for (size_t m = 0; analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
         *next++ = method->terms[m].given;
-    for (size_t m = 0; analysis->kind == BY_RATIOS && m < method->term_count; m++)
+    for (size_t m = 0; analysis->kind == BY_RATIOS && m <= method->step.variables.noises; m++)
         *next++ = analysis->denominator[m];
     for (size_t k = 0; k < analysis->system_count; k++)
         for (size_t i = 0; i < analysis->systems[k].size * analysis->systems[k].size; i++)
@@ -205,7 +205,7 @@ static mss_status orthogonalise_terms(const Assembler *assembler, FactorList *li
                                       mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     const size_t size = list->op.n * list->op.n, count = list->count,
-                 noises = analysis->equation.term_count - 1;
+                 noises = wiener_count(&analysis->equation);
     double *parts = NEW(assembler->scratch, double, noises + 1), *lower = NULL;
     if (!parts)
         return NO_MEMORY(error);

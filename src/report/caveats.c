@@ -2,6 +2,7 @@
 
 #include "base/cluster.h"
 #include "base/limits.h"
+#include "equation/jumps.h"
 
 void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium) {
     if (linearity->closed)
@@ -13,14 +14,16 @@ void describe_linearity(mss_table *table, const Linearity *linearity, bool has_e
             "and all rates and radii are those of that part.");
     else if (linearity->noise_left_out && linearity->affine)
         table_note(table, MSS_WARNING,
-                   "the noise does not vanish at the equilibrium; that additive part was left out, "
-                   "so stable means that second moments stay bounded");
+                   "%s does not vanish at the equilibrium; that additive part was left out, "
+                   "so stable means that second moments stay bounded",
+                   linearity->jump_left_out ? "a jump" : "the noise");
     else if (linearity->noise_left_out)
         table_note(
             table, MSS_WARNING,
-            "the noise does not vanish at the equilibrium; that additive part was left out, so the "
+            "%s does not vanish at the equilibrium; that additive part was left out, so the "
             "result shows how two close paths part while they are near that point, and not whether "
-            "the equation's moments stay bounded; 'msstab moments' shows that");
+            "the equation's moments stay bounded; 'msstab moments' shows that",
+            linearity->jump_left_out ? "a jump" : "the noise");
     if (!linearity->affine)
         table_note(table, MSS_FINDING,
                    "The equation is nonlinear: all this holds for its linearisation at %s, and so "
@@ -94,4 +97,17 @@ const char *loss_hint(const Equation *equation) {
                ? "; or they left the domain of a root, power or logarithm, which a guard such as "
                  "sqrt(max(x1, 0)) prevents"
                : "";
+}
+
+void warn_of_rare_jumps(mss_table *table, const Equation *equation, const char *scheme,
+                        uint64_t paths, double time) {
+    for (size_t k = 0; k < equation->jump_count; k++) {
+        const double expected = pow(jump_root(equation, k), 2) * time * (double)paths;
+        if (expected > 0 && expected < FEW_JUMPS)
+            table_note(
+                table, MSS_WARNING,
+                "%s: jump %zu is expected %.2g times on all paths together, so estimates and "
+                "their standard errors may miss what it adds; take more paths",
+                scheme, k + 1, expected);
+    }
 }

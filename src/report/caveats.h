@@ -19,6 +19,10 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
 
 void report_neutrality(mss_table *table, Neutrality neutrality);
 
+/* Warns of jumps that so many paths hardly meet up to that time. */
+void warn_of_rare_jumps(mss_table *table, const Equation *equation, const char *scheme,
+                        uint64_t paths, double time);
+
 /* What to add to a warning that paths blew up; often empty. */
 const char *loss_hint(const Equation *equation);
 

@@ -245,6 +245,8 @@ static void warn_of_estimates(mss_table *table, const ExpectResult *result, size
     const Expectation *e = &result->expectations[scheme];
     const char *name = result->problem->schemes.schemes[scheme].name;
     Flawed flawed;
+    warn_of_rare_jumps(table, &result->problem->equation, name, e->paths,
+                       time_at(&result->timeline, result->timeline.count - 1));
     if (e->observed.lost_paths > 0)
         table_note(table, MSS_WARNING,
                    "%s: %.0f of %llu paths blew up, and estimates are infinite from the first of "

@@ -99,6 +99,8 @@ void warn_of_moments(mss_table *table, const Equation *equation, const Timeline 
         warn_of_exact(table, moments->predicted != NULL, moments->too_large, moments->confinement);
         return;
     }
+    warn_of_rare_jumps(table, equation, scheme->name, moments->paths,
+                       time_at(timeline, timeline->count - 1));
     if (estimate->lost_paths > 0)
         table_note(table, MSS_WARNING,
                    "%s: %.0f of %llu paths blew up, and the estimate is infinite from the first of "

@@ -39,10 +39,11 @@ mss_status method_adds_noise_once(const Method *method, bool *once, mss_error *e
             noise_stage = noise && noise_stage == SIZE_MAX ? p->source : noise_stage;
             for (size_t member = i; member < step->stages[i].group_end; member++)
                 noisy[member] |= noise || noisy[p->source];
-            *once &= noise ? linear[p->coefficient] && is_zero(method->terms[p->term].given) &&
-                                 p->source == noise_stage && !noisy[p->source] &&
-                                 step->stages[p->source].group_end <= i
-                           : p->kind != DERIVATIVE && is_constant(method->graph, p->coefficient);
+            *once &= noise
+                         ? (linear[p->coefficient] || p->term > step->variables.noises) &&
+                               is_zero(method->terms[p->term].given) && p->source == noise_stage &&
+                               !noisy[p->source] && step->stages[p->source].group_end <= i
+                         : p->kind != DERIVATIVE && is_constant(method->graph, p->coefficient);
         }
     }
     *once &= noise_stage == SIZE_MAX || !noisy[step->stages[noise_stage].group_end - 1];

@@ -1,7 +1,9 @@
 #include "scheme/method.h"
 
+#include "equation/jumps.h"
 #include "equation/norms.h"
 #include "scheme/formulas.h"
+#include "scheme/jumps.h"
 #include "scheme/table.h"
 
 #include <math.h>
@@ -10,7 +12,7 @@
  * the drift's g~ has the extra term -2 gamma sum A_m g_m. Returns the drift's linear part. */
 static Node split_terms(const Equation *equation, const Scheme *scheme, Method *method) {
     Graph *g = equation->graph;
-    const Term converted = drift_in_calculus(equation, scheme->definition->calculus);
+    const Term converted = drift_between_jumps(equation, scheme->definition->calculus);
     const double gamma = scheme->definition->calculus == ITO ? 0.5 : 0;
     MethodTerm *drift = &method->terms[0];
     drift->exponent = scheme->lawson == PLAIN ? ZERO_MATRIX : converted.linear;
@@ -20,7 +22,12 @@ static Node split_terms(const Equation *equation, const Scheme *scheme, Method *
     drift->given = scheme->lawson == FULL_LAWSON ? equation->terms[0].linear : ZERO_MATRIX;
     drift->feedback = ZERO_MATRIX;
     method->conversion = conversion_factor(equation->calculus, scheme->definition->calculus);
-    for (size_t m = 1; m < method->term_count; m++) {
+    for (size_t m = 1 + wiener_count(equation); m < method->term_count; m++)
+        method->terms[m] = (MethodTerm){.given = ZERO_MATRIX,
+                                        .exponent = ZERO_MATRIX,
+                                        .remainder = term_matrix(g, &equation->terms[m]),
+                                        .feedback = ZERO_MATRIX};
+    for (size_t m = 1; m <= wiener_count(equation); m++) {
         const Term *given = &equation->terms[m];
         MethodTerm *noise = &method->terms[m];
         const Node a = scheme->lawson == FULL_LAWSON ? given->linear : ZERO_MATRIX;
@@ -96,22 +103,38 @@ static void derive_transform(Method *method, size_t timed) {
     }
 }
 
+/* Jumps follow the first noise, so without a Wiener process the step is written as if for one. */
+static mss_status write_step(const Equation *equation, const Scheme *scheme,
+                             const StepInputs *inputs, Method *method, mss_error *error) {
+    const Definition *definition = scheme->definition;
+    Step *step = &method->step;
+    const bool jumps = equation_jumps(equation);
+    step->variables.noises = larger(wiener_count(equation), jumps);
+    step->term_count = step->variables.noises + 1;
+    TRY((definition->step.text ? formulas_write_out : table_write_out)(definition, inputs, step,
+                                                                       error));
+    TRY(check_form(scheme, step, error));
+    step->variables.noises = wiener_count(equation);
+    step->term_count = equation->term_count;
+    return jumps ? step_add_jumps(step, equation, definition, method->end, error) : MSS_OK;
+}
+
 mss_status method_build(const Equation *equation, const Scheme *scheme, WhichStep which,
                         Method *method, mss_error *error) {
     Graph *g = equation->graph;
     const Definition *definition = scheme->definition;
-    const size_t count = equation->term_count;
-    TRY(scheme_check_noises(scheme, count - 1, error));
-    *method =
-        (Method){.graph = g,
-                 .step = {.graph = g,
-                          .term_count = count,
-                          .variables = {.noises = count - 1, .wiener = definition->increments}},
-                 .term_count = count,
-                 .terms = NEW(g->arena, MethodTerm, count),
-                 .end = NEW(g->arena, Node, count),
-                 .clipped = scheme->clipped,
-                 .clip = equation->map[scheme->clip]};
+    const size_t count = equation->term_count, wieners = wiener_count(equation);
+    TRY(scheme_check_noises(scheme, wieners, error));
+    *method = (Method){.graph = g,
+                       .step = {.graph = g,
+                                .variables = {.noises = wieners,
+                                              .wiener = definition->increments,
+                                              .jumps = equation->jump_count}},
+                       .term_count = count,
+                       .terms = NEW(g->arena, MethodTerm, count),
+                       .end = NEW(g->arena, Node, count),
+                       .clipped = scheme->clipped,
+                       .clip = equation->map[scheme->clip]};
     if (!method->terms || !method->end)
         return NO_MEMORY(error);
     Node options[MAX_SCHEME_OPTIONS];
@@ -119,7 +142,10 @@ mss_status method_build(const Equation *equation, const Scheme *scheme, WhichSte
         options[i] = equation->map[scheme->options[i]];
     for (size_t m = 0; m < count; m++)
         method->end[m] =
-            m == 0 ? equation->step : wiener_increment(g, &method->step.variables, m - 1);
+            m == 0         ? equation->step
+            : m <= wieners ? wiener_increment(g, &method->step.variables, m - 1)
+                           : jump_increment(g, equation->step,
+                                            equation->jump_roots[m - wieners - 1], m - wieners - 1);
     StepInputs inputs = {.h = equation->step,
                          .options = options,
                          .linear = split_terms(equation, scheme, method),
@@ -127,9 +153,7 @@ mss_status method_build(const Equation *equation, const Scheme *scheme, WhichSte
     method->apart = splits_drift(definition) ? inputs.linear : ZERO_MATRIX;
     if (definition_uses(definition, "norm"))
         TRY(equation_norms(equation, definition->calculus, &inputs.norms, error));
-    TRY((definition->step.text ? formulas_write_out : table_write_out)(definition, &inputs,
-                                                                       &method->step, error));
-    TRY(check_form(scheme, &method->step, error));
+    TRY(write_step(equation, scheme, &inputs, method, error));
     const size_t timed = scheme->lawson == FULL_LAWSON ? count : 1;
     TRY(step_find_times(&method->step, method->end, timed, error));
     derive_transform(method, timed);

@@ -23,7 +23,7 @@ typedef struct Method {
     size_t term_count;
     MethodTerm *terms;
     Node apart;        /* the drift's linear part, if the formulas take it as A; else zero */
-    Node *end;         /* by term: h, and each dW */
+    Node *end;         /* by term: h, each dW, and each jump_increment */
     double conversion; /* as conversion_factor gives it */
     bool clipped;
     Node clip;

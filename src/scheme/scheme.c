@@ -22,7 +22,7 @@ mss_status scheme_check_noises(const Scheme *scheme, size_t noises, mss_error *e
 mss_status scheme_check_equation(const Scheme *scheme, const Equation *equation, mss_error *error) {
     if (!scheme->definition || scheme->definition->noises == ANY_NOISES ||
         scheme->definition->noises == ONE_NOISE)
-        return scheme_check_noises(scheme, equation->term_count - 1, error);
+        return scheme_check_noises(scheme, wiener_count(equation), error);
     NoiseStructure found;
     TRY(noise_structure(equation, &found, error));
     const struct {

@@ -85,6 +85,8 @@ mss_status timescales_of(Arena *arena, const Analysis *exact, double rate, Times
     for (size_t i = 0; i < scales->order; i++)
         scales->fastest_mode = fmax(scales->fastest_mode, hypot(scales->drift_modes.real[i],
                                                                 scales->drift_modes.imaginary[i]));
+    if (exact->equation.jump_count > 0) /* many small ones act as a drift */
+        scales->fastest = fmax(scales->fastest, scales->fastest_mode);
     scales->fastest_mode = fmax(scales->fastest_mode, SLOWEST_DRIFT * scales->fastest);
     return MSS_OK;
 }

@@ -1,6 +1,7 @@
 #include "simulate/convergence.h"
 
 #include "base/threads.h"
+#include "equation/jumps.h"
 #include "simulate/ensemble.h"
 #include "simulate/stepper.h"
 
@@ -58,7 +59,9 @@ static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *p
                               mss_error *error) {
     const StepPlan *reference = &e->runs[0].plan;
     *path = (BrownianPath){.experiment = e,
-                           .variables = {.noises = reference->noises},
+                           .variables = {.noises = reference->noises,
+                                         .jumps = reference->equation.jump_count,
+                                         .jump_roots = reference->method.step.variables.jump_roots},
                            .levels = NEW(arena, Level, e->count + 1),
                            .runners = NEW(arena, RunState, e->count),
                            .functional = {.arena = arena},
@@ -78,6 +81,7 @@ static mss_status create_path(Arena *arena, const Experiment *e, BrownianPath *p
             if (e->runs[k].stride > last && e->runs[k].stride < stride)
                 stride = e->runs[k].stride;
     }
+    TRY(increment_rows_prepare_jumps(arena, &path->levels->increments, e->h, error));
     double *time = path->argument + reference->order * LANES;
     kernels()->combine(time, e->h * (double)e->steps, NULL, 0);
     tape_compile(&path->functional, reference->method.graph,
@@ -301,7 +305,7 @@ double fit_order(const SchemeRun *runs, const ErrorSample *scores, size_t count)
 mss_status plan_exact_solution(Equation *equation, double time, bool force_complex, StepPlan *plan,
                                bool *possible, mss_error *error) {
     *possible = false;
-    if (equation_has_functions(equation))
+    if (equation_has_functions(equation) || equation_jumps(equation))
         return MSS_OK;
     for (size_t m = 0; m < equation->term_count; m++)
         equation->terms[m] = (Term){.linear = term_matrix(equation->graph, &equation->terms[m]),

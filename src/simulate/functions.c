@@ -105,7 +105,8 @@ mss_status plan_functions(const Equation *equation, double *const *feedbacks, do
         if (m == 0)
             continue;
         TRY(find_support(plan, &plan->terms[m], error));
-        TRY(feed_back(plan, m, feedbacks[m], wholes[m], drift, error));
+        if (m <= plan->noises)
+            TRY(feed_back(plan, m, feedbacks[m], wholes[m], drift, error));
     }
     for (size_t i = 0; drift && i < n; i++)
         if (drift[i] != ZERO)

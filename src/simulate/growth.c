@@ -184,6 +184,12 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
     for (size_t p = 0; p < count; p++)
         tally_merge(&weights, records[p].weights);
     estimate->heavy_tailed = few_carry(weights.largest, weights.mean, weights.count);
+    const double unseen = plan_unseen_jumps(job->plan, weights.count);
+    if (unseen > 0) {
+        const double gain = log1p(unseen * exp(fmax(0, -estimate->value)));
+        estimate->transient += gain;
+        estimate->heavy_tailed |= gain > fabs(estimate->value);
+    }
     return MSS_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "simulate/plan.h"
 
 #include "base/wide.h"
+#include "equation/jumps.h"
 #include "equation/sparse.h"
 #include "linalg/exponential.h"
 #include "linalg/factor.h"
@@ -296,6 +297,15 @@ static mss_status prepare_implicit_stages(StepPlan *plan, mss_error *error) {
     return MSS_OK;
 }
 
+static mss_status note_jump_roots(StepPlan *plan, mss_error *error) {
+    const Equation *equation = &plan->equation;
+    double *roots = NEW(equation->graph->arena, double, equation->jump_count);
+    for (size_t k = 0; roots && k < equation->jump_count; k++)
+        roots[k] = jump_root(equation, k);
+    plan->method.step.variables.jump_roots = roots;
+    return roots ? MSS_OK : NO_MEMORY(error);
+}
+
 static mss_status plan_with(const Equation *equation, const Scheme *scheme, WhichStep which,
                             bool force_complex, bool sparse, StepPlan *plan, mss_error *error) {
     const Graph *graph = equation->graph;
@@ -304,7 +314,7 @@ static mss_status plan_with(const Equation *equation, const Scheme *scheme, Whic
                        .bare = *equation,
                        .name = scheme->name,
                        .dimension = d,
-                       .noises = equation->term_count - 1,
+                       .noises = wiener_count(equation),
                        .order = force_complex || functions_use(equation, USES_COMPLEX) ? 2 * d : d,
                        .h = creal(node_value(graph, equation->step)),
                        .newton_steps = scheme->newton_steps,
@@ -315,6 +325,7 @@ static mss_status plan_with(const Equation *equation, const Scheme *scheme, Whic
     if (!(plan->h > 0))
         return BAD_INPUT(error, "the step is not positive here");
     TRY(method_build(equation, scheme, which, &plan->method, error));
+    TRY(note_jump_roots(plan, error));
     plan->clip = scheme->clipped ? creal(node_value(graph, plan->method.clip)) : INFINITY;
     if (!(plan->clip > 0))
         return BAD_INPUT(error, "'clip' is not positive here");
@@ -342,8 +353,24 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
     return plan_with(equation, scheme, which, force_complex, false, plan, error);
 }
 
+static double jump_norm(const StepPlan *plan, size_t jump) {
+    return natural_norm(&plan->sizes, plan->terms[1 + plan->noises + jump].remainder);
+}
+
+double plan_unseen_jumps(const StepPlan *plan, double steps) {
+    double sum = 0;
+    for (size_t k = 0; k < plan->equation.jump_count; k++) {
+        const double root = jump_root(&plan->equation, k), norm = jump_norm(plan, k);
+        if (root * root * plan->h * steps < FEW_JUMPS)
+            sum += plan->h * norm * (2 * root + norm);
+    }
+    return sum;
+}
+
 double plan_stiffness(const StepPlan *plan) {
     double sum = plan->sparse_stiffness;
+    for (size_t k = 0; k < plan->equation.jump_count; k++)
+        sum += jump_root(&plan->equation, k) * jump_norm(plan, k);
     for (size_t m = 0; m < plan->method.term_count; m++) {
         sum += pow(natural_norm(&plan->sizes, plan->terms[m].remainder), m == 0 ? 1 : 2);
         sum += pow(natural_norm(&plan->sizes, plan->terms[m].exponent), m == 0 ? 1 : 2);

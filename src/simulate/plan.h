@@ -82,6 +82,12 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
 /* A bound on the rates of the equation's matrices. */
 double plan_stiffness(const StepPlan *plan);
 
+/* With fewer jumps than this in all, a sample does not show what they add to its spread. */
+enum { FEW_JUMPS = 30 };
+
+/* What those that are so rare in so many steps could add to one step's growth. */
+double plan_unseen_jumps(const StepPlan *plan, double steps);
+
 /* The steps that cover a time, where rounding alone adds none. */
 static inline double whole_steps(double time, double h) {
     return ceil(time / h * (1 - 1e-12));

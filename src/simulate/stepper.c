@@ -60,6 +60,7 @@ static mss_status record_plan(Arena *arena, Stepper *s, const StepPlan *plan,
         return NO_MEMORY(error);
     TRY(increment_rows_create(arena, &step->variables, s->plan->needs, plan->uses & 1U << VAR_AREA,
                               &recorded->increments, error));
+    TRY(increment_rows_prepare_jumps(arena, &recorded->increments, plan->h, error));
     record_step(&recorder, &recorded->increments);
     return recorder.failed || recorded->tape.failed ? NO_MEMORY(error) : MSS_OK;
 }

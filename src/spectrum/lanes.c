@@ -24,6 +24,24 @@ mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, Lan
     return MSS_OK;
 }
 
+/* Rows are real, and a rest point that moves is followed point by point. */
+static mss_status compile_requirements(LaneRunner *runner, Arena *arena, mss_error *error) {
+    const Equation *equation = &runner->analysis->equation;
+    bool possible = equation->requirement_count > 0 && !equation->track;
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        possible &= !node_uses(equation->graph, equation->requirements[k].met, USES_COMPLEX);
+    if (!possible)
+        return MSS_OK;
+    runner->requirements = (Tape){.arena = arena};
+    if (!(runner->met = NEW(arena, double, equation->requirement_count *LANES)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        tape_compile(&runner->requirements, equation->graph,
+                     &(TapeInputs){.rows[VAR_AXIS] = runner->axes}, &equation->requirements[k].met,
+                     1, runner->met + k * LANES);
+    return runner->requirements.failed ? NO_MEMORY(error) : MSS_OK;
+}
+
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,
                               const LanePlan *plan, mss_error *error) {
     const bool programmed = plan->method == BY_PROGRAMS;
@@ -44,7 +62,7 @@ mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *
                  programmed ? plan->programs.rows : plan->form.outputs, count, runner->outputs);
     if (plan->method == BY_MEANS)
         TRY(mean_runner_create(&runner->means, arena, &plan->means, runner->axes, error));
-    return runner->tape.failed ? NO_MEMORY(error) : MSS_OK;
+    return runner->tape.failed ? NO_MEMORY(error) : compile_requirements(runner, arena, error);
 }
 
 /* The largest over the blocks. One that lies well below it need not be as precise. */

@@ -26,6 +26,8 @@ typedef struct LaneRunner {
     double *axes; /* a row for each, for the caller to fill */
     double *outputs, *room;
     MeanRunner means;
+    Tape requirements; /* the equation's, into a row each of `met`, unless that is NULL */
+    double *met;
 } LaneRunner;
 
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,

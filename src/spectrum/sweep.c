@@ -117,9 +117,23 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *sta
     return status;
 }
 
+/* Whether all lanes plainly meet the requirements, which spares looking at each. */
+static bool lanes_meet_requirements(const Sweeper *sweeper, size_t count) {
+    const Equation *equation = &sweeper->sweep->analysis.equation;
+    if (!sweeper->lanes.met)
+        return false;
+    tape_run(&sweeper->lanes.requirements);
+    size_t unmet = 0;
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        for (size_t i = 0; i < count; i++)
+            unmet += sweeper->lanes.met[k * LANES + i] > 0 ? 0U : 1U;
+    return unmet == 0;
+}
+
 /* A row of points, of which the `absent` ones have no radius. */
 static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, const double *y,
-                            bool logarithm, bool *absent, double *out, mss_error *error) {
+                            bool logarithm, bool *absent, bool *visited, double *out,
+                            mss_error *error) {
     const Sweep *sweep = sweeper->sweep;
     TRY(start_sweeper(sweeper, error));
     if (!sweeper->has_lanes)
@@ -130,7 +144,8 @@ static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, con
     vector_copy(count, x, axes);
     vector_copy(count, y, axes + LANES);
     const size_t variables = equation_variables(&sweep->analysis.equation);
-    for (size_t i = 0, visits = sweep_is_partial(sweep) ? count : 0; i < visits; i++) {
+    *visited = sweep_is_partial(sweep) && !lanes_meet_requirements(sweeper, count);
+    for (size_t i = 0; *visited && i < count; i++) {
         absent[i] = visit(sweeper, x[i], y[i], NULL) != MSS_OK;
         for (size_t k = 2; k < variables; k++)
             axes[k * LANES + i] = sweeper->variables[k];
@@ -153,11 +168,10 @@ static void raise_to(_Atomic double *largest, double value) {
 static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const double *y,
                           bool logarithm, double *out, mss_error *error) {
     const bool fast = sweeper->sweep->lanes.method != NO_LANES;
-    bool absent[LANES] = {false};
+    bool absent[LANES] = {false}, visited = false;
     if (fast)
-        TRY(run_lanes(sweeper, count, x, y, logarithm, absent, out, error));
-    if (fast && count == LANES && !sweep_is_partial(sweeper->sweep) &&
-        !isnan(kernels()->largest(out, 1)))
+        TRY(run_lanes(sweeper, count, x, y, logarithm, absent, &visited, out, error));
+    if (fast && count == LANES && !visited && !isnan(kernels()->largest(out, 1)))
         return MSS_OK;
     for (size_t i = 0; i < count; i++) {
         if (fast && !isnan(out[i]) && !absent[i])

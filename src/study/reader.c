@@ -205,7 +205,7 @@ mss_status read_scheme(Reader *r, const Value *name, Scheme *scheme) {
                scheme_parse(r->graph, name->text, &r->user_schemes,
                             &(Scope){.find = find_name, .context = &lookup}, scheme, r->error)));
     return locate(r, name,
-                  scheme_check_noises(scheme, r->problem->equation.term_count - 1, r->error));
+                  scheme_check_noises(scheme, wiener_count(&r->problem->equation), r->error));
 }
 
 static mss_status check_new_name(const Reader *r, const Value *name) {

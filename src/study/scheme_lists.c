@@ -22,16 +22,19 @@ mss_status read_scheme_list(Reader *r, const Value *names, SchemeList *list) {
     return MSS_OK;
 }
 
-/* With m noises the Platen schemes take m^2 iterated integrals, so they wait to be asked for. */
+/* With m noises the Platen schemes take m^2 iterated integrals, so they wait to be asked for. They
+ * take no jumps. */
 static mss_status read_default_schemes(Reader *r) {
     static const char *const defaults[] = {"exact", "em-dsl", "platen-dsl", "implicit-platen"};
     Problem *problem = r->problem;
-    const bool several = problem->equation.term_count > 2;
-    for (size_t k = 0; k < (several ? 2 : COUNT(defaults)); k++)
+    const bool several = wiener_count(&problem->equation) > 1,
+               jumps = problem->equation.jump_count > 0;
+    for (size_t k = 0; k < (several || jumps ? 2 : COUNT(defaults)); k++)
         TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file}, &problem->schemes));
-    return several ? add_warning(r, "with several noises, platen-dsl and implicit-platen are left "
-                                    "out unless named; theta-maruyama is a cheap implicit scheme")
-                   : MSS_OK;
+    return several && !jumps
+               ? add_warning(r, "with several noises, platen-dsl and implicit-platen are left "
+                                "out unless named; theta-maruyama is a cheap implicit scheme")
+               : MSS_OK;
 }
 
 bool has_chosen_schemes(const Reader *r) {

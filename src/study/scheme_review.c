@@ -58,7 +58,7 @@ mss_status scheme_warning(Arena *arena, const Definition *definition, const doub
     const bool measured = measure_consistency(definition, options, &c, &cause) == MSS_OK;
     const double wanted = definition->calculus == ITO ? 0 : 0.5;
     /* Additive noises first meet each other in the terms past order 1. */
-    if (definition->entries[NOISE_TABLE] && equation->term_count > 2 &&
+    if (definition->entries[NOISE_TABLE] && wiener_count(equation) > 1 &&
         definition->noises != DIAGONAL_NOISES && definition->noises != ADDITIVE_NOISES &&
         (!noise.additive || fmax(definition->strong_order, definition->weak_order) > 1))
         TRY(table_is_linear(definition, options, &linear, error));
@@ -84,7 +84,7 @@ mss_status scheme_warning(Arena *arena, const Definition *definition, const doub
                          "terms that mix two, such as Milstein's dW1*dW2. The results are "
                          "those of the table as written, and its orders need not hold; write "
                          "'noises: one' to rule this out, or a 'step' with I[j,k]",
-                         definition->name, equation->term_count - 1);
+                         definition->name, wiener_count(equation));
     else
         return MSS_OK;
     return *warning ? MSS_OK : NO_MEMORY(error);

@@ -88,8 +88,8 @@ static mss_status load_schemes(mss_study *study, const Value *files, mss_error *
 mss_status study_absorb(mss_study *study, const Value *root, mss_error *error) {
     TRY(check_keys(root, "a study",
                    KEYS("title", "parameters", "matrices", "states", "mass", "drift", "noise",
-                        "correlation", "calculus", "step", "schemes", "scheme-files", "equilibrium",
-                        "region", "steps", "simulation", "convergence"),
+                        "jumps", "correlation", "calculus", "step", "schemes", "scheme-files",
+                        "equilibrium", "region", "steps", "simulation", "convergence"),
                    error));
     const size_t old_count = study->root ? study->root->count : 0;
     Value *merged = arena_copy(&study->arena, root, 1, sizeof *root);

@@ -1,5 +1,6 @@
-/* The equation of a study: its drift and its noises. */
+/* The equation of a study: its drift, its noises and its jumps. */
 #include "base/file.h"
+#include "equation/jumps.h"
 #include "equation/mass.h"
 #include "equation/noises.h"
 #include "study/reader.h"
@@ -17,9 +18,10 @@ typedef struct TermReader {
     const Value *bare_number; /* the first that stands for a matrix */
 } TermReader;
 
-/* The drift, or an item of `noise`. */
+/* The drift, or an item of `noise` or of `jumps`. */
 typedef struct Stated {
     const Value *value;
+    const Value *rate; /* of a jump */
     Term term;
     bool diagonal; /* then `term` stands for one for each state */
 } Stated;
@@ -104,9 +106,6 @@ static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
 }
 
 static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
-    if (value && value->kind == MAPPING)
-        TRY(check_keys(value, "a term", KEYS("linear", "rest", "function", "diagonal"),
-                       t->reader->error));
     TRY(read_matrix(t, value && value->kind == MAPPING ? value_get(value, "linear") : value,
                     &term->linear));
     return read_matrix(t, value_get(value, "rest"), &term->rest);
@@ -146,6 +145,9 @@ static bool holds_matrix(const Reader *r, const Value *diagonal) {
 
 static mss_status read_stated_matrices(TermReader *t, bool is_drift, Stated *stated) {
     const Value *diagonal = value_get(stated->value, "diagonal");
+    if (stated->value && stated->value->kind == MAPPING && !stated->rate)
+        TRY(check_keys(stated->value, "a term", KEYS("linear", "rest", "function", "diagonal"),
+                       t->reader->error));
     TRY(read_matrices(t, stated->value, &stated->term));
     stated->diagonal = diagonal != NULL;
     if (diagonal && (is_drift || stated->value->count > 2))
@@ -277,6 +279,19 @@ static mss_status check_noise_count(const Reader *r, size_t noises) {
                            "there are %zu noises, past the limit of %d", noises, MAX_NOISES);
 }
 
+static mss_status collect_jump(const Reader *r, const Value *jump, Stated *stated) {
+    if (jump->kind == MAPPING)
+        TRY(check_keys(jump, "a jump", KEYS("rate", "linear", "rest", "function"), r->error));
+    *stated = (Stated){.value = jump, .rate = value_get(jump, "rate")};
+    return stated->rate && (value_get(jump, "linear") || value_get(jump, "rest") ||
+                            value_get(jump, "function"))
+               ? MSS_OK
+               : BAD_VALUE(
+                     r->error, jump,
+                     "a jump needs a rate and a size, as in  jumps: [{rate: 2, linear: 0.5}]");
+}
+
+/* The jumps come last. */
 static mss_status collect_terms(const Reader *r, Stated **stated, size_t *count) {
     const Value *root = r->study->root, *noise = value_get(root, "noise"),
                 *drift = value_get(root, "drift");
@@ -292,12 +307,16 @@ static mss_status collect_terms(const Reader *r, Stated **stated, size_t *count)
                           : r->study->created ? r->study->noises
                                               : 0;
     TRY(check_noise_count(r, noises));
-    *count = noises + 1;
+    const Value *jumps = value_get(root, "jumps");
+    *count = noises + 1 + (!jumps ? 0 : jumps->kind == LIST ? jumps->count : 1);
     if (!(*stated = NEW(r->arena, Stated, *count)))
         return NO_MEMORY(r->error);
     (*stated)[0].value = drift;
     for (size_t m = 0; noise && m < noises; m++)
         (*stated)[m + 1].value = single ? noise : noise->items[m];
+    for (size_t m = noises + 1; jumps && m < *count; m++)
+        TRY(collect_jump(r, jumps->kind == LIST ? jumps->items[m - noises - 1] : jumps,
+                         &(*stated)[m]));
     return MSS_OK;
 }
 
@@ -382,6 +401,18 @@ static mss_status read_correlation(Reader *r, const Value *value) {
     return MSS_OK;
 }
 
+static mss_status read_jump(Reader *r, const Stated *jump) {
+    Equation *equation = &r->problem->equation;
+    Node rate = ZERO;
+    if (equation->term_count > MAX_NOISES)
+        return BAD_VALUE(r->error, jump->value,
+                         "noises and jumps together are past the limit of %d", MAX_NOISES);
+    TRY(require_scalar(jump->rate, "a jump's rate", r->error));
+    TRY(read_expression(r, jump->rate, PARAMETERS_ONLY, &rate));
+    TRY_VALUE(equation_add_jump(equation, rate, jump->term, r->error), r->error, jump->rate);
+    return MSS_OK;
+}
+
 static mss_status read_equilibrium(Reader *r, const Value *value) {
     const bool is_guess = value && value->kind == MAPPING;
     if (is_guess) {
@@ -401,10 +432,15 @@ mss_status read_equation(Reader *r) {
     TRY(collect_terms(r, &stated, &count));
     TRY(read_parts(r, stated, count, &mass));
     TRY(number_states(r));
-    TRY(make_terms(r, stated, count));
+    size_t first_jump = count;
+    while (stated[first_jump - 1].rate)
+        first_jump--;
+    TRY(make_terms(r, stated, first_jump));
     TRY(read_calculus(value_get(root, "calculus"), &equation->calculus, r->error));
     if (value_get(root, "correlation"))
         TRY(read_correlation(r, value_get(root, "correlation")));
+    for (size_t m = first_jump; m < count; m++)
+        TRY(read_jump(r, &stated[m]));
     if (value_get(root, "mass") && !r->draft)
         TRY_VALUE(equation_divide(equation, mass, &r->problem->states, r->error), r->error,
                   value_get(root, "mass"));

@@ -115,7 +115,7 @@ static mss_status make_affine(Predictor *p, const Scheme *scheme, Moments *momen
         /* Its paths keep no condition, and a second look at the noise would see more than q. */
         Method method;
         p->homogenised = closure.condition_count == 0 &&
-                         scheme_check_noises(scheme, p->linear.term_count - 1, NULL) == MSS_OK;
+                         scheme_check_noises(scheme, wiener_count(&p->linear), NULL) == MSS_OK;
         TRY(method_build(&p->original, scheme, LATER_STEP, &method, error));
         TRY(p->homogenised ? method_adds_noise_once(&method, &p->homogenised, error) : MSS_OK);
     }

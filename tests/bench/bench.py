@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.io
 
+import jumps
 import peers
 import sparse
 import xmds
@@ -82,6 +83,13 @@ def grid() -> Iterator[Race]:
     lambdas, sigma2s = np.linspace(-3, 0, 2000), np.linspace(0, 4, 2000)
     yield Race("2 states, 2000 x 2000", [*GRID, "--size=2000x2000"],
                lambda: peers.two_state_grid(lambdas, sigma2s, 1), same_grid)
+
+
+def jump() -> Iterator[Race]:
+    Path("jumps.yaml").write_text(jumps.STUDY)
+    yield Race("2 states with jumps, 2000 x 2000",
+               ["grid", "jumps.yaml", "--format=npy", "--size=2000x2000"],
+               partial(jumps.grid, 2000), same_grid)
 
 
 def few_states(d: int) -> tuple[Array, Array, list[str]]:
@@ -167,7 +175,7 @@ def boundary() -> Iterator[Race]:
 
 
 JOBS = {job.__name__: job
-        for job in (grid, states, linear, nonlinear, tableau, heat, plate, boundary)}
+        for job in (grid, jump, states, linear, nonlinear, tableau, heat, plate, boundary)}
 
 
 def print_races(names: list[str], program: str, other: str | None) -> None:

@@ -73,6 +73,19 @@ def depressed_cubics(matrices: Array, scales: Array) -> Array:
     return out
 
 
+def largest_roots(cubics: Array) -> Array:
+    mean, p, q = cubics
+    discriminant = q * q - p * p * p
+    with np.errstate(all="ignore"):
+        cube_root = np.cbrt(q + np.copysign(np.sqrt(discriminant), q))
+        t = np.where(cube_root == 0, 0, cube_root + p / cube_root)
+    three = discriminant < 0
+    modulus = np.sqrt(p[three])
+    t[three] = 2 * modulus * np.cos(np.arccos(q[three] / (modulus * p[three])) / 3)
+    roots: Array = mean + t
+    return roots
+
+
 def two_state_grid(lambdas: Array, sigma2s: Array, b: float) -> Array:
     """The non-normal equation's radii, as the largest root of a cubic at each point."""
     matrices = packed(platen_dsl_factors(np.array([[1, b], [0, 1.0]]),
@@ -81,15 +94,8 @@ def two_state_grid(lambdas: Array, sigma2s: Array, b: float) -> Array:
     height = max(1, 16384 // len(lambdas))  # of a band that stays in the cache
 
     def band(top: int) -> Array:
-        mean, p, q = depressed_cubics(matrices[top:top + height], scales)
-        discriminant = q * q - p * p * p
-        with np.errstate(all="ignore"):
-            cube_root = np.cbrt(q + np.copysign(np.sqrt(discriminant), q))
-            t = np.where(cube_root == 0, 0, cube_root + p / cube_root)
-        three = discriminant < 0
-        modulus = np.sqrt(p[three])
-        t[three] = 2 * modulus * np.cos(np.arccos(q[three] / (modulus * p[three])) / 3)
-        radii[top:top + height] = mean + t
+        radii[top:top + height] = largest_roots(
+            depressed_cubics(matrices[top:top + height], scales))
         return radii
 
     on_every_core(band, range(0, len(sigma2s), height))
