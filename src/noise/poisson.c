@@ -34,9 +34,11 @@ mss_status poisson_create(Arena *arena, double mean, Poisson *poisson, mss_error
     for (size_t k = 1; k <= count; k++)
         total += chances[k] = chances[k - 1] * mean / (least + (double)k);
     size_t middle = 0;
-    for (double below = chances[0]; below < total / 2; below += chances[++middle])
+    double below = chances[0], above = 0;
+    while (below < total / 2) {
         thresholds[middle] = normal_quantile(below / total);
-    double above = 0;
+        below += chances[++middle];
+    }
     for (size_t k = count; k > middle; k--)
         thresholds[k - 1] = -normal_quantile((above += chances[k]) / total);
     *poisson =

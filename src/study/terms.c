@@ -150,7 +150,7 @@ static mss_status read_stated_matrices(TermReader *t, bool is_drift, Stated *sta
                        t->reader->error));
     TRY(read_matrices(t, stated->value, &stated->term));
     stated->diagonal = diagonal != NULL;
-    if (diagonal && (is_drift || stated->value->count > 2))
+    if (diagonal && stated->value && (is_drift || stated->value->count > 2))
         return BAD_VALUE(t->reader->error, diagonal,
                          "'diagonal' is a noise for each state, and stands alone, as in  noise: "
                          "[{diagonal: [a, b]}, {function: [c, d]}]");
