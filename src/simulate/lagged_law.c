@@ -25,16 +25,16 @@ mss_status lagged_law_create(Arena *arena, size_t n, size_t slots, const double 
     return MSS_OK;
 }
 
-void lagged_add_square(const LaggedLaw *law, const Tap *taps, size_t count, double factor,
+void lagged_add_square(const LaggedLaw *law, const LaggedTerm *terms, size_t count, double factor,
                        double *sum) {
     const size_t n = law->n, size = n * law->slots;
     double *image = law->work, *mean = image + n * n;
     memset(mean, 0, n * sizeof *mean);
-    for (const Tap *b = taps; b < taps + count; b++) {
+    for (const LaggedTerm *b = terms; b < terms + count; b++) {
         if (!b->matrix)
             continue;
         memset(image, 0, n * n * sizeof *image);
-        for (const Tap *a = taps; a < taps + count; a++)
+        for (const LaggedTerm *a = terms; a < terms + count; a++)
             if (a->matrix)
                 matrix_product(n, n, n, 1, view(a->matrix, n),
                                view(lagged_covariance(law, a->lag, b->lag), size), 1, image, n);
@@ -46,24 +46,24 @@ void lagged_add_square(const LaggedLaw *law, const Tap *taps, size_t count, doub
         vector_add(n, factor * mean[i], mean, sum + i * n);
 }
 
-void lagged_push(LaggedLaw *law, const Tap *taps, size_t count, const double *noise) {
+void lagged_push(LaggedLaw *law, const LaggedTerm *terms, size_t count, const double *noise) {
     const size_t n = law->n, size = n * law->slots;
     double *row = law->work, *own = row + n * size, *mean = own + n * n;
     memset(row, 0, n * (size + n + 1) * sizeof *row);
     vector_copy(n * n, noise, own);
-    for (const Tap *tap = taps; tap < taps + count; tap++) {
-        const double *from = lagged_mean(law, tap->lag);
-        if (!tap->matrix)
+    for (const LaggedTerm *term = terms; term < terms + count; term++) {
+        const double *from = lagged_mean(law, term->lag);
+        if (!term->matrix)
             continue;
-        matrix_product(n, n, size, 1, view(tap->matrix, n),
+        matrix_product(n, n, size, 1, view(term->matrix, n),
                        view(law->covariance + (size_t)(from - law->mean) * size, size), 1, row, size);
         for (size_t i = 0; i < n; i++)
-            mean[i] += vector_dot(n, tap->matrix + i * n, from);
+            mean[i] += vector_dot(n, term->matrix + i * n, from);
     }
-    for (const Tap *tap = taps; tap < taps + count; tap++)
-        if (tap->matrix)
-            matrix_product(n, n, n, 1, view(row + (lagged_mean(law, tap->lag) - law->mean), size),
-                           transposed(tap->matrix, n), 1, own, n);
+    for (const LaggedTerm *term = terms; term < terms + count; term++)
+        if (term->matrix)
+            matrix_product(n, n, n, 1, view(row + (lagged_mean(law, term->lag) - law->mean), size),
+                           transposed(term->matrix, n), 1, own, n);
     law->newest = (law->newest + 1) % law->slots;
     const size_t at = law->newest * n;
     /* Rounding must not build up a part that is not symmetric. */

@@ -1,6 +1,6 @@
 /* The joint mean and covariance of the last values of a linear recurrence
  *
- *     Y' = the sum of K Y(lag) over some taps, plus a noise that is uncorrelated with the past.
+ *     Y' = the sum of K Y(lag) over some terms, plus a noise that is uncorrelated with the past.
  *
  * They stand in a ring, so a step writes one row and one column of blocks. */
 #ifndef MSS_SIMULATE_LAGGED_LAW_H
@@ -12,10 +12,10 @@
 enum { LARGEST_LAGGED_ORDER = 4096 };
 
 /* A lag of 0 is the newest value. A NULL matrix is zero. */
-typedef struct Tap {
+typedef struct LaggedTerm {
     size_t lag;
     const double *matrix;
-} Tap;
+} LaggedTerm;
 
 typedef struct LaggedLaw {
     size_t n, slots, newest;
@@ -37,12 +37,12 @@ static inline double *lagged_covariance(const LaggedLaw *law, size_t row_lag, si
            (lagged_mean(law, column_lag) - law->mean);
 }
 
-/* sum += factor E[Z Z'], where Z is the taps' sum. */
-void lagged_add_square(const LaggedLaw *law, const Tap *taps, size_t count, double factor,
+/* sum += factor E[Z Z'], where Z is the terms' sum. */
+void lagged_add_square(const LaggedLaw *law, const LaggedTerm *terms, size_t count, double factor,
                        double *sum);
 
 /* Takes a step whose noise has that covariance, and forgets the oldest value. */
-void lagged_push(LaggedLaw *law, const Tap *taps, size_t count, const double *noise);
+void lagged_push(LaggedLaw *law, const LaggedTerm *terms, size_t count, const double *noise);
 
 /* Keeps what is held within a double's range. Returns the sum of its mean squares. */
 double lagged_rescale(LaggedLaw *law);

@@ -1,0 +1,184 @@
+#include "simulate/moment_mesh.h"
+
+#include "linalg/factor.h"
+#include "simulate/moment_ode.h"
+
+#include <string.h>
+
+/* Interpolation takes four nodes of one cell. The second is for the coarsest mesh and a period. */
+enum { LEAST_DIVISION = 3, STEPS_IN_A_PERIOD = 32 };
+
+/* The second half of the noise depends on its own result. Each turn gains a factor 2 or more. */
+enum { MOST_TURNS = 50 };
+static const double SETTLED = 1e-12;
+
+static size_t matrix_count(const MeshEquation *e) {
+    return 2 * equation_all_terms(e->equation);
+}
+
+static mss_status evaluate_at(MeshEquation *e, double t, mss_error *error) {
+    e->evaluator.variables[VAR_TIME] = &t;
+    const mss_status status = evaluator_run(&e->evaluator, error);
+    e->evaluator.variables[VAR_TIME] = NULL;
+    TRY(status);
+    if (e->evaluator.order != e->n)
+        return BAD_INPUT(error, "a coefficient turns complex at t = %g; keep it real", t);
+    for (size_t k = 0; k < matrix_count(e); k++) {
+        if (!e->matrices[k])
+            continue;
+        TRY(evaluator_copy(&e->evaluator, e->nodes[k], e->matrices[k], error));
+        balance_matrix(&e->sizes, 1, e->matrices[k]);
+    }
+    return MSS_OK;
+}
+
+static mss_status measure_stiffness(MeshEquation *e, mss_error *error) {
+    for (size_t sample = 0; sample < (e->period > 0 ? STEPS_IN_A_PERIOD : 1); sample++) {
+        double sum = 0;
+        TRY(evaluate_at(e, e->period * ((double)sample + 0.5) / STEPS_IN_A_PERIOD, error));
+        for (size_t k = 0; k < matrix_count(e); k++)
+            sum += e->matrices[k] ? pow(matrix_norm(e->n, e->matrices[k]), k < 2 ? 1 : 2) : 0;
+        e->stiffness = fmax(e->stiffness, sum);
+    }
+    const double division = e->cell * fmax(e->stiffness, e->period > 0 ? STEPS_IN_A_PERIOD / e->period : 0);
+    e->least_division = (size_t)fmin(MAX_STEPS, fmax(LEAST_DIVISION, whole_steps(division, 1)));
+    return MSS_OK;
+}
+
+mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *equation,
+                                bool force_complex, MeshEquation *e, mss_error *error) {
+    Graph *g = equation->graph;
+    *e = (MeshEquation){.equation = equation,
+                        .period = creal(node_value(g, equation->period)),
+                        .delay = creal(node_value(g, equation->delay)),
+                        .scratch = scratch};
+    e->cell = e->delay > 0 ? e->delay : e->period;
+    const size_t count = matrix_count(e);
+    e->nodes = NEW(arena, Node, count);
+    e->matrices = NEW(arena, double *, count);
+    if (!e->nodes || !e->matrices)
+        return NO_MEMORY(error);
+    const Term drift = drift_in_calculus(equation, ITO);
+    for (size_t k = 0; k < count; k++) {
+        const Term *term = k < 2 ? &drift : &equation->terms[k / 2];
+        e->nodes[k] = k % 2 ? term->delayed : term_matrix(g, term);
+        force_complex |= node_uses(g, e->nodes[k], USES_COMPLEX);
+    }
+    const size_t n = equation->dimension * (force_complex ? 2 : 1);
+    if (n > LARGEST_ODE_ORDER)
+        return MSS_OK;
+    e->n = n;
+    TRY(state_sizes(arena, equation, n, NULL, &e->sizes, error));
+    if (!(e->work = NEW(arena, double, (count + 3) * n * n)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < count; k++)
+        e->matrices[k] = is_zero(e->nodes[k]) ? NULL : e->work + (k + 3) * n * n;
+    TRY(graph_status(g, error));
+    TRY(evaluator_create(&e->evaluator, arena, scratch, g, equation->dimension, e->nodes, count, error));
+    e->evaluator.force_complex = force_complex;
+    return measure_stiffness(e, error);
+}
+
+static size_t slots_for(const MeshEquation *e, size_t division) {
+    return 1 + (e->delay > 0 ? division : LEAST_DIVISION);
+}
+
+double meshes_cost(const MeshEquation *e, size_t division, double time) {
+    const double n = (double)e->n, calls = 200; /* what a small product costs besides its sums */
+    if (e->n == 0 || e->n * slots_for(e, division << (MESHES - 1)) > LARGEST_LAGGED_ORDER)
+        return INFINITY;
+    double cost = 0;
+    for (size_t k = 0; k < MESHES; k++)
+        cost += time / e->cell * (double)(division << k) *
+                ((calls + n * n * n) * (double)(equation_all_terms(e->equation) + (e->period > 0 ? 3 : 0)) +
+                 n * n * (n + 4) / 4 * (double)slots_for(e, division << k));
+    return cost;
+}
+
+/* With S = (I - A s/2)^-1, the step is Y' = (2 S - I) Y + S B (s/2) (the two delayed values). */
+static mss_status prepare_drift(Mesh *mesh, mss_error *error) {
+    MeshEquation *e = mesh->equation;
+    const size_t n = e->n;
+    const ArenaBlock *mark = e->scratch->used;
+    bool singular = false;
+    TRY(evaluate_at(e, ((double)mesh->steps + 0.5) * mesh->spacing, error));
+    matrix_identity(n, e->work);
+    if (e->matrices[0])
+        vector_add(n * n, -mesh->spacing / 2, e->matrices[0], e->work);
+    TRY(matrix_invert(e->scratch, n, e->work, mesh->now, &singular, error));
+    arena_release(e->scratch, mark);
+    if (singular)
+        return FAIL(error, MSS_OVERFLOW, "the moment equation overflows");
+    if (e->matrices[1])
+        matrix_product(n, n, n, mesh->spacing / 2, view(mesh->now, n), view(e->matrices[1], n), 0, mesh->delayed, n);
+    for (size_t k = 0; k < n * n; k++)
+        mesh->now[k] = 2 * mesh->now[k] - (k % (n + 1) == 0);
+    return MSS_OK;
+}
+
+mss_status mesh_create(Arena *arena, MeshEquation *e, size_t division, const double *initial,
+                       Mesh *mesh, mss_error *error) {
+    *mesh = (Mesh){.equation = e,
+                   .division = division,
+                   .spacing = e->cell / (double)division,
+                   .now = NEW(arena, double, e->n * e->n),
+                   .delayed = e->matrices[1] ? NEW(arena, double, e->n * e->n) : NULL};
+    if (!mesh->now || (e->matrices[1] && !mesh->delayed))
+        return NO_MEMORY(error);
+    return lagged_law_create(arena, e->n, slots_for(e, division), initial, &mesh->law, error);
+}
+
+/* What the noises add to the covariance in half a step. A cross term a b' + b a' is the square of
+ * a + b less those of a and b. */
+static void half_of_noise(const Mesh *mesh, double *out) {
+    const MeshEquation *e = mesh->equation;
+    const double half = mesh->spacing / 2;
+    memset(out, 0, e->n * e->n * sizeof *out);
+    for (size_t m = 1; m < equation_all_terms(e->equation); m++) {
+        double *const *own = e->matrices + 2 * m;
+        const bool cross = m >= e->equation->term_count;
+        lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {mesh->division, own[1]}}, 2, cross ? -half : half, out);
+        if (cross && (m - e->equation->term_count) % 2 == 0)
+            lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {0, own[2]}}, 2, half, out);
+    }
+}
+
+/* `added` is what the newest covariance holds of it already. */
+static bool add_second_half(const Mesh *mesh, double *added, double *next) {
+    const size_t n = mesh->law.n, stride = n * mesh->law.slots;
+    double *covariance = lagged_covariance(&mesh->law, 0, 0);
+    bool settled = true;
+    half_of_noise(mesh, next);
+    for (size_t k = 0; k < n * n; k++) {
+        const double change = next[k] - added[k];
+        settled &= k % (n + 1) != 0 || fabs(change) <= SETTLED * fabs(next[k]);
+        covariance[k / n * stride + k % n] += change;
+        added[k] = next[k];
+    }
+    return settled;
+}
+
+mss_status mesh_step(Mesh *mesh, mss_error *error) {
+    MeshEquation *e = mesh->equation;
+    const size_t n = e->n;
+    double *noise = e->work, *moved = noise + n * n, *work = moved + n * n;
+    if (e->period > 0 || mesh->steps == 0)
+        TRY(prepare_drift(mesh, error));
+    half_of_noise(mesh, noise);
+    matrix_sandwich(n, mesh->now, noise, 0, moved, work);
+    const LaggedTerm terms[] = {{0, mesh->now}, {mesh->division - 1, mesh->delayed}, {mesh->division, mesh->delayed}};
+    lagged_push(&mesh->law, terms, mesh->delayed ? COUNT(terms) : 1, moved);
+    mesh->steps++;
+    memset(noise, 0, n * n * sizeof *noise);
+    for (int turn = 0; turn < MOST_TURNS && !add_second_half(mesh, noise, work);)
+        turn++;
+    return MSS_OK;
+}
+
+double extrapolate(double values[MESHES], double *change) {
+    for (size_t turn = 1; turn < MESHES; turn++)
+        for (size_t k = MESHES - 1; k >= turn; k--)
+            values[k] += (values[k] - values[k - 1]) / (double)((1U << 2 * turn) - 1);
+    *change = fabs(values[MESHES - 1] - values[MESHES - 2]);
+    return values[MESHES - 1];
+}
