@@ -3,6 +3,8 @@
 mss_status equation_add_jump(Equation *equation, Node rate, Term size, mss_error *error) {
     Graph *g = equation->graph;
     const size_t count = equation->term_count, jumps = equation->jump_count;
+    if (node_uses(g, rate, USES_TIME))
+        return BAD_INPUT(error, "the rate of a jump cannot depend on t, though its size can");
     Term *terms = NEW(g->arena, Term, count + 1);
     Node *roots = NEW(g->arena, Node, jumps + 1),
          *function = size.function ? NEW(g->arena, Node, equation->dimension) : NULL;
@@ -22,6 +24,7 @@ mss_status equation_add_jump(Equation *equation, Node rate, Term size, mss_error
     roots[equation->jump_count++] = root;
     size.linear = graph_multiply(g, root, size.linear);
     size.rest = graph_multiply(g, root, size.rest);
+    size.delayed = graph_multiply(g, root, is_zero(size.delayed) ? ZERO_MATRIX : size.delayed);
     size.function = function;
     terms[equation->term_count++] = size;
     equation->terms = terms;

@@ -24,7 +24,8 @@ static inline double jump_root(const Equation *equation, size_t jump) {
 /* Whether its term is not zero, as a rate or a size of 0 makes it in a copy. */
 static inline bool jump_acts(const Equation *equation, size_t jump) {
     const Term *term = jump_term(equation, jump);
-    return !is_zero(term->linear) || !is_zero(term->rest) || term->function;
+    return !is_zero(term->linear) || !is_zero(term->rest) || !is_zero(term->delayed) ||
+           term->function;
 }
 
 bool equation_jumps(const Equation *equation);

@@ -60,8 +60,9 @@ typedef enum VariableKind {
     VAR_AREA,
     VAR_DN,
     VAR_OWN,
-    VAR_CALL,  /* component term * d + i of the terms' C functions */
-    VAR_SLOPE, /* its derivative by state j: (term * d + i) * d + j */
+    VAR_SUPPLIED, /* to a stage of the simulator; see simulate/supply.h */
+    VAR_CALL,     /* component term * d + i of the terms' C functions */
+    VAR_SLOPE,    /* its derivative by state j: (term * d + i) * d + j */
     VARIABLE_KINDS
 } VariableKind;
 

@@ -60,8 +60,9 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
         break;
     default:
         table_note(table, MSS_WARNING,
-                   "%s: the moment ODE is solved up to the limit of 64 real states; a scheme with "
-                   "a small step can stand in for it",
+                   "%s: the moment ODE is solved up to the limit of 64 real states, and with a "
+                   "period or a delay "
+                   "up to a limit of work; a scheme with a small step can stand in for it",
                    subject);
     }
 }

@@ -305,7 +305,8 @@ double fit_order(const SchemeRun *runs, const ErrorSample *scores, size_t count)
 mss_status plan_exact_solution(Equation *equation, double time, bool force_complex, StepPlan *plan,
                                bool *possible, mss_error *error) {
     *possible = false;
-    if (equation_has_functions(equation) || equation_jumps(equation))
+    if (equation_has_functions(equation) || equation_jumps(equation) ||
+        equation_spans_steps(equation))
         return MSS_OK;
     for (size_t m = 0; m < equation->term_count; m++)
         equation->terms[m] = (Term){.linear = term_matrix(equation->graph, &equation->terms[m]),

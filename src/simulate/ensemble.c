@@ -159,7 +159,7 @@ mss_status estimate_plainly(Arena *arena, const Farm *farm, const Ensemble *ense
 }
 
 static PopulationSizes populations_of(const Ensemble *e) {
-    return population_sizes(e->paths, e->plan->order);
+    return population_sizes(e->paths, e->plan);
 }
 
 static mss_status run_population(const void *context, Worker *worker, size_t task, double *result) {

@@ -9,6 +9,9 @@
 mss_status plan_functions(const Equation *equation, double *const *feedbacks, double *const *wholes,
                           StepPlan *plan, mss_error *error);
 
+/* Then adds to them the matrices that depend on t or are delayed. */
+mss_status plan_supplied_functions(StepPlan *plan, mss_error *error);
+
 /* Those of the functions that derivatives and implicit stages need. */
 mss_status plan_jacobians(StepPlan *plan, mss_error *error);
 

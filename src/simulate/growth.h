@@ -26,6 +26,14 @@ typedef struct GrowthEstimate {
 /* The steps in which the equation's fastest rate acts often enough for a start to fade visibly. */
 double steps_to_forget(const StepPlan *plan);
 
+/* One state without a history has none to forget. */
+static inline bool has_direction(const StepPlan *plan) {
+    return plan->dimension > 1 || plan->history > 0;
+}
+
+/* Rounded up, so that each part of a run that is compared with another takes whole periods. */
+double steps_in_whole_periods(const StepPlan *plan, double steps);
+
 /* For a linear equation. The first half of the steps is burn-in. */
 mss_status estimate_growth(const Farm *farm, const StepPlan *plan, const GrowthRun *run,
                            GrowthEstimate *estimate, mss_error *error);

@@ -81,5 +81,7 @@ mss_status plan_create(const Equation *equation, const Scheme *scheme, bool forc
         return NO_MEMORY(error);
     TRY(plan_one_step(equation, scheme, FIRST_STEP, plan->order > plan->dimension, plan->first,
                       error));
+    plan->history = larger(plan->history, plan->first->history);
+    plan->state_order = plan->order * (plan->method.step.width + plan->history);
     return add_needs(plan->first, scheme, FIRST_STEP, &plan->needs, error);
 }

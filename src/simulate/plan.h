@@ -3,6 +3,7 @@
 #ifndef MSS_SIMULATE_PLAN_H
 #define MSS_SIMULATE_PLAN_H
 
+#include "equation/timing.h"
 #include "expr/derive.h"
 #include "noise/samples.h"
 #include "scheme/method.h"
@@ -35,6 +36,7 @@ typedef struct PlanTerm {
     const SparseMap *map; /* of the remainder */
     Node *function;       /* with what the change of calculus and the Lawson transform add */
     Support support;      /* of the function, if that is few of the components; else empty */
+    double supplied_norm; /* of the matrices in it that depend on t or are delayed */
     Jacobian jacobian;
     Callback callback;
 } PlanTerm;
@@ -45,7 +47,12 @@ typedef struct StepPlan {
     Method method;
     const char *name;
     size_t dimension, order, noises;
-    size_t state_order;     /* with what is carried, which follows Y */
+    size_t state_order;    /* with what is carried, which follows Y, and then the history */
+    size_t history;        /* so many values before Y are kept, Y[k] at place k modulo that */
+    uint64_t period_steps; /* 0 unless a matrix depends on t */
+    Node *coefficients;    /* the entries that do */
+    size_t coefficient_count;
+    Tap *taps;              /* by stage; NULL without a delay */
     struct StepPlan *first; /* for the step from t = 0, if that differs */
     double h, clip;
     unsigned newton_steps;
@@ -102,6 +109,11 @@ static inline double plan_cost(const StepPlan *plan) {
     return (double)plan->order + (plan->sparse_inverses
                                       ? sparse_solve * (double)plan->order
                                       : (double)(plan->order * plan->order) / 100);
+}
+
+/* The same for a member of a population, whose history is copied in every step. */
+static inline double member_cost(const StepPlan *plan) {
+    return plan_cost(plan) + (double)(plan->history * plan->order) / 3;
 }
 
 /* The real part of a scalar in the states, for the plan's real states. */

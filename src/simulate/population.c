@@ -21,9 +21,10 @@ typedef struct Share {
     bool counts;
 } Share;
 
-PopulationSizes population_sizes(uint64_t paths, size_t order) {
-    const size_t blocks = divide_up(paths, LANES),
-                 most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / order) / LANES);
+PopulationSizes population_sizes(uint64_t paths, const StepPlan *plan) {
+    const size_t order = plan->order, held = order * (1 + plan->history),
+                 blocks = divide_up(paths, LANES),
+                 most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / held) / LANES);
     const size_t populations =
         larger(order > LARGE_ORDER ? POPULATIONS_IF_LARGE : POPULATIONS, divide_up(blocks, most));
     return (PopulationSizes){.populations = populations,
@@ -57,6 +58,11 @@ mss_status population_create(Arena *arena, const StepPlan *plan, const double *g
     return stepper_create(arena, plan, &p->stepper, error);
 }
 
+/* The whole history counts as much as Y. */
+static double weight_of_row(const StepPlan *plan, size_t row) {
+    return row < plan->order * plan->method.step.width ? 1 : 1 / (double)plan->history;
+}
+
 /* Takes the stepper's block into the next generation, with its weights. */
 static void admit_block(const Population *p, size_t first) {
     const Kernels *k = kernels();
@@ -78,7 +84,8 @@ static void admit_block(const Population *p, size_t first) {
         }
         k->combine(weights, 0,
                    (Product[]){{.scale = p->guide ? 1
-                                                  : per_size[i % larger(1, order)] *
+                                                  : weight_of_row(p->stepper->plan, i) *
+                                                        per_size[i % larger(1, order)] *
                                                         per_size[i % larger(1, order)],
                                 .first = row,
                                 .second = row},
@@ -126,7 +133,8 @@ static void weigh_by_shares(const Population *p) {
         for (size_t i = 0; i < n; i++) {
             const double *row = p->members + i * p->size + first;
             const Product terms[] = {
-                {.scale = p->shares[i % order * plan->dimension / order].factor,
+                {.scale =
+                     weight_of_row(plan, i) * p->shares[i % order * plan->dimension / order].factor,
                  .first = row,
                  .second = row},
                 {.scale = 1, .first = p->weights + first}};
@@ -158,8 +166,9 @@ static RandomRow block_name(const Population *p, size_t first) {
 }
 
 void population_start(Population *p, RandomRow name, const double *initial) {
-    const size_t n = p->stepper->plan->order;
-    const StateSizes *sizes = &p->stepper->plan->sizes;
+    const StepPlan *plan = p->stepper->plan;
+    const size_t n = larger(1, plan->order);
+    const StateSizes *sizes = &plan->sizes;
     double size = initial ? 0 : 1;
     for (size_t i = 0; initial && i < n; i++)
         size = fmax(size, fabs(initial[i]) * sizes->reciprocal[i]);
@@ -167,15 +176,16 @@ void population_start(Population *p, RandomRow name, const double *initial) {
     for (size_t first = 0; first < p->size; first += LANES) {
         RandomRow direction = block_name(p, first);
         direction.step = UINT64_MAX;
-        for (direction.variate = 0; direction.variate < n; direction.variate++) {
-            double *row = p->stepper->state + direction.variate * LANES;
-            if (initial)
-                kernels()->combine(row, size > 0 ? initial[direction.variate] / size : 0, NULL, 0);
+        for (size_t i = 0; i < plan->state_order; i++) {
+            double *row = p->stepper->state + i * LANES;
+            direction.variate = i;
+            if (i >= n && i < n * plan->method.step.width)
+                kernels()->combine(row, 0, NULL, 0);
+            else if (initial)
+                kernels()->combine(row, size > 0 ? initial[i % n] / size : 0, NULL, 0);
             else
-                kernels()->normals(row, sizes->size[direction.variate], &direction);
+                kernels()->normals(row, sizes->size[i % n], &direction);
         }
-        memset(p->stepper->state + n * LANES, 0,
-               (p->stepper->plan->state_order - n) * LANES * sizeof(double));
         admit_block(p, first);
     }
     p->log_mean = 2 * log(size);

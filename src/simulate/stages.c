@@ -91,6 +91,7 @@ void record_nodes(Recorder *r, size_t stage, const Node *nodes, size_t count, do
     const TapeInputs inputs = {
         .rows = {[VAR_TIME] = coefficient_times(r, plan->stage_times[stage], NULL).row,
                  [VAR_STATE] = r->stages[stage],
+                 [VAR_SUPPLIED] = r->supplied[stage],
                  [VAR_CALL] = r->calls,
                  [VAR_SLOPE] = r->slopes}};
     if (uses & (USES_CALL | USES_SLOPE))

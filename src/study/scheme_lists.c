@@ -1,4 +1,5 @@
 /* Which schemes a job takes, and whether they suit its equation. */
+#include "equation/timing.h"
 #include "study/reader.h"
 #include "study/scheme_review.h"
 
@@ -29,6 +30,11 @@ static mss_status read_default_schemes(Reader *r) {
     Problem *problem = r->problem;
     const bool several = wiener_count(&problem->equation) > 1,
                jumps = problem->equation.jump_count > 0;
+    if (equation_is_delayed(&problem->equation)) {
+        for (const char *const *name = KEYS("exact", "em-dsl", "theta-maruyama"); *name; name++)
+            TRY(add_scheme(r, &(Value){.text = *name, .file = problem->file}, &problem->schemes));
+        return MSS_OK;
+    }
     for (size_t k = 0; k < (several || jumps ? 2 : COUNT(defaults)); k++)
         TRY(add_scheme(r, &(Value){.text = defaults[k], .file = problem->file}, &problem->schemes));
     return several && !jumps

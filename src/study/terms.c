@@ -108,6 +108,7 @@ static mss_status read_matrix(TermReader *t, const Value *value, Node *matrix) {
 static mss_status read_matrices(TermReader *t, const Value *value, Term *term) {
     TRY(read_matrix(t, value && value->kind == MAPPING ? value_get(value, "linear") : value,
                     &term->linear));
+    TRY(read_matrix(t, value_get(value, "delayed"), &term->delayed));
     return read_matrix(t, value_get(value, "rest"), &term->rest);
 }
 
@@ -146,7 +147,8 @@ static bool holds_matrix(const Reader *r, const Value *diagonal) {
 static mss_status read_stated_matrices(TermReader *t, bool is_drift, Stated *stated) {
     const Value *diagonal = value_get(stated->value, "diagonal");
     if (stated->value && stated->value->kind == MAPPING && !stated->rate)
-        TRY(check_keys(stated->value, "a term", KEYS("linear", "rest", "function", "diagonal"),
+        TRY(check_keys(stated->value, "a term",
+                       KEYS("linear", "rest", "delayed", "function", "diagonal"),
                        t->reader->error));
     TRY(read_matrices(t, stated->value, &stated->term));
     stated->diagonal = diagonal != NULL;
@@ -281,10 +283,11 @@ static mss_status check_noise_count(const Reader *r, size_t noises) {
 
 static mss_status collect_jump(const Reader *r, const Value *jump, Stated *stated) {
     if (jump->kind == MAPPING)
-        TRY(check_keys(jump, "a jump", KEYS("rate", "linear", "rest", "function"), r->error));
+        TRY(check_keys(jump, "a jump", KEYS("rate", "linear", "rest", "delayed", "function"),
+                       r->error));
     *stated = (Stated){.value = jump, .rate = value_get(jump, "rate")};
     return stated->rate && (value_get(jump, "linear") || value_get(jump, "rest") ||
-                            value_get(jump, "function"))
+                            value_get(jump, "delayed") || value_get(jump, "function"))
                ? MSS_OK
                : BAD_VALUE(
                      r->error, jump,
@@ -328,8 +331,10 @@ static mss_status read_parts(Reader *r, Stated *stated, size_t count, Node *mass
     *dimension = r->study->created ? r->study->dimension : 0;
     if (r->problem->states.names)
         TRY(note_dimension(&t, value_get(root, "states"), r->problem->states.count));
+    r->timed = r->problem->equation.period != ZERO;
     for (size_t m = 0; m < count; m++)
         TRY(read_stated_matrices(&t, m == 0, &stated[m]));
+    r->timed = false;
     const Value *bare_number = t.bare_number; /* a mass may be a number for all states */
     TRY(read_matrix(&t, value_get(root, "mass"), mass));
     if (*dimension == 0 && bare_number && r->study->matrix_count == 0 &&
@@ -429,6 +434,7 @@ mss_status read_equation(Reader *r) {
     Stated *stated = NULL;
     size_t count = 0;
     Node mass = IDENTITY;
+    TRY(read_timing(r));
     TRY(collect_terms(r, &stated, &count));
     TRY(read_parts(r, stated, count, &mass));
     TRY(number_states(r));
@@ -444,5 +450,9 @@ mss_status read_equation(Reader *r) {
     if (value_get(root, "mass") && !r->draft)
         TRY_VALUE(equation_divide(equation, mass, &r->problem->states, r->error), r->error,
                   value_get(root, "mass"));
-    return read_equilibrium(r, value_get(root, "equilibrium"));
+    TRY(read_equilibrium(r, value_get(root, "equilibrium")));
+    const Value *delayed = NULL;
+    for (size_t m = 0; !delayed && m < count; m++)
+        delayed = value_get(stated[m].value, "delayed");
+    return check_timing(r, delayed);
 }

@@ -28,6 +28,15 @@ typedef struct Searcher {
     mss_error *error;
 } Searcher;
 
+/* The step that is taken for h, which a period or a delay can shorten. */
+static double step_taken(const Searcher *s, double h) {
+    const Equation *equation = s->search->paths.equation;
+    return step_within(
+        creal(node_value(equation->graph,
+                         equation->period != ZERO ? equation->period : equation->delay)),
+        h);
+}
+
 static mss_status follow_paths(Searcher *s, PathTrial *trial) {
     const PathSearch *search = s->search;
     MomentRequest request = search->paths;
@@ -60,7 +69,7 @@ static mss_status follow_paths(Searcher *s, PathTrial *trial) {
 
 static mss_status try_step(Searcher *s, double step, bool *good) {
     PathLimit *limit = s->limit;
-    PathTrial trial = {.step = step, .growth = -INFINITY};
+    PathTrial trial = {.step = step_taken(s, step), .growth = -INFINITY};
     TRY(follow_paths(s, &trial));
     arena_release(&s->scratch, NULL);
     *good = trial_is_good(&trial);
@@ -153,6 +162,8 @@ static mss_status search_steps(Searcher *s) {
         TRY(try_step(s, middle, &good));
         limit->to = good ? middle : limit->to;
     }
+    if (limit->to > 0 && limit->next.step > 0)
+        limit->to = step_taken(s, limit->to);
     return MSS_OK;
 }
 

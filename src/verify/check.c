@@ -1,6 +1,7 @@
 #include "verify/check.h"
 
 #include "equation/linearise.h"
+#include "simulate/mesh_growth.h"
 #include "simulate/moment_ode.h"
 #include "spectrum/sweep.h"
 
@@ -13,6 +14,9 @@ enum { ATTEMPTS = 3, LONGER = 4, LEAST_PATHS = 1024, LEAST_STEPS = 16, SHORT_RUN
 /* Steps of a path of two states: for one point, and for each of many. */
 static const double WORK_FOR_ONE = 0x1p25, WORK_FOR_MANY = 0x1p20;
 
+/* Likewise for `exact` with a period or a delay, as meshes_cost counts. */
+static const double MESH_WORK_FOR_ONE = 1e8, MESH_WORK_FOR_MANY = 1e7;
+
 /* Unasked, a run of two states takes no more steps than this, which is a few seconds. */
 static const double LONGEST_RUN = 0x1p17;
 
@@ -20,7 +24,7 @@ static const double LONGEST_RUN = 0x1p17;
 static const double SLIGHT_FOR_ONE = 0.002, SLIGHT_FOR_MANY = 0.02;
 
 static double cost_of_step(const StepPlan *plan) {
-    return fmax(1, plan_cost(plan) / 2);
+    return fmax(1, member_cost(plan) / 2);
 }
 
 /* If the steps to forget the start are out of reach, a short run does as well as any. Release 1.0
@@ -33,14 +37,15 @@ static double first_steps(const Checklist *list, const StepPlan *plan) {
     const double needed =
         released ? ceil(20 / (plan->h * plan_stiffness(plan))) : steps_to_forget(plan);
     const bool in_reach =
-        !released && plan->dimension > 1 && needed * cost_of_step(plan) <= LONGEST_RUN;
+        !released && has_direction(plan) && needed * cost_of_step(plan) <= LONGEST_RUN;
     return fmax(list->many ? STEPS_FOR_MANY : STEPS_FOR_ONE,
                 in_reach ? needed : fmin(SHORT_RUN, needed));
 }
 
 /* Small steps need many to forget the start, and have little variance to ask for many paths. */
 static GrowthRun first_run(const Checklist *list, const StepPlan *plan, size_t index) {
-    const double cost = cost_of_step(plan), steps = first_steps(list, plan);
+    const double cost = cost_of_step(plan),
+                 steps = steps_in_whole_periods(plan, first_steps(list, plan));
     const double paths = (list->many ? WORK_FOR_MANY : WORK_FOR_ONE) / (cost * steps);
     return (GrowthRun){.steps = (uint64_t)steps,
                        .paths = list->paths > 0 ? list->paths : (uint64_t)fmax(LEAST_PATHS, paths),
@@ -76,6 +81,8 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
     if (list->as_released)
         TRY(state_sizes(equation->graph->arena, NULL, plan.order, NULL, &plan.sizes, error));
     GrowthRun run = first_run(list, &plan, index);
+    if (plan.period_steps > 0)
+        TRY(check_step_limit((double)run.steps * plan.h, plan.h, error));
     Farm again = farm ? *farm : (Farm){0};
     again.from = again.to;
     for (int attempt = 1;; attempt++) {
@@ -96,16 +103,38 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
     return MSS_OK;
 }
 
+/* A longer run decides what a short one leaves in doubt. */
+static mss_status grow_on_meshes(Arena *arena, Arena *scratch, const Checklist *list,
+                                 const Equation *equation, CheckResult *result, mss_error *error) {
+    const double h = creal(node_value(equation->graph, equation->step)),
+                 work = list->many ? MESH_WORK_FOR_MANY : MESH_WORK_FOR_ONE;
+    MeshEquation meshes;
+    TRY(mesh_equation_create(arena, scratch, equation, false, &meshes, error));
+    TRY(mesh_growth(arena, &meshes, h, work, &result->estimate, error));
+    const Judgement first = judge(&result->stability, &result->estimate, list->count);
+    return isnan(result->estimate.value) || (first.outcome == CONFIRMED && !first.suspicious)
+               ? MSS_OK
+               : mesh_growth(arena, &meshes, h, LONGER * LONGER * work, &result->estimate, error);
+}
+
 static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation *equation,
                             CheckResult *result, mss_error *error) {
-    MomentOde ode;
-    TRY(moment_ode_create(arena, equation, false, &ode, error));
     result->estimate.value = NAN;
     result->judgement =
         (Judgement){.outcome = INCONCLUSIVE, .obstacle = TOO_LARGE, .low = NAN, .high = NAN};
-    if (!ode.matrix)
+    if (equation_spans_steps(equation)) {
+        Arena scratch = {0};
+        const mss_status status = grow_on_meshes(arena, &scratch, list, equation, result, error);
+        arena_free(&scratch);
+        TRY(status);
+    } else {
+        MomentOde ode;
+        TRY(moment_ode_create(arena, equation, false, &ode, error));
+        if (ode.matrix)
+            TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
+    }
+    if (isnan(result->estimate.value))
         return MSS_OK;
-    TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
     result->judgement = judge(&result->stability, &result->estimate, list->count);
     result->judgement.obstacle =
         result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;
@@ -171,7 +200,7 @@ static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list
     TRY(equation_linearise(&equation, error));
     TRY(check_equation(arena, farm, list, index, &equation, result, error));
     if (result->judgement.obstacle != RADIUS_OF_ONE || result->judgement.suspicious ||
-        list->as_released)
+        list->as_released || equation_spans_steps(&equation))
         return MSS_OK;
     Farm again = farm ? *farm : (Farm){0};
     again.from = again.to;

@@ -200,7 +200,8 @@ mss_status plan_ensemble(Arena *arena, const MomentRequest *request, const Schem
     Equation copy;
     TRY(equation_at(arena, request->equation, &request->place, &copy, error));
     TRY(plan_create(&copy, scheme, initial_is_complex(&copy, request->initial), plan, error));
-    const double work = (double)(request->every * request->times) * plan_cost(plan);
+    const double work = (double)(request->every * request->times) *
+                        (request->resampled ? member_cost(plan) : plan_cost(plan));
     *ensemble = (Ensemble){
         .plan = plan,
         .initial = initial_state(arena, &copy, request->initial, plan->order),
