@@ -71,11 +71,18 @@ mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
     return MSS_OK;
 }
 
-void warn_of_exact(mss_table *table, bool predicted, bool too_large, Confinement confinement) {
+void warn_of_exact(mss_table *table, bool predicted, bool too_large, double doubt,
+                   Confinement confinement) {
+    const double worth_a_warning = 1e-6;
+    if (doubt > worth_a_warning)
+        table_note(table, MSS_WARNING,
+                   "the mean squares of exact may be off by %.1g of their size: its mesh in time "
+                   "reached the limit of work, as with a square wave or over a long time",
+                   doubt);
     if (too_large)
-        table_note(
-            table, MSS_WARNING,
-            "exact was left out: the moment ODE is solved up to the limit of 64 real states");
+        table_note(table, MSS_WARNING,
+                   "exact was left out: the moment ODE is solved up to the limit of 64 real "
+                   "states, and with a period or a delay up to a limit of work");
     else if (confinement == LEAVES)
         table_note(
             table, MSS_WARNING,
@@ -89,14 +96,16 @@ void warn_of_exact(mss_table *table, bool predicted, bool too_large, Confinement
         table_note(table, MSS_WARNING,
                    "exact was left out: a moment ODE needs an affine drift and a covariance that "
                    "is at most "
-                   "quadratic in the states, with constant coefficients");
+                   "quadratic in the states, with constant coefficients; or affine terms with a "
+                   "period or a delay");
 }
 
 void warn_of_moments(mss_table *table, const Equation *equation, const Timeline *timeline,
                      const Scheme *scheme, const Moments *moments, bool resampled, bool linear) {
     const MomentEstimate *estimate = &moments->estimate;
     if (!scheme->definition) {
-        warn_of_exact(table, moments->predicted != NULL, moments->too_large, moments->confinement);
+        warn_of_exact(table, moments->predicted != NULL, moments->too_large, moments->doubt,
+                      moments->confinement);
         return;
     }
     warn_of_rare_jumps(table, equation, scheme->name, moments->paths,

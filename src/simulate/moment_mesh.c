@@ -1,5 +1,6 @@
 #include "simulate/moment_mesh.h"
 
+#include "equation/survey.h"
 #include "linalg/factor.h"
 #include "simulate/moment_ode.h"
 
@@ -7,6 +8,10 @@
 
 /* Interpolation takes four nodes of one cell. The second is for the coarsest mesh and a period. */
 enum { LEAST_DIVISION = 3, STEPS_IN_A_PERIOD = 32 };
+
+/* Enough for a square wave that switches at whole percents of its period. */
+enum { MOST_ADDED_DIVISION = 100 };
+static const double ON_A_NODE = 1e-9;
 
 /* The second half of the noise depends on its own result. Each turn gains a factor 2 or more. */
 enum { MOST_TURNS = 50 };
@@ -40,19 +45,44 @@ static mss_status measure_stiffness(MeshEquation *e, mss_error *error) {
             sum += e->matrices[k] ? pow(matrix_norm(e->n, e->matrices[k]), k < 2 ? 1 : 2) : 0;
         e->stiffness = fmax(e->stiffness, sum);
     }
-    const double division = e->cell * fmax(e->stiffness, e->period > 0 ? STEPS_IN_A_PERIOD / e->period : 0);
+    const double division =
+        e->cell * fmax(e->stiffness, e->period > 0 ? STEPS_IN_A_PERIOD / e->period : 0);
     e->least_division = (size_t)fmin(MAX_STEPS, fmax(LEAST_DIVISION, whole_steps(division, 1)));
     return MSS_OK;
+}
+
+static bool is_whole(double number) {
+    return fabs(number - round(number)) <= ON_A_NODE;
+}
+
+/* Where a coefficient switches between two nodes, the error is of first order. */
+static void fit_to_switches(MeshEquation *e, const TermSurvey *survey) {
+    for (size_t division = e->least_division;
+         survey->break_count > 0 && division < e->least_division + MOST_ADDED_DIVISION;
+         division++) {
+        const double spacing = e->cell / (double)division;
+        bool fits = is_whole(e->period / spacing);
+        for (size_t k = 0; fits && k < survey->break_count; k++)
+            fits = is_whole(survey->breaks[k] / spacing);
+        if (fits) {
+            e->least_division = division;
+            return;
+        }
+    }
 }
 
 mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *equation,
                                 bool force_complex, MeshEquation *e, mss_error *error) {
     Graph *g = equation->graph;
-    *e = (MeshEquation){.equation = equation,
-                        .period = creal(node_value(g, equation->period)),
-                        .delay = creal(node_value(g, equation->delay)),
-                        .scratch = scratch};
-    e->cell = e->delay > 0 ? e->delay : e->period;
+    TermSurvey survey;
+    *e = (MeshEquation){.equation = equation, .scratch = scratch};
+    if (equation->dimension > LARGEST_ODE_ORDER)
+        return MSS_OK;
+    TRY(survey_terms(arena, equation, NULL, CLOSE_SURVEY, &survey, error));
+    e->period = survey.period;
+    e->delay = survey.delay;
+    e->cell = e->delay > 0 ? e->delay : creal(node_value(g, equation->period));
+    force_complex |= survey.is_complex;
     const size_t count = matrix_count(e);
     e->nodes = NEW(arena, Node, count);
     e->matrices = NEW(arena, double *, count);
@@ -62,7 +92,6 @@ mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *eq
     for (size_t k = 0; k < count; k++) {
         const Term *term = k < 2 ? &drift : &equation->terms[k / 2];
         e->nodes[k] = k % 2 ? term->delayed : term_matrix(g, term);
-        force_complex |= node_uses(g, e->nodes[k], USES_COMPLEX);
     }
     const size_t n = equation->dimension * (force_complex ? 2 : 1);
     if (n > LARGEST_ODE_ORDER)
@@ -74,9 +103,12 @@ mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *eq
     for (size_t k = 0; k < count; k++)
         e->matrices[k] = is_zero(e->nodes[k]) ? NULL : e->work + (k + 3) * n * n;
     TRY(graph_status(g, error));
-    TRY(evaluator_create(&e->evaluator, arena, scratch, g, equation->dimension, e->nodes, count, error));
+    TRY(evaluator_create(&e->evaluator, arena, scratch, g, equation->dimension, e->nodes, count,
+                         error));
     e->evaluator.force_complex = force_complex;
-    return measure_stiffness(e, error);
+    TRY(measure_stiffness(e, error));
+    fit_to_switches(e, &survey);
+    return MSS_OK;
 }
 
 static size_t slots_for(const MeshEquation *e, size_t division) {
@@ -90,7 +122,8 @@ double meshes_cost(const MeshEquation *e, size_t division, double time) {
     double cost = 0;
     for (size_t k = 0; k < MESHES; k++)
         cost += time / e->cell * (double)(division << k) *
-                ((calls + n * n * n) * (double)(equation_all_terms(e->equation) + (e->period > 0 ? 3 : 0)) +
+                ((calls + n * n * n) *
+                     (double)(equation_all_terms(e->equation) + (e->period > 0 ? 3 : 0)) +
                  n * n * (n + 4) / 4 * (double)slots_for(e, division << k));
     return cost;
 }
@@ -110,7 +143,8 @@ static mss_status prepare_drift(Mesh *mesh, mss_error *error) {
     if (singular)
         return FAIL(error, MSS_OVERFLOW, "the moment equation overflows");
     if (e->matrices[1])
-        matrix_product(n, n, n, mesh->spacing / 2, view(mesh->now, n), view(e->matrices[1], n), 0, mesh->delayed, n);
+        matrix_product(n, n, n, mesh->spacing / 2, view(mesh->now, n), view(e->matrices[1], n), 0,
+                       mesh->delayed, n);
     for (size_t k = 0; k < n * n; k++)
         mesh->now[k] = 2 * mesh->now[k] - (k % (n + 1) == 0);
     return MSS_OK;
@@ -137,7 +171,8 @@ static void half_of_noise(const Mesh *mesh, double *out) {
     for (size_t m = 1; m < equation_all_terms(e->equation); m++) {
         double *const *own = e->matrices + 2 * m;
         const bool cross = m >= e->equation->term_count;
-        lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {mesh->division, own[1]}}, 2, cross ? -half : half, out);
+        lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {mesh->division, own[1]}}, 2,
+                          cross ? -half : half, out);
         if (cross && (m - e->equation->term_count) % 2 == 0)
             lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {0, own[2]}}, 2, half, out);
     }
@@ -166,7 +201,8 @@ mss_status mesh_step(Mesh *mesh, mss_error *error) {
         TRY(prepare_drift(mesh, error));
     half_of_noise(mesh, noise);
     matrix_sandwich(n, mesh->now, noise, 0, moved, work);
-    const LaggedTerm terms[] = {{0, mesh->now}, {mesh->division - 1, mesh->delayed}, {mesh->division, mesh->delayed}};
+    const LaggedTerm terms[] = {
+        {0, mesh->now}, {mesh->division - 1, mesh->delayed}, {mesh->division, mesh->delayed}};
     lagged_push(&mesh->law, terms, mesh->delayed ? COUNT(terms) : 1, moved);
     mesh->steps++;
     memset(noise, 0, n * n * sizeof *noise);

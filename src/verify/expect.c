@@ -2,6 +2,7 @@
 
 #include "operator/assemble.h"
 #include "simulate/moment_ode.h"
+#include "verify/forecast.h"
 #include "verify/quadratics.h"
 
 /* The mean and the covariance of a linear equation's `n` states, and what moves them. Those asked
@@ -11,6 +12,7 @@ typedef struct Law {
     double *mean, *covariance, *work;
     FactorList step, first; /* a scheme's */
     CovarianceFlow flow;    /* or that of `exact`, from look to look */
+    Forecast forecast;      /* or, with a period or a delay, that of either */
 } Law;
 
 /* In the user's units, where sums and products round as in any. */
@@ -42,12 +44,26 @@ static void take_step(const Law *law, const FactorList *list) {
     vector_copy(n, next, law->mean);
 }
 
+static void copy_forecast(const Law *law) {
+    const Forecast *f = &law->forecast;
+    for (size_t i = 0; i < f->n; i++) {
+        law->mean[i] = times_power_of_two(f->mean[i], f->exponent + f->units[i]);
+        for (size_t j = 0; j < f->n; j++)
+            law->covariance[i * f->n + j] = times_power_of_two(
+                f->covariance[i * f->n + j], 2 * f->exponent + f->units[i] + f->units[j]);
+    }
+}
+
 /* `n` stays 0 if the equation is too large. */
-static mss_status start_law(Arena *arena, const ClosedEquation *closed,
+static mss_status start_law(Arena *arena, Arena *own, const ClosedEquation *closed,
                             const MomentRequest *request, const Scheme *scheme, Law *law,
                             mss_error *error) {
     *law = (Law){0};
-    if (scheme->definition) {
+    if (closed->timed) {
+        TRY(forecast_start(arena, own, closed, request, scheme, &law->forecast, error));
+        if ((law->n = law->forecast.n) == 0)
+            return MSS_OK;
+    } else if (scheme->definition) {
         TRY(step_of(arena, closed, scheme, LATER_STEP, &law->step, error));
         law->n = law->step.op.n;
         law->offset = law->n - law->n / (law->step.dimension / closed->linear.dimension);
@@ -64,14 +80,14 @@ static mss_status start_law(Arena *arena, const ClosedEquation *closed,
         law->n = ode.order;
     }
     const size_t n = law->n;
-    law->order = n - law->offset - closed->homogenised;
+    law->order = closed->timed ? law->forecast.order : n - law->offset - closed->homogenised;
     const double *initial = initial_state(arena, &closed->original, request->initial, law->order);
     law->mean = NEW(arena, double, n);
     law->covariance = NEW(arena, double, n *n);
     law->work = NEW(arena, double, 3 * n * n);
     if (!initial || !law->mean || !law->covariance || !law->work)
         return NO_MEMORY(error);
-    vector_copy(n - law->offset, initial, law->mean + law->offset);
+    vector_copy(law->order + closed->homogenised, initial, law->mean + law->offset);
     return MSS_OK;
 }
 
@@ -86,6 +102,20 @@ static void read_law(const Law *law, const ExpectRequest *request, double t, Qua
     }
 }
 
+static mss_status move_on(Law *law, const Scheme *scheme, uint64_t steps, bool from_start,
+                          mss_error *error) {
+    if (law->forecast.n > 0) {
+        TRY(forecast_next(&law->forecast, error));
+        copy_forecast(law);
+    } else if (!scheme->definition) {
+        covariance_flow_apply(&law->flow, law->mean, law->covariance);
+    } else {
+        for (uint64_t step = 0; step < steps; step++)
+            take_step(law, from_start && step == 0 ? &law->first : &law->step);
+    }
+    return MSS_OK;
+}
+
 static mss_status note_complex(Arena *arena, const Flat *flat, size_t count, Expectation *e,
                                mss_error *error) {
     if (!(e->is_complex = NEW(arena, bool, count)))
@@ -95,7 +125,7 @@ static mss_status note_complex(Arena *arena, const Flat *flat, size_t count, Exp
     return MSS_OK;
 }
 
-static mss_status predict(Arena *arena, Arena *scratch, const ExpectRequest *request,
+static mss_status predict(Arena *arena, Arena *scratch, Arena *own, const ExpectRequest *request,
                           const Scheme *scheme, Expectation *e, mss_error *error) {
     const MomentRequest *paths = &request->paths;
     const size_t count = request->count;
@@ -105,9 +135,9 @@ static mss_status predict(Arena *arena, Arena *scratch, const ExpectRequest *req
     e->confinement = closed.confinement;
     if (!closed.found)
         return MSS_OK;
-    TRY(start_law(scratch, &closed, paths, scheme, &law, error));
+    TRY(start_law(scratch, own, &closed, paths, scheme, &law, error));
     e->too_large = law.n == 0;
-    e->infinite = law.step.op.infinite || law.first.op.infinite;
+    e->infinite = law.step.op.infinite || law.first.op.infinite || law.forecast.infinite;
     if (e->too_large || e->infinite)
         return MSS_OK;
     Flat *flat = NULL;
@@ -124,13 +154,12 @@ static mss_status predict(Arena *arena, Arena *scratch, const ExpectRequest *req
         return NO_MEMORY(error);
     const double h = creal(node_value(graph, closed.original.step));
     for (size_t time = 0; time < paths->times; time++) {
-        if (time > 0 && !scheme->definition)
-            covariance_flow_apply(&law.flow, law.mean, law.covariance);
-        for (uint64_t step = 0; time > 0 && scheme->definition && step < paths->every; step++)
-            take_step(&law, time == 1 && step == 0 ? &law.first : &law.step);
+        if (time > 0)
+            TRY(move_on(&law, scheme, paths->every, time == 1, error));
         read_law(&law, request, h * (double)(time * paths->every), &quadratics,
                  e->predicted + time * count);
     }
+    e->doubt = forecast_doubt(&law.forecast);
     return MSS_OK;
 }
 
@@ -151,8 +180,9 @@ static mss_status estimate(Arena *arena, Arena *scratch, const Farm *farm,
 mss_status compute_expectation(Arena *arena, const Farm *farm, const ExpectRequest *request,
                                const Scheme *scheme, Expectation *expectation, mss_error *error) {
     *expectation = (Expectation){0};
-    Arena scratch = {0};
-    mss_status status = predict(arena, &scratch, request, scheme, expectation, error);
+    Arena scratch = {0}, own = {0};
+    mss_status status = predict(arena, &scratch, &own, request, scheme, expectation, error);
+    arena_free(&own);
     arena_release(&scratch, NULL);
     if (status == MSS_OK && scheme->definition)
         status = estimate(arena, &scratch, farm, request, scheme, expectation, error);

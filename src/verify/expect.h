@@ -20,6 +20,7 @@ typedef struct Expectation {
     bool too_large;          /* for the moment ODE */
     bool infinite;           /* the scheme's second moments are */
     Confinement confinement; /* of `exact`, where the noise has roots */
+    double doubt;            /* as in Moments */
 } Expectation;
 
 mss_status compute_expectation(Arena *arena, const Farm *farm, const ExpectRequest *request,

@@ -1,11 +1,13 @@
 #include "verify/moments.h"
 
+#include "equation/border.h"
 #include "equation/linearise.h"
 #include "operator/prediction.h"
 #include "operator/stationary.h"
 #include "scheme/euler_type.h"
 #include "simulate/moment_ode.h"
 #include "spectrum/point.h"
+#include "verify/forecast.h"
 
 /* Without a number of paths: a million, or as many as take about this many steps of one state. */
 static const double DEFAULT_WORK = 4e8;
@@ -134,10 +136,52 @@ static mss_status make_affine(Predictor *p, const Scheme *scheme, Moments *momen
     return MSS_OK;
 }
 
+static bool is_timed(const Equation *equation) {
+    return equation_spans_steps(equation) ||
+           (equation->period != ZERO && functions_use(equation, USES_TIME));
+}
+
+static mss_status predict_timed(Arena *arena, Arena *scratch, Arena *own,
+                                const MomentRequest *request, const Scheme *scheme,
+                                Moments *moments, mss_error *error) {
+    ClosedEquation closed;
+    Forecast f;
+    TRY(close_moments(scratch, request, scheme, &closed, error));
+    if (!closed.found)
+        return MSS_OK;
+    TRY(forecast_start(scratch, own, &closed, request, scheme, &f, error));
+    const size_t d = closed.original.dimension;
+    moments->too_large = f.n == 0;
+    if (moments->too_large)
+        return MSS_OK;
+    if (!(moments->predicted = NEW(arena, Wide, request->times * d)))
+        return NO_MEMORY(error);
+    for (size_t time = 0; time < request->times; time++) {
+        if (time > 0)
+            TRY(forecast_next(&f, error));
+        for (size_t k = 0; k < f.order; k++) {
+            Wide *moment = &moments->predicted[time * d + k * d / f.order];
+            moment->mantissa += f.infinite && time > 0
+                                    ? INFINITY
+                                    : fmax(0, f.covariance[k * (f.n + 1)]) + f.mean[k] * f.mean[k];
+            moment->exponent = 2 * (f.exponent + f.units[k]);
+        }
+    }
+    moments->doubt = forecast_doubt(&f);
+    return MSS_OK;
+}
+
 static mss_status predict(Arena *arena, Arena *scratch, const MomentRequest *request,
                           const Scheme *scheme, Moments *moments, mss_error *error) {
     Predictor p = {.scratch = scratch, .request = request};
     TRY(equation_at(scratch, request->equation, &request->place, &p.original, error));
+    if (is_timed(&p.original)) {
+        Arena own = {0};
+        const mss_status status =
+            predict_timed(arena, scratch, &own, request, scheme, moments, error);
+        arena_free(&own);
+        return status;
+    }
     const size_t d = p.original.dimension;
     p.linear = p.original;
     p.force_complex = initial_is_complex(&p.original, request->initial);
@@ -183,14 +227,17 @@ mss_status close_moments(Arena *arena, const MomentRequest *request, const Schem
     TRY(equation_at(arena, request->equation, &request->place, &p.original, error));
     p.linear = p.original;
     p.force_complex = initial_is_complex(&p.original, request->initial);
-    const bool linear = !equation_has_functions(&p.linear);
-    if (!linear)
+    const bool linear = !equation_has_functions(&p.linear), timed = is_timed(&p.linear);
+    if (!linear && timed)
+        TRY(equation_border(&p.linear, &p.homogenised, error));
+    else if (!linear)
         TRY(make_affine(&p, scheme, &moments, error));
     *closed = (ClosedEquation){.found = linear || p.homogenised,
                                .original = p.original,
                                .linear = p.linear,
                                .force_complex = p.force_complex,
                                .homogenised = p.homogenised,
+                               .timed = timed,
                                .confinement = moments.confinement};
     return MSS_OK;
 }

@@ -21,6 +21,7 @@ typedef struct Moments {
     double *stationary; /* d values */
     MomentEstimate estimate;
     uint64_t paths;
+    double doubt;            /* of the predictions, as a fraction; 0 for rounding */
     bool too_large;          /* for the moment ODE */
     Confinement confinement; /* of `exact`, where the noise has roots */
 } Moments;
@@ -33,6 +34,7 @@ typedef struct ClosedEquation {
     bool found;
     Equation original, linear;       /* copies in one graph */
     bool force_complex, homogenised; /* the second: a last state stays 1 */
+    bool timed;                      /* it has a period or a delay, and then keeps complex states */
     Confinement confinement;
 } ClosedEquation;
 
