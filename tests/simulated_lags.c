@@ -117,7 +117,7 @@ static const char *const MIXED[] = {
     "noise: {linear: 0.4*cos(2*pi*t), delayed: 0.3, function: 0.2}\n"
     "jumps: {rate: 2, linear: -0.3, delayed: 0.2*cos(2*pi*t)}\n"};
 
-TEST_EACH(paths_have_the_predicted_means_and_variances, 3 * 5) {
+TEST_EACH(paths_have_the_predicted_means_and_variances, COUNT(MIXED) * 5) {
     static const char *const schemes[] = {"em", "theta-maruyama:theta=0.5", "split-step-dsl",
                                           "bdf2", "setd1"};
     const char *study = FORMAT("%sstep: 0.1\n", MIXED[item % 3]);
