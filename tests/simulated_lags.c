@@ -135,8 +135,8 @@ TEST_EACH(paths_have_the_predicted_means_and_variances, COUNT(MIXED) * 5) {
 TEST_EACH(predictions_tend_to_those_of_exact, COUNT(MIXED)) {
     double found[2];
     for (size_t k = 0; k < 2; k++)
-        found[k] = last_number(run(mss_moments, FORMAT("%sstep: 0.01/%zu\n", MIXED[item], k + 1),
-                                   OPTIONS(.schemes = LIST("em"), .time = 1, .every = 100 * (k + 1),
+        found[k] = last_number(run(mss_moments, FORMAT("%sstep: 0.004/%zu\n", MIXED[item], k + 1),
+                                   OPTIONS(.schemes = LIST("em"), .time = 1, .every = 250 * (k + 1),
                                            .paths = 1, .estimator = MSS_PLAIN)),
                                "predicted");
     ASSERT_CLOSE(2 * found[1] - found[0],

@@ -3,6 +3,7 @@
 #include "equation/entries.h"
 #include "equation/linearise.h"
 #include "equation/survey.h"
+#include "equation/timing.h"
 
 /* [matrix offset; 0 0], where the offset is a function as `there` maps it, or NULL. */
 static mss_status add_border(const Equation *equation, const Node *function, const Node *there,
@@ -50,6 +51,6 @@ mss_status equation_border(Equation *equation, bool *done, mss_error *error) {
     Arena scratch = {0};
     const mss_status status = check_period(&scratch, equation, NULL, CLOSE_SURVEY, error);
     arena_free(&scratch);
-    *done = status == MSS_OK;
+    *done = status == MSS_OK && equation_spans_steps(equation);
     return status == MSS_BAD_INPUT ? MSS_OK : status;
 }

@@ -3,6 +3,7 @@
 #include "base/cluster.h"
 #include "base/limits.h"
 #include "equation/jumps.h"
+#include "simulate/lagged_law.h"
 
 void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium) {
     if (linearity->closed)
@@ -116,4 +117,11 @@ void warn_of_rare_jumps(mss_table *table, const Equation *equation, const char *
                 "their standard errors may miss what it adds; take more paths",
                 scheme, k + 1, expected);
     }
+}
+
+void warn_of_long_history(mss_table *table, const char *scheme) {
+    table_note(table, MSS_WARNING,
+               "%s has no prediction: the steps in a delay times the values in each are past the "
+               "limit of %d; take a larger step",
+               scheme, LARGEST_LAGGED_ORDER);
 }

@@ -23,6 +23,8 @@ void report_neutrality(mss_table *table, Neutrality neutrality);
 void warn_of_rare_jumps(mss_table *table, const Equation *equation, const char *scheme,
                         uint64_t paths, double time);
 
+void warn_of_long_history(mss_table *table, const char *scheme);
+
 /* What to add to a warning that paths blew up; often empty. */
 const char *loss_hint(const Equation *equation);
 

@@ -108,6 +108,8 @@ void warn_of_moments(mss_table *table, const Equation *equation, const Timeline 
                       moments->confinement);
         return;
     }
+    if (moments->too_large)
+        warn_of_long_history(table, scheme->name);
     warn_of_rare_jumps(table, equation, scheme->name, moments->paths,
                        time_at(timeline, timeline->count - 1));
     if (estimate->lost_paths > 0)

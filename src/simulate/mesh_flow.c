@@ -12,13 +12,13 @@ static const double TOLERANCE = 1e-8, WORK_TO_REFINE = 1e9;
 static const double LEAST_SHARE = 1e-3;
 
 /* By the cubic through four nodes of the time's own cell. */
-static mss_status read_mesh(Mesh *mesh, double time, double *out, mss_error *error) {
+static mss_status read_mesh(MomentMesh *mesh, double time, double *out, mss_error *error) {
     const size_t n = mesh->law.n;
     const double division = (double)mesh->division, at = time / mesh->spacing,
                  start = floor(at / division) * division,
                  last = fmin(fmax(floor(at) + 2, start + 3), start + division);
     while ((double)mesh->steps < last) {
-        TRY(mesh_step(mesh, error));
+        TRY(moment_mesh_step(mesh, error));
         lagged_rescale(&mesh->law);
     }
     memset(out, 0, (n + 1) * n * sizeof *out);
@@ -29,7 +29,8 @@ static mss_status read_mesh(Mesh *mesh, double time, double *out, mss_error *err
                 weight *= (at - (double)(mesh->steps - other)) / ((double)other - (double)lag);
         vector_add(n, weight, lagged_mean(&mesh->law, lag), out);
         for (size_t i = 0; i < n; i++)
-            vector_add(n, weight, lagged_covariance(&mesh->law, lag, lag) + i * n * mesh->law.slots, out + (i + 1) * n);
+            vector_add(n, weight, lagged_covariance(&mesh->law, lag, lag) + i * n * mesh->law.slots,
+                       out + (i + 1) * n);
     }
     return MSS_OK;
 }
@@ -45,15 +46,20 @@ mss_status mesh_flow_next(MeshFlow *flow, double *mean, double *covariance, doub
     for (size_t i = 0; i < size; i++) {
         double values[MESHES];
         for (size_t k = 0; k < MESHES; k++)
-            values[k] = times_power_of_two(flow->values[k * size + i], (i < n ? 1 : 2) * (flow->meshes[k].law.exponent - *exponent));
+            values[k] =
+                times_power_of_two(flow->values[k * size + i],
+                                   (i < n ? 1 : 2) * (flow->meshes[k].law.exponent - *exponent));
         *(i < n ? mean + i : covariance + i - n) = extrapolate(values, &changes[i]);
     }
     for (size_t i = 0; i < n; i++)
         largest = fmax(largest, covariance[i * (n + 1)] + mean[i] * mean[i]);
     for (size_t i = 0; i < n; i++) {
         const double change = changes[n + i * (n + 1)] + 2 * fabs(mean[i]) * changes[i],
-                     square = fmax(covariance[i * (n + 1)] + mean[i] * mean[i], LEAST_SHARE * largest);
-        flow->doubt = change <= flow->doubt * square ? flow->doubt : isfinite(change / square) ? change / square : INFINITY;
+                     square =
+                         fmax(covariance[i * (n + 1)] + mean[i] * mean[i], LEAST_SHARE * largest);
+        flow->doubt = change <= flow->doubt * square ? flow->doubt
+                      : isfinite(change / square)    ? change / square
+                                                     : INFINITY;
     }
     return MSS_OK;
 }
@@ -65,7 +71,7 @@ static mss_status start_flow(Arena *arena, MeshEquation *e, size_t division, con
         return NO_MEMORY(error);
     flow->interval = interval;
     for (size_t k = 0; k < MESHES; k++)
-        TRY(mesh_create(arena, e, division << k, initial, &flow->meshes[k], error));
+        TRY(moment_mesh_create(arena, e, division << k, initial, &flow->meshes[k], error));
     return MSS_OK;
 }
 

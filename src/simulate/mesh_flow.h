@@ -5,7 +5,7 @@
 #include "simulate/moment_mesh.h"
 
 typedef struct MeshFlow {
-    Mesh meshes[MESHES];
+    MomentMesh meshes[MESHES];
     double interval;
     size_t looks;   /* so far */
     double *values; /* on each mesh */

@@ -10,11 +10,11 @@ static const double ROUNDING = 1e-11;
 
 /* Moments can swing for ever about their trend, with the period or with two modes' frequencies. In
  * a mean with smooth weights, that fades faster than any power of the time. */
-static mss_status mean_rate(Mesh *mesh, uint64_t steps, double *rate, mss_error *error) {
+static mss_status mean_rate(MomentMesh *mesh, uint64_t steps, double *rate, mss_error *error) {
     double sum = 0, weights = 0, before = 0;
     for (uint64_t k = 0; k <= steps; k++) {
         if (k > 0)
-            TRY(mesh_step(mesh, error));
+            TRY(moment_mesh_step(mesh, error));
         const double square = lagged_rescale(&mesh->law), s = ((double)k - 0.5) / (double)steps,
                      size = log(square) + 2 * M_LN2 * mesh->law.exponent,
                      weight = k > 0 ? exp(-1 / (s * (1 - s))) : 0;
@@ -34,12 +34,13 @@ mss_status mesh_growth(Arena *arena, MeshEquation *e, double h, double work,
     *estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
     if (!(SHORTEST_RUN * cost <= MOST_MESH_WORK))
         return MSS_OK;
-    const double quarter = ceil(fmin(LONGEST_RUN, fmax(SHORTEST_RUN, work / cost)) * unit / 4 / e->cell);
+    const double quarter =
+        ceil(fmin(LONGEST_RUN, fmax(SHORTEST_RUN, work / cost)) * unit / 4 / e->cell);
     double rates[MESHES], earlier = 0, drift = 0, change = 0, size = 0;
     for (size_t k = 0; k < MESHES; k++) {
         const ArenaBlock *mark = arena->used;
-        Mesh mesh;
-        TRY(mesh_create(arena, e, e->least_division << k, NULL, &mesh, error));
+        MomentMesh mesh;
+        TRY(moment_mesh_create(arena, e, e->least_division << k, NULL, &mesh, error));
         const uint64_t steps = (uint64_t)quarter * mesh.division;
         TRY(mean_rate(&mesh, steps, &earlier, error));
         TRY(mean_rate(&mesh, steps, &earlier, error));

@@ -129,7 +129,7 @@ double meshes_cost(const MeshEquation *e, size_t division, double time) {
 }
 
 /* With S = (I - A s/2)^-1, the step is Y' = (2 S - I) Y + S B (s/2) (the two delayed values). */
-static mss_status prepare_drift(Mesh *mesh, mss_error *error) {
+static mss_status prepare_drift(MomentMesh *mesh, mss_error *error) {
     MeshEquation *e = mesh->equation;
     const size_t n = e->n;
     const ArenaBlock *mark = e->scratch->used;
@@ -150,13 +150,13 @@ static mss_status prepare_drift(Mesh *mesh, mss_error *error) {
     return MSS_OK;
 }
 
-mss_status mesh_create(Arena *arena, MeshEquation *e, size_t division, const double *initial,
-                       Mesh *mesh, mss_error *error) {
-    *mesh = (Mesh){.equation = e,
-                   .division = division,
-                   .spacing = e->cell / (double)division,
-                   .now = NEW(arena, double, e->n * e->n),
-                   .delayed = e->matrices[1] ? NEW(arena, double, e->n * e->n) : NULL};
+mss_status moment_mesh_create(Arena *arena, MeshEquation *e, size_t division, const double *initial,
+                              MomentMesh *mesh, mss_error *error) {
+    *mesh = (MomentMesh){.equation = e,
+                         .division = division,
+                         .spacing = e->cell / (double)division,
+                         .now = NEW(arena, double, e->n * e->n),
+                         .delayed = e->matrices[1] ? NEW(arena, double, e->n * e->n) : NULL};
     if (!mesh->now || (e->matrices[1] && !mesh->delayed))
         return NO_MEMORY(error);
     return lagged_law_create(arena, e->n, slots_for(e, division), initial, &mesh->law, error);
@@ -164,7 +164,7 @@ mss_status mesh_create(Arena *arena, MeshEquation *e, size_t division, const dou
 
 /* What the noises add to the covariance in half a step. A cross term a b' + b a' is the square of
  * a + b less those of a and b. */
-static void half_of_noise(const Mesh *mesh, double *out) {
+static void half_of_noise(const MomentMesh *mesh, double *out) {
     const MeshEquation *e = mesh->equation;
     const double half = mesh->spacing / 2;
     memset(out, 0, e->n * e->n * sizeof *out);
@@ -179,7 +179,7 @@ static void half_of_noise(const Mesh *mesh, double *out) {
 }
 
 /* `added` is what the newest covariance holds of it already. */
-static bool add_second_half(const Mesh *mesh, double *added, double *next) {
+static bool add_second_half(const MomentMesh *mesh, double *added, double *next) {
     const size_t n = mesh->law.n, stride = n * mesh->law.slots;
     double *covariance = lagged_covariance(&mesh->law, 0, 0);
     bool settled = true;
@@ -193,7 +193,7 @@ static bool add_second_half(const Mesh *mesh, double *added, double *next) {
     return settled;
 }
 
-mss_status mesh_step(Mesh *mesh, mss_error *error) {
+mss_status moment_mesh_step(MomentMesh *mesh, mss_error *error) {
     MeshEquation *e = mesh->equation;
     const size_t n = e->n;
     double *noise = e->work, *moved = noise + n * n, *work = moved + n * n;

@@ -1,9 +1,10 @@
 /* The first two moments of a linear Ito equation with a period or a delay, on a mesh in time.
  *
  * A delay makes them depend on the covariance of every two times within it. A step takes half of
- * the noise, the drift by the trapezoidal rule, and the other half, with the matrices of its middle.
- * That is symmetric, so the error is a series in the square of the spacing, and Romberg's method
- * takes its terms out. The spacing divides the delay, at whose multiples the moments have kinks. */
+ * the noise, the drift by the trapezoidal rule, and the other half, with the matrices of its
+ * middle. That is symmetric, so the error is a series in the square of the spacing, and Romberg's
+ * method takes its terms out. The spacing divides the delay, at whose multiples the moments have
+ * kinks. */
 #ifndef MSS_SIMULATE_MOMENT_MESH_H
 #define MSS_SIMULATE_MOMENT_MESH_H
 
@@ -40,22 +41,23 @@ double meshes_cost(const MeshEquation *equation, size_t division, double time);
 /* No more than this is spent on one run. */
 #define MOST_MESH_WORK 1e10
 
-typedef struct Mesh {
+typedef struct MomentMesh {
     MeshEquation *equation;
     size_t division;
     uint64_t steps;
     double spacing;
     double *now, *delayed; /* the drift's step */
     LaggedLaw law;
-} Mesh;
+} MomentMesh;
 
 /* `initial` is as in lagged_law_create. */
-mss_status mesh_create(Arena *arena, MeshEquation *equation, size_t division, const double *initial,
-                       Mesh *mesh, mss_error *error);
+mss_status moment_mesh_create(Arena *arena, MeshEquation *equation, size_t division,
+                              const double *initial, MomentMesh *mesh, mss_error *error);
 
-mss_status mesh_step(Mesh *mesh, mss_error *error);
+mss_status moment_mesh_step(MomentMesh *mesh, mss_error *error);
 
-/* The limit of a value on each mesh, which it overwrites. `*change` is what the finest mesh changed. */
+/* The limit of a value on each mesh, which it overwrites. `*change` is what the finest mesh
+ * changed. */
 double extrapolate(double values[MESHES], double *change);
 
 #endif

@@ -137,7 +137,7 @@ static mss_status predict(Arena *arena, Arena *scratch, Arena *own, const Expect
         return MSS_OK;
     TRY(start_law(scratch, own, &closed, paths, scheme, &law, error));
     e->too_large = law.n == 0;
-    e->infinite = law.step.op.infinite || law.first.op.infinite || law.forecast.infinite;
+    e->infinite = law.step.op.infinite || law.first.op.infinite;
     if (e->too_large || e->infinite)
         return MSS_OK;
     Flat *flat = NULL;
@@ -159,6 +159,8 @@ static mss_status predict(Arena *arena, Arena *scratch, Arena *own, const Expect
         read_law(&law, request, h * (double)(time * paths->every), &quadratics,
                  e->predicted + time * count);
     }
+    if (law.forecast.infinite)
+        *e = (Expectation){.infinite = true};
     e->doubt = forecast_doubt(&law.forecast);
     return MSS_OK;
 }

@@ -2,8 +2,19 @@
 #ifndef MSS_VERIFY_FORECAST_H
 #define MSS_VERIFY_FORECAST_H
 
+#include "operator/route.h"
 #include "simulate/mesh_flow.h"
 #include "verify/moments.h"
+
+/* A scheme's first step, or its later ones. */
+typedef struct RoutedStep {
+    Analysis analysis;
+    Assembler assembler;
+    Blocks blocks;
+    Route route;
+    Tap *taps;
+    FactorList factors; /* of the last step taken */
+} RoutedStep;
 
 /* It must not move. */
 typedef struct Forecast {
@@ -14,6 +25,10 @@ typedef struct Forecast {
     double *mean, *covariance, *units, exponent;
     MeshEquation meshes; /* of `exact` */
     MeshFlow *flow;
+    Arena *arena; /* and of a scheme */
+    RoutedStep *first, *later;
+    LaggedLaw law;
+    uint64_t steps, every;
 } Forecast;
 
 /* At time 0. `scratch` is another arena. */
