@@ -94,6 +94,11 @@ TEST(exact_has_the_moments_of_closed_forms) {
     ASSERT_CLOSE(
         exact_at(mss_moments, "period: 1\nstep: 0.1\ndrift: sign(0.3 - t + floor(t))", 2.5, 0),
         exp(2 * (2 * -0.4 + 0.1)), 1e-9);
+    /* No mesh has a node where this one switches. */
+    ASSERT_CLOSE(exact_at(mss_moments,
+                          "period: 1\nstep: 0.1\ndrift: 0\nnoise: 1 + sign(t - floor(t) - 1/pi)", 2,
+                          0),
+                 exp(8 * (1 - M_1_PI)), 1e-6);
     /* By the method of steps: X = 1 + W up to t = 1, and then gains the variance 1 + 1/2. */
     ASSERT_CLOSE(exact_at(mss_moments, "delay: 1\nstep: 0.5\ndrift: 0\nnoise: {delayed: 1}", 2, 0),
                  3.5, 1e-9);

@@ -37,13 +37,50 @@ static mss_status evaluate_at(MeshEquation *e, double t, mss_error *error) {
     return MSS_OK;
 }
 
+/* A time in which no coefficient switches, within a span that it has a share of. */
+typedef struct Piece {
+    double start, length, end, share;
+} Piece;
+
+/* Moves on from the piece before, or from one that ends at the start. False after the last. */
+static bool next_piece(const MeshEquation *e, Piece *piece) {
+    const double from = piece->end, near = ON_A_NODE * piece->length,
+                 last = piece->start + piece->length;
+    if (from == last)
+        return false;
+    piece->end = last;
+    if (e->break_count > 0) {
+        const double origin = floor((from + near) / e->period) * e->period;
+        size_t k = 0;
+        while (k < e->break_count && origin + e->breaks[k] <= from + near)
+            k++;
+        const double next = origin + (k < e->break_count ? e->breaks[k] : e->period);
+        piece->end = next > from && next < last - near ? next : last;
+    }
+    piece->share =
+        from == piece->start && piece->end == last ? 1 : (piece->end - from) / piece->length;
+    return true;
+}
+
+static Piece pieces_of(uint64_t step, double length) {
+    return (Piece){.start = (double)step * length, .length = length, .end = (double)step * length};
+}
+
+static double middle_of(const Piece *piece) {
+    return piece->end - piece->share * piece->length / 2;
+}
+
 static mss_status measure_stiffness(MeshEquation *e, mss_error *error) {
     for (size_t sample = 0; sample < (e->period > 0 ? STEPS_IN_A_PERIOD : 1); sample++) {
-        double sum = 0;
-        TRY(evaluate_at(e, e->period * ((double)sample + 0.5) / STEPS_IN_A_PERIOD, error));
-        for (size_t k = 0; k < matrix_count(e); k++)
-            sum += e->matrices[k] ? pow(matrix_norm(e->n, e->matrices[k]), k < 2 ? 1 : 2) : 0;
-        e->stiffness = fmax(e->stiffness, sum);
+        for (Piece piece =
+                 pieces_of(sample, (e->period > 0 ? e->period : e->cell) / STEPS_IN_A_PERIOD);
+             next_piece(e, &piece);) {
+            double sum = 0;
+            TRY(evaluate_at(e, middle_of(&piece), error));
+            for (size_t k = 0; k < matrix_count(e); k++)
+                sum += e->matrices[k] ? pow(matrix_norm(e->n, e->matrices[k]), k < 2 ? 1 : 2) : 0;
+            e->stiffness = fmax(e->stiffness, sum);
+        }
     }
     const double division =
         e->cell * fmax(e->stiffness, e->period > 0 ? STEPS_IN_A_PERIOD / e->period : 0);
@@ -55,15 +92,14 @@ static bool is_whole(double number) {
     return fabs(number - round(number)) <= ON_A_NODE;
 }
 
-/* Where a coefficient switches between two nodes, the error is of first order. */
-static void fit_to_switches(MeshEquation *e, const TermSurvey *survey) {
+/* Where a coefficient switches between two nodes, the error is no series. */
+static void fit_to_switches(MeshEquation *e) {
     for (size_t division = e->least_division;
-         survey->break_count > 0 && division < e->least_division + MOST_ADDED_DIVISION;
-         division++) {
+         e->break_count > 0 && division < e->least_division + MOST_ADDED_DIVISION; division++) {
         const double spacing = e->cell / (double)division;
         bool fits = is_whole(e->period / spacing);
-        for (size_t k = 0; fits && k < survey->break_count; k++)
-            fits = is_whole(survey->breaks[k] / spacing);
+        for (size_t k = 0; fits && k < e->break_count; k++)
+            fits = is_whole(e->breaks[k] / spacing);
         if (fits) {
             e->least_division = division;
             return;
@@ -81,6 +117,8 @@ mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *eq
     TRY(survey_terms(arena, equation, NULL, CLOSE_SURVEY, &survey, error));
     e->period = survey.period;
     e->delay = survey.delay;
+    e->breaks = survey.breaks;
+    e->break_count = survey.break_count;
     e->cell = e->delay > 0 ? e->delay : creal(node_value(g, equation->period));
     force_complex |= survey.is_complex;
     const size_t count = matrix_count(e);
@@ -107,7 +145,7 @@ mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *eq
                          error));
     e->evaluator.force_complex = force_complex;
     TRY(measure_stiffness(e, error));
-    fit_to_switches(e, &survey);
+    fit_to_switches(e);
     return MSS_OK;
 }
 
@@ -134,17 +172,22 @@ static mss_status prepare_drift(MomentMesh *mesh, mss_error *error) {
     const size_t n = e->n;
     const ArenaBlock *mark = e->scratch->used;
     bool singular = false;
-    TRY(evaluate_at(e, ((double)mesh->steps + 0.5) * mesh->spacing, error));
+    double *delayed = e->work + n * n;
     matrix_identity(n, e->work);
-    if (e->matrices[0])
-        vector_add(n * n, -mesh->spacing / 2, e->matrices[0], e->work);
+    memset(delayed, 0, n * n * sizeof *delayed);
+    for (Piece piece = pieces_of(mesh->steps, mesh->spacing); next_piece(e, &piece);) {
+        TRY(evaluate_at(e, middle_of(&piece), error));
+        for (size_t k = 0; k < 2; k++)
+            if (e->matrices[k])
+                vector_add(n * n, (k ? 1 : -1) * piece.share * mesh->spacing / 2, e->matrices[k],
+                           e->work + k * n * n);
+    }
     TRY(matrix_invert(e->scratch, n, e->work, mesh->now, &singular, error));
     arena_release(e->scratch, mark);
     if (singular)
         return FAIL(error, MSS_OVERFLOW, "the moment equation overflows");
     if (e->matrices[1])
-        matrix_product(n, n, n, mesh->spacing / 2, view(mesh->now, n), view(e->matrices[1], n), 0,
-                       mesh->delayed, n);
+        matrix_multiply(n, mesh->now, delayed, mesh->delayed);
     for (size_t k = 0; k < n * n; k++)
         mesh->now[k] = 2 * mesh->now[k] - (k % (n + 1) == 0);
     return MSS_OK;
@@ -162,35 +205,50 @@ mss_status moment_mesh_create(Arena *arena, MeshEquation *e, size_t division, co
     return lagged_law_create(arena, e->n, slots_for(e, division), initial, &mesh->law, error);
 }
 
-/* What the noises add to the covariance in half a step. A cross term a b' + b a' is the square of
- * a + b less those of a and b. */
-static void half_of_noise(const MomentMesh *mesh, double *out) {
+/* What the noises add to the covariance in a time. A cross term a b' + b a' is the square of a + b
+ * less those of a and b. */
+static void add_noises(const MomentMesh *mesh, double time, double *sum) {
     const MeshEquation *e = mesh->equation;
-    const double half = mesh->spacing / 2;
-    memset(out, 0, e->n * e->n * sizeof *out);
     for (size_t m = 1; m < equation_all_terms(e->equation); m++) {
         double *const *own = e->matrices + 2 * m;
         const bool cross = m >= e->equation->term_count;
         lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {mesh->division, own[1]}}, 2,
-                          cross ? -half : half, out);
+                          cross ? -time : time, sum);
         if (cross && (m - e->equation->term_count) % 2 == 0)
-            lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {0, own[2]}}, 2, half, out);
+            lagged_add_square(&mesh->law, (LaggedTerm[]){{0, own[0]}, {0, own[2]}}, 2, time, sum);
     }
 }
 
-/* `added` is what the newest covariance holds of it already. */
-static bool add_second_half(const MomentMesh *mesh, double *added, double *next) {
+/* The matrices of a step that is all one piece are there already. */
+static mss_status half_of_noise(const MomentMesh *mesh, double *out, mss_error *error) {
+    MeshEquation *e = mesh->equation;
+    memset(out, 0, e->n * e->n * sizeof *out);
+    for (Piece piece = pieces_of(mesh->steps, mesh->spacing); next_piece(e, &piece);) {
+        if (piece.share < 1)
+            TRY(evaluate_at(e, middle_of(&piece), error));
+        add_noises(mesh, piece.share * mesh->spacing / 2, out);
+    }
+    return MSS_OK;
+}
+
+/* `added` and `next` are room for it. */
+static mss_status add_second_half(const MomentMesh *mesh, double *added, double *next,
+                                  mss_error *error) {
     const size_t n = mesh->law.n, stride = n * mesh->law.slots;
     double *covariance = lagged_covariance(&mesh->law, 0, 0);
-    bool settled = true;
-    half_of_noise(mesh, next);
-    for (size_t k = 0; k < n * n; k++) {
-        const double change = next[k] - added[k];
-        settled &= k % (n + 1) != 0 || fabs(change) <= SETTLED * fabs(next[k]);
-        covariance[k / n * stride + k % n] += change;
-        added[k] = next[k];
+    bool settled = false;
+    memset(added, 0, n * n * sizeof *added);
+    for (int turn = 0; turn < MOST_TURNS && !settled; turn++) {
+        TRY(half_of_noise(mesh, next, error));
+        settled = true;
+        for (size_t k = 0; k < n * n; k++) {
+            const double change = next[k] - added[k];
+            settled &= k % (n + 1) != 0 || fabs(change) <= SETTLED * fabs(next[k]);
+            covariance[k / n * stride + k % n] += change;
+            added[k] = next[k];
+        }
     }
-    return settled;
+    return MSS_OK;
 }
 
 mss_status moment_mesh_step(MomentMesh *mesh, mss_error *error) {
@@ -199,15 +257,13 @@ mss_status moment_mesh_step(MomentMesh *mesh, mss_error *error) {
     double *noise = e->work, *moved = noise + n * n, *work = moved + n * n;
     if (e->period > 0 || mesh->steps == 0)
         TRY(prepare_drift(mesh, error));
-    half_of_noise(mesh, noise);
+    TRY(half_of_noise(mesh, noise, error));
     matrix_sandwich(n, mesh->now, noise, 0, moved, work);
     const LaggedTerm terms[] = {
         {0, mesh->now}, {mesh->division - 1, mesh->delayed}, {mesh->division, mesh->delayed}};
     lagged_push(&mesh->law, terms, mesh->delayed ? COUNT(terms) : 1, moved);
+    TRY(add_second_half(mesh, noise, work, error));
     mesh->steps++;
-    memset(noise, 0, n * n * sizeof *noise);
-    for (int turn = 0; turn < MOST_TURNS && !add_second_half(mesh, noise, work);)
-        turn++;
     return MSS_OK;
 }
 

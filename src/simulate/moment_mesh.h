@@ -4,7 +4,7 @@
  * the noise, the drift by the trapezoidal rule, and the other half, with the matrices of its
  * middle. That is symmetric, so the error is a series in the square of the spacing, and Romberg's
  * method takes its terms out. The spacing divides the delay, at whose multiples the moments have
- * kinks. */
+ * kinks. Where a coefficient switches within a step, each side counts by its length. */
 #ifndef MSS_SIMULATE_MOMENT_MESH_H
 #define MSS_SIMULATE_MOMENT_MESH_H
 
@@ -21,6 +21,8 @@ typedef struct MeshEquation {
     size_t n;             /* 0 if it is past the limit */
     double period, delay; /* 0 if there is none */
     double cell;          /* the time that the spacing divides */
+    const double *breaks; /* as in TermSurvey */
+    size_t break_count;
     double stiffness;
     size_t least_division; /* of the cell, that follows the equation */
     StateSizes sizes;
