@@ -2,7 +2,7 @@
 #ifndef MSS_BASE_PROGRAM_H
 #define MSS_BASE_PROGRAM_H
 
-#include "base/farm.h"
+#include "base/status.h"
 #include "base/text.h"
 
 enum { MOST_PRODUCTS = 2 };
@@ -14,7 +14,6 @@ typedef struct Invocation {
     const Text *input;
     const char *product_names[MOST_PRODUCTS]; /* of the files that it may write */
     double seconds;                           /* after which it is killed; 0 for never */
-    const Farm *farm;                         /* through which it can be cancelled */
 
     bool missing, succeeded;
     Text output, log, products[MOST_PRODUCTS];

@@ -1,4 +1,5 @@
 /* Brackets the radius's logarithm from an estimate, and then halves the bracket. */
+#include "base/watch.h"
 #include "exact/exact.h"
 #include "exact/prover.h"
 
@@ -16,16 +17,14 @@ enum { MOST_PRECISION = 8192, LARGE_MAP = 64, MOST_FOR_LARGE_MAP = 2048, MOST_FO
 
 typedef struct Narrowing {
     Prover prover;
-    const Farm *farm;
     double low, high;
-    size_t trials;
 } Narrowing;
 
 static mss_status try_level(Narrowing *b, double level, mss_error *error) {
     const Proof side = prover_side(&b->prover, level);
     if (side != NOT_PROVED)
         *(side == RADIUS_IS_BELOW ? &b->high : &b->low) = level;
-    return farm_report(b->farm, 1 - exp(-(double)++b->trials / 8), error);
+    return watch_poll(error);
 }
 
 static mss_status find_bracket(Narrowing *b, double estimate, mss_error *error) {
@@ -93,8 +92,8 @@ static const char *obstacle_in(const Analysis *analysis, double estimate, size_t
                                            : NULL;
 }
 
-mss_status enclose_radius(const Analysis *analysis, double estimate, const Farm *farm,
-                          Enclosure *enclosure, mss_error *error) {
+mss_status enclose_radius(const Analysis *analysis, double estimate, Enclosure *enclosure,
+                          mss_error *error) {
     const size_t n = analysis->equation.dimension * analysis->width, unknowns = n * (n + 1) / 2;
     *enclosure = (Enclosure){.obstacle = obstacle_in(analysis, estimate, unknowns)};
     if (enclosure->obstacle)
@@ -102,7 +101,6 @@ mss_status enclose_radius(const Analysis *analysis, double estimate, const Farm 
     Narrowing b = {
         .prover = {.analysis = analysis,
                    .most_precision = unknowns > LARGE_MAP ? MOST_FOR_LARGE_MAP : MOST_PRECISION},
-        .farm = farm,
         .low = -INFINITY,
         .high = INFINITY};
     mss_status status = find_bracket(&b, estimate, error);

@@ -4,6 +4,7 @@
  * itself: the margin may vanish there, and a box at the edge is safe if it falls towards it. */
 #include "exact/length.h"
 
+#include "base/watch.h"
 #include "exact/patch.h"
 
 #include <math.h>
@@ -118,7 +119,7 @@ static mss_status search(Cover *c, double *low, double *high, mss_error *error) 
     for (size_t turn = 0; c->count > 0; turn++) {
         Strip box = take_nearest(c);
         if (status == MSS_OK && nearest(c, &box) < *high * (1 - NARROW)) {
-            status = farm_report(c->query->farm, 0, error);
+            status = watch_poll(error);
             if (turn < MOST_BOXES)
                 examine(c, box, high);
             else
@@ -137,7 +138,7 @@ static bool has_only_zeros(Patch p, slong row) {
 }
 
 /* The patch for s of one sign, or its values on the edge, without the power of u that divides it.
- * That takes what is zero to 150 digits for zero. Empty if all is. */
+ * That takes what is zero to 75 digits for zero. Empty if all is. */
 static Patch side_of(Cover *c, Patch whole, slong sign, slong side) {
     Patch p = patch_new(whole.rows, c->edge ? 1 : whole.columns);
     for (slong k = 0; k < whole.rows * whole.columns; k++)

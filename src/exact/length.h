@@ -2,7 +2,6 @@
 #ifndef MSS_EXACT_LENGTH_H
 #define MSS_EXACT_LENGTH_H
 
-#include "base/farm.h"
 #include "equation/equation.h"
 
 typedef struct LengthQuery {
@@ -13,7 +12,6 @@ typedef struct LengthQuery {
     Calculus measure;   /* of the lambda whose length is wanted */
     bool on_edge;       /* the radius grows with lambda, so only the equation's edge counts */
     double beyond;      /* Ito's -lambda at some unstable point */
-    const Farm *farm;
 } LengthQuery;
 
 /* The length is between the two, which are NaN if the margin is of no form that can be searched. */

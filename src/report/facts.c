@@ -34,8 +34,8 @@ static void warn(mss_table *table, const char *scheme, const Fact *facts, Proper
             return;
         format_append(names, sizeof names, "%s%s", *names ? ", " : "", NAMES[p]);
     }
-    table_note(table, MSS_WARNING, "%s: %s%s: %s", scheme,
-               says(&facts[first], UNDECIDED) ? "undecided are " : "", names, facts[first].caveat);
+    table_note(table, MSS_WARNING, "%s: %s%s: %s", scheme, names,
+               says(&facts[first], UNDECIDED) ? " undecided" : "", facts[first].caveat);
 }
 
 static void describe(mss_table *table, const char *scheme, const Fact *facts) {
