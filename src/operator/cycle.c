@@ -368,24 +368,3 @@ void cycle_find_growth(Cycle *p) {
     if (p->depth > 0)
         cycle_set_rate(p, isfinite(after) ? 2 * M_LN2 * (after - before) / p->duration : 0);
 }
-
-void cycle_start(const Cycle *p, const double *head) {
-    const size_t n = p->op.n;
-    double *values = p->pass->rows;
-    for (size_t i = 0; i < n; i++)
-        values[i] = head[i < p->head ? i : p->sources[(i - p->head) % p->remembered]];
-    p->pass->newest = 0;
-    p->pass->level = vector_normalise(n, values);
-    for (size_t slot = 0; slot < p->depth; slot++)
-        p->pass->levels[slot] = p->pass->level;
-    matrix_product(n, 1, n, 1, view(values, 1), view(values, n), 0, p->pass->x, n);
-}
-
-void cycle_advance(const Cycle *p, const Leg *leg) {
-    pass_leg(p, leg, NAN);
-}
-
-Wide cycle_diagonal(const Cycle *p, size_t index) {
-    return (Wide){.mantissa = fmax(0, p->pass->x[index * p->op.n + index]),
-                  .exponent = 2 * p->pass->level};
-}

@@ -41,11 +41,6 @@ mss_status cycle_complete(Arena *arena, Cycle *cycle, size_t steps, double lengt
 void cycle_find_growth(Cycle *cycle);
 void cycle_set_rate(Cycle *cycle, double rate);
 
-/* Second moments over time, in place of the last two: from a head and a constant history, through
- * any legs in turn. The diagonal is the head's. */
 mss_status cycle_prepare_passes(Arena *arena, Cycle *cycle, mss_error *error);
-void cycle_start(const Cycle *cycle, const double *head);
-void cycle_advance(const Cycle *cycle, const Leg *leg);
-Wide cycle_diagonal(const Cycle *cycle, size_t index);
 
 #endif

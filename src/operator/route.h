@@ -43,11 +43,4 @@ double mesh_step(const Route *route, Mesh mesh);
  * the flow with the coefficients and the delayed value that hold at its middle. */
 mss_status route_of_flow(Arena *arena, Route *route, Mesh mesh, Cycle *cycle, mss_error *error);
 
-/* A scheme's second moments, as predict_moments gives them, from a constant history. The analyses
- * have no axes, `first` is for the first step, and `initial` and each diagonal are of Y alone. They
- * have `order` values: twice the states if anything is complex. */
-mss_status predict_along(Arena *arena, const Analysis *first, const Analysis *later, size_t order,
-                         const double *initial, uint64_t every, size_t times, Wide *diagonals,
-                         mss_error *error);
-
 #endif
