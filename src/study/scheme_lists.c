@@ -31,7 +31,11 @@ static mss_status read_default_schemes(Reader *r) {
     const bool several = wiener_count(&problem->equation) > 1,
                jumps = problem->equation.jump_count > 0;
     if (equation_is_delayed(&problem->equation)) {
-        for (const char *const *name = KEYS("exact", "em-dsl", "theta-maruyama"); *name; name++)
+        const bool is_short = creal(node_value(r->graph, problem->equation.delay)) <
+                              creal(node_value(r->graph, problem->equation.step));
+        for (const char *const *name =
+                 KEYS("exact", "em-dsl", is_short ? "imex-euler" : "theta-maruyama");
+             *name; name++)
             TRY(add_scheme(r, &(Value){.text = *name, .file = problem->file}, &problem->schemes));
         return MSS_OK;
     }
