@@ -70,7 +70,7 @@ TEST_EACH(jumps_are_noises_with_a_share_in_the_drift, 6) {
 static const char *const PLANE = "drift: [-2 1; -0.5 -1]\nnoise: [0.4*I]\nstep: 0.2\n";
 
 /* With a Wiener process and without. */
-TEST_EACH(the_schemes_that_the_refusal_names_are_those_that_work, scheme_form_count()) {
+static void try_form(size_t item) {
     const char *name = scheme_form_definition(item)->name, *form = scheme_form(item),
                *jump = "jumps: {rate: 3, linear: [0 0.5; -0.3 -0.4]}\n",
                *study = item % 2 ? FORMAT("%s%s", PLANE, jump)
@@ -91,6 +91,11 @@ TEST_EACH(the_schemes_that_the_refusal_names_are_those_that_work, scheme_form_co
                    SCHEMES(form)),
                0, "rate"),
         rate_of(FORMAT("drift: [-2 1; -0.5 -1]\n%s", jump)), 1e-3);
+}
+
+TEST(the_schemes_that_the_refusal_names_are_those_that_work) {
+    for (size_t form = 0; form < scheme_form_count(); form++)
+        try_form(form);
 }
 
 TEST(a_rate_of_0_changes_neither_a_radius_nor_a_path) {

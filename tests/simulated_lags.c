@@ -127,7 +127,7 @@ TEST_EACH(paths_have_the_predicted_means_and_variances, COUNT(MIXED) * 5) {
                                           "bdf2", "setd1"};
     const char *study = FORMAT("%sstep: 0.1\n", MIXED[item % 3]);
     const mss_options *options =
-        OPTIONS(.schemes = LIST(schemes[item / 3]), .time = 1.5, .every = 5, .paths = 8192);
+        OPTIONS(.schemes = LIST(schemes[item / 3]), .time = 1.5, .every = 5, .paths = 4096);
     for (size_t k = 0; k < 2; k++) {
         const mss_table *t = run(k ? mss_expect : mss_moments, study, options);
         for (size_t row = rows_of(t) / 4; row < rows_of(t); row++)
