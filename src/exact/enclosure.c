@@ -80,6 +80,8 @@ static double outer_bound(double level, bool upper) {
 }
 
 static const char *obstacle_in(const Analysis *analysis, double estimate, size_t unknowns) {
+    if (analysis->spans_steps)
+        return "with a period or a delay, no one matrix makes a step";
     if (analysis->kind != BY_GENERATOR && analysis->kind != BY_EXPANSION)
         return "its step is no polynomial in the increments, so its moments come from quadrature";
     if (analysis->equation.cross_count > 0)

@@ -25,6 +25,7 @@ typedef struct Stability {
     double uncertainty; /* of log_radius; without a verdict, 0 if it is too little to matter */
     bool unsettled;     /* the radius of a large system is only an estimate, with this bound: */
     double log_bound;
+    double unresolved; /* the likely error of log_radius, if `exact` could not refine far enough */
 } Stability;
 
 /* The dominant eigenvalue, in the operator's own scale. */
@@ -44,6 +45,13 @@ typedef struct MeanPart {
     double dominant, norm; /* its dominant eigenvalue, and a bound on all */
     double noise;          /* the size of the other part; 0 if there is none */
 } MeanPart;
+
+/* The solution of X = S(X)/shift + a fixed source. It is positive definite exactly if the shift is
+ * above the dominant eigenvalue, and has a pole there. */
+typedef struct Response {
+    double trace; /* NaN if it overflows */
+    bool definite;
+} Response;
 
 typedef enum Parts { NOISE_PART, BOTH_PARTS } Parts;
 
@@ -72,8 +80,13 @@ struct OperatorKind {
     /* Changes to that basis. Only with `keep_errors` may `packed_errors` follow. */
     mss_status (*triangularise)(Arena *arena, Operator *op, bool keep_errors, MeanPart *mean,
                                 mss_error *error);
-    /* After it, replaces x by the solution of (shift - the mean part) y = x. */
+    /* After it, replaces x by the solution of (shift - the mean part) y = x. May be NULL. */
     void (*solve_mean)(const Operator *op, double shift, double *x, double *work);
+
+    /* May be NULL. If not, it is all that a solver needs, and the operator's own scale is a
+     * logarithm. */
+    mss_status (*respond)(Arena *arena, const Operator *op, double log_shift, Response *response,
+                          mss_error *error);
 
     /* Adds its matrix on packed triangles, or a bound on how far each entry of that is off. */
     mss_status (*packed)(Arena *arena, const Operator *op, double *sum, mss_error *error);

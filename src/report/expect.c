@@ -245,6 +245,8 @@ static void warn_of_estimates(mss_table *table, const ExpectResult *result, size
     const Expectation *e = &result->expectations[scheme];
     const char *name = result->problem->schemes.schemes[scheme].name;
     Flawed flawed;
+    warn_of_rare_jumps(table, &result->problem->equation, name, e->paths,
+                       time_at(&result->timeline, result->timeline.count - 1));
     if (e->observed.lost_paths > 0)
         table_note(table, MSS_WARNING,
                    "%s: %.0f of %llu paths blew up, and estimates are infinite from the first of "
@@ -278,7 +280,9 @@ static void warn_of_predictions(mss_table *table, const ExpectResult *result, si
     const Scheme *scheme = &result->problem->schemes.schemes[index];
     Flawed flawed;
     if (!scheme->definition)
-        warn_of_exact(table, e->predicted != NULL, e->too_large, e->confinement);
+        warn_of_exact(table, e->predicted != NULL, e->too_large, e->doubt, e->confinement);
+    else if (e->too_large)
+        warn_of_long_history(table, scheme->name);
     if (e->predicted && find_flawed(result, index, is_left_out, &flawed))
         table_note(table, MSS_WARNING,
                    "exact has no rows for %s: the moment ODE gives the means of polynomials of "

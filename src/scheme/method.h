@@ -4,7 +4,8 @@
  *     T(i, j) = product over m of exp((c[m]_i - c[m]_j) L_m)
  *
  * where c[m] is a stage's time, or its value of W_m. Only differences of those appear, so exp(-hA)
- * is never formed unless the scheme goes back in time. */
+ * is never formed unless the scheme goes back in time. With a period, L is made of the linear
+ * parts' means, so only a term's `remainder`, `delayed` and `feedback` depend on t. */
 #ifndef MSS_SCHEME_METHOD_H
 #define MSS_SCHEME_METHOD_H
 
@@ -14,6 +15,7 @@ typedef struct MethodTerm {
     Node given;     /* the A that goes into the exponential; these must commute */
     Node exponent;  /* L */
     Node remainder; /* the linear part of the term that the stages take */
+    Node delayed;   /* what multiplies X(t - delay), at the time of the stage that it is taken at */
     Node feedback;  /* what multiplies this noise's function in the drift's */
 } MethodTerm;
 
@@ -23,7 +25,7 @@ typedef struct Method {
     size_t term_count;
     MethodTerm *terms;
     Node apart;        /* the drift's linear part, if the formulas take it as A; else zero */
-    Node *end;         /* by term: h, and each dW */
+    Node *end;         /* by term: h, each dW, and each jump_increment */
     double conversion; /* as conversion_factor gives it */
     bool clipped;
     Node clip;

@@ -24,7 +24,13 @@ static const double GUIDE_FLOOR = 1e-4;
 static const double TIMES_TO_FORGET = 20;
 
 double steps_to_forget(const StepPlan *plan) {
-    return whole_steps(TIMES_TO_FORGET / plan_stiffness(plan), plan->h);
+    return fmax(whole_steps(TIMES_TO_FORGET / plan_stiffness(plan), plan->h),
+                TIMES_TO_FORGET * (double)plan->history);
+}
+
+double steps_in_whole_periods(const StepPlan *plan, double steps) {
+    const double unit = SEGMENTS * (double)plan->period_steps;
+    return unit > 0 ? ceil(steps / unit) * unit : steps;
 }
 
 /* The guide. With drift that is far from normal, a short vector can have a great future, and
@@ -176,14 +182,20 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
     estimate->transient += ROUNDING * (1 + fabs(estimate->value));
     estimate->hidden =
         (1 + log((double)job->plan->state_order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
-    /* One state has no direction to forget, and nor has an equation in which nothing moves. */
+    /* An equation in which nothing moves has nothing to forget. */
     const double needed =
-        job->plan->dimension > 1 && plan_stiffness(job->plan) > 0 ? steps_to_forget(job->plan) : 0;
+        has_direction(job->plan) && plan_stiffness(job->plan) > 0 ? steps_to_forget(job->plan) : 0;
     estimate->steps_needed = 2 * window < needed ? needed : 0;
     Tally weights = {0};
     for (size_t p = 0; p < count; p++)
         tally_merge(&weights, records[p].weights);
     estimate->heavy_tailed = few_carry(weights.largest, weights.mean, weights.count);
+    const double unseen = plan_unseen_jumps(job->plan, weights.count);
+    if (unseen > 0) {
+        const double gain = log1p(unseen * exp(fmax(0, -estimate->value)));
+        estimate->transient += gain;
+        estimate->heavy_tailed |= gain > fabs(estimate->value);
+    }
     return MSS_OK;
 }
 
@@ -191,10 +203,12 @@ static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *pl
                               const GrowthRun *run, GrowthEstimate *estimate, mss_error *error) {
     GrowthJob job = {.plan = plan,
                      .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
-                     .sizes = population_sizes(run->paths, plan->order),
-                     .segment_steps = divide_up(run->steps, SEGMENTS)};
+                     .sizes = population_sizes(run->paths, plan),
+                     .segment_steps = divide_up(
+                         (uint64_t)steps_in_whole_periods(plan, (double)run->steps), SEGMENTS)};
     double *guide = NULL;
-    if (run->guided && !plan->first && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
+    if (run->guided && !plan->first && !equation_spans_steps(&plan->equation) && plan->order > 1 &&
+        plan->order <= LARGEST_GUIDED_ORDER)
         TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
                         &guide, error));
     job.guide = guide;

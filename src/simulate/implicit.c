@@ -261,7 +261,8 @@ static void record_linearisation(Recorder *r, size_t first, size_t end,
 
 static bool is_linear_group(const StepPlan *plan, size_t first) {
     const Stage *stages = plan->method.step.stages;
-    for (const Stage *stage = stages + first; stage < stages + stages[first].group_end; stage++)
+    for (const Stage *stage = stages + first;
+         !plan->linear && stage < stages + stages[first].group_end; stage++)
         for (size_t k = 0; k < stage->count; k++)
             if (stage->parts[k].source >= first &&
                 plan->terms[stage->parts[k].term].jacobian.count > 0)

@@ -48,7 +48,9 @@ static mss_status record_plan(Arena *arena, Stepper *s, const StepPlan *plan,
     const Step *step = &plan->method.step;
     const size_t terms = step->count * step->term_count;
     recorded->tape = (Tape){.arena = arena};
+    TRY(supply_create(arena, plan, &recorded->supply, error));
     Recorder recorder = {.stepper = s,
+                         .supplied = recorded->supply.rows,
                          .plan = plan,
                          .arena = arena,
                          .tape = &recorded->tape,
@@ -60,6 +62,7 @@ static mss_status record_plan(Arena *arena, Stepper *s, const StepPlan *plan,
         return NO_MEMORY(error);
     TRY(increment_rows_create(arena, &step->variables, s->plan->needs, plan->uses & 1U << VAR_AREA,
                               &recorded->increments, error));
+    TRY(increment_rows_prepare_jumps(arena, &recorded->increments, plan->h, error));
     record_step(&recorder, &recorded->increments);
     return recorder.failed || recorded->tape.failed ? NO_MEMORY(error) : MSS_OK;
 }
@@ -79,9 +82,11 @@ mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper,
 }
 
 void stepper_start(const Stepper *stepper, const double *initial) {
-    for (size_t i = 0; i < stepper->plan->state_order; i++)
-        kernels()->combine(stepper->state + i * LANES, i < stepper->plan->order ? initial[i] : 0,
-                           NULL, 0);
+    const StepPlan *plan = stepper->plan;
+    for (size_t k = 0; k < plan->method.step.width + plan->history; k++)
+        for (size_t i = 0; i < plan->order; i++)
+            kernels()->combine(stepper->state + (k * plan->order + i) * LANES,
+                               k == 0 || k >= plan->method.step.width ? initial[i] : 0, NULL, 0);
 }
 
 /* In bits above a state's size. It is short of overflow by more than units are likely to shift
@@ -103,16 +108,20 @@ void stepper_mark_lost(const Stepper *stepper) {
     }
 }
 
-static const RecordedStep *recorded_step(const Stepper *stepper, uint64_t number) {
+static RecordedStep *recorded_step(Stepper *stepper, uint64_t number) {
     return number == 0 && stepper->plan->first ? &stepper->first : &stepper->later;
 }
 
 static mss_status take_step(Stepper *stepper, RandomRow name, mss_error *error) {
     const StepPlan *plan = stepper->plan;
-    const RecordedStep *recorded = recorded_step(stepper, name.step);
+    RecordedStep *recorded = recorded_step(stepper, name.step);
     const double t = (double)name.step * plan->h;
     if (plan->uses_time)
         kernels()->combine(stepper->time, t, NULL, 0);
+    if ((plan->taps || plan->period_steps > 0) &&
+        !supply_step(&recorded->supply, plan, name.step, stepper->state))
+        return BAD_INPUT(
+            error, "in the step from t = %g, an entry of a matrix is not a finite real number", t);
     increment_rows_reshape(&recorded->increments, plan->h, plan->clip);
     increment_rows_draw_own(&recorded->increments, name);
     tape_run(&recorded->tape);

@@ -28,9 +28,19 @@ enum {
     /* LAPACK finds all modes of a sparse drift in a tenth of a second; then a few stand for them.
      */
     LARGEST_WITH_ALL_MODES = 400,
+    /* Without noise, a period is one matrix of the block's own order, integrated up to here. */
+    LARGEST_MEAN_PERIOD = 100,
+    /* A cycle's packed matrix takes a pass through it for each column, so Arnoldi wins early. */
+    LARGEST_PACKED_CYCLE = 4,
     /* From here on one matrix product employs all threads, so points go one at a time. */
     SMALLEST_SHARED_POINT = 256
 };
+
+/* `exact` refines a delay up to so many remembered values, and a period up to so many times the
+ * cube of a leg's inputs: seconds for one point, and hundredths in a sweep. */
+enum { LONGEST_CLOSE_HISTORY = 800, LONGEST_SWEPT_HISTORY = 200, STEADY_ADVANTAGE = 16 };
+#define MOST_CLOSE_LEG_WORK 1e8
+#define MOST_SWEPT_LEG_WORK 4e6
 
 /* Enough for nearly all problems to need no restart. Where points go one at a time, no thread waits
  * for ARPACK, and memory counts for more. */
@@ -42,6 +52,9 @@ static inline size_t first_basis_size(size_t order) {
 static inline size_t arnoldi_basis_size(size_t order) {
     return order > 100 ? 12 : 24;
 }
+
+/* Up to this order, the basis for a crowded spectrum fits in some hundred megabytes. */
+enum { CROWDED_BASIS = 60, LARGEST_CROWDED_ORDER = 1000 };
 
 /* Points that make a task of about a millisecond, if they are not on rows. */
 static inline size_t points_per_task(size_t states, bool by_quadrature) {
@@ -62,6 +75,8 @@ enum { LIGHT_TASK = 2048 };
 static inline size_t default_boundary_cells(size_t states) {
     return states <= 4 ? 128 : states <= 10 ? 48 : 16;
 }
+
+enum { MOST_CYCLE_CELLS = 64 }; /* with a delay, or a period that is not in lanes */
 
 static inline size_t default_grid_points(size_t states) {
     return states <= 10 ? 101 : 11;

@@ -7,6 +7,9 @@
 /* Plain Arnoldi gets about the cost of a Schur form before the splitting takes over. */
 enum { PLAIN_PRODUCTS = 64, SPLIT_PRODUCTS = 3000, MOST_SHIFTS = 60 };
 
+/* Where many eigenvalues are wanted, one may take so many products, or products times entries. */
+enum { LEAST_UNCHECKED_PRODUCTS = 200, UNCHECKED_WORK = 50000000 };
+
 /* Solves start this loose, and tighten with the square of the excess. An excess counts as a bracket
  * once it is SAFELY times the solve's tolerance. */
 static const double FIRST_TOLERANCE = 1e-5, SAFELY = 1e3;
@@ -18,22 +21,32 @@ static const double ARRIVED = 1e-9, TELLING_DIFFERENCE = 1e-7;
 /* Without a secant, the search goes up, or down, by these factors. Bounds widen by the third. */
 static const double UPWARDS = 4, DOWNWARDS = 1000, WIDENING = 8;
 
+/* An eigenvector that is not checked need only give the eigenvalue its ten digits. */
+static const double UNCHECKED_TOLERANCE = 1e-11;
+
 static void apply_whole(void *context, const double *x, double *out, double *work) {
     const Operator *op = context;
     op->kind->apply(op, BOTH_PARTS, x, out, work);
 }
 
-static mss_status solve_plainly(Arena *arena, Operator *op, Eigenvalue *found, mss_error *error) {
+mss_status arnoldi_eigenvalue(Arena *arena, Operator *op, bool checked, Eigenvalue *found,
+                              mss_error *error) {
     Perron perron = {.arena = arena,
                      .n = op->n,
                      .apply = apply_whole,
                      .context = op,
                      .rounding = op->kind->rounding(op).measured,
-                     .most_products = PLAIN_PRODUCTS};
+                     .most_products = op->kind->solve_mean ? PLAIN_PRODUCTS
+                                      : checked            ? SPLIT_PRODUCTS
+                                                           : larger(LEAST_UNCHECKED_PRODUCTS,
+                                                                    smaller(SPLIT_PRODUCTS,
+                                                                            UNCHECKED_WORK / (op->n * op->n))),
+                     .crowded = !op->kind->solve_mean};
     double value = 0;
     TRY(perron_prepare(&perron, error));
-    TRY(perron_solve(&perron, PERRON_TOLERANCE, &value, error));
-    return perron_check(&perron, value, found, error);
+    TRY(perron_solve(&perron, checked ? PERRON_TOLERANCE : UNCHECKED_TOLERANCE, &value, error));
+    *found = (Eigenvalue){.value = value, .low = value, .high = value};
+    return checked ? perron_check(&perron, value, found, error) : MSS_OK;
 }
 
 /* Lightly damped modes crowd the spectrum of S near its dominant eigenvalue, and ARPACK stalls.
@@ -159,7 +172,7 @@ mss_status krylov_eigenvalue(Arena *arena, Operator *op, bool split, Eigenvalue 
                              mss_error *error) {
     if (!split && op->kind->plain_arnoldi && op->kind->has_noise(op)) {
         const ArenaBlock *mark = arena->used;
-        const mss_status status = solve_plainly(arena, op, found, error);
+        const mss_status status = arnoldi_eigenvalue(arena, op, true, found, error);
         arena_release(arena, mark);
         if (status != MSS_NO_CONVERGENCE)
             return status;

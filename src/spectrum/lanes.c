@@ -2,6 +2,16 @@
 
 #include <math.h>
 
+static mss_status plan_period(const Analysis *analysis, LanePlan *plan, mss_error *error) {
+    bool suits = false;
+    if (analysis->tap_count == 0 && !analysis->normed)
+        TRY(closed_form_plan(analysis, &plan->form, error));
+    if (plan->form.possible)
+        TRY(suits_period_lanes(analysis, &suits, error));
+    plan->method = suits ? BY_PERIOD : NO_LANES;
+    return MSS_OK;
+}
+
 mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, LanePlan *plan,
                      mss_error *error) {
     *plan = (LanePlan){0};
@@ -10,6 +20,8 @@ mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, Lan
     for (size_t m = 0; analysis->normed && m < analysis->equation.term_count; m++)
         if (node_uses(analysis->equation.graph, analysis->normed[m], USES_AXIS))
             return MSS_OK;
+    if (analysis->spans_steps)
+        return plan_period(analysis, plan, error);
     if (cut == INTO_BLOCKS)
         TRY(closed_form_plan(analysis, &plan->form, error));
     if (plan->form.possible && analysis->kind == BY_QUADRATURE) {
@@ -22,6 +34,24 @@ mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, Lan
         plan->method = plan->programs.count > 0 ? BY_PROGRAMS : NO_LANES;
     }
     return MSS_OK;
+}
+
+/* Rows are real, and a rest point that moves is followed point by point. */
+static mss_status compile_requirements(LaneRunner *runner, Arena *arena, mss_error *error) {
+    const Equation *equation = &runner->analysis->equation;
+    bool possible = equation->requirement_count > 0 && !equation->track;
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        possible &= !node_uses(equation->graph, equation->requirements[k].met, USES_COMPLEX);
+    if (!possible)
+        return MSS_OK;
+    runner->requirements = (Tape){.arena = arena};
+    if (!(runner->met = NEW(arena, double, equation->requirement_count *LANES)))
+        return NO_MEMORY(error);
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        tape_compile(&runner->requirements, equation->graph,
+                     &(TapeInputs){.rows[VAR_AXIS] = runner->axes}, &equation->requirements[k].met,
+                     1, runner->met + k * LANES);
+    return runner->requirements.failed ? NO_MEMORY(error) : MSS_OK;
 }
 
 mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *analysis,
@@ -39,12 +69,15 @@ mss_status lane_runner_create(LaneRunner *runner, Arena *arena, const Analysis *
                      .room = NEW(arena, double, plan->programs.room)};
     if (!runner->axes || !runner->outputs || !runner->room)
         return NO_MEMORY(error);
+    if (plan->method == BY_PERIOD)
+        return period_runner_create(&runner->period, arena, analysis, &plan->form, runner->axes,
+                                    error);
     tape_compile(&runner->tape, analysis->equation.graph,
                  &(TapeInputs){.rows[VAR_AXIS] = runner->axes},
                  programmed ? plan->programs.rows : plan->form.outputs, count, runner->outputs);
     if (plan->method == BY_MEANS)
         TRY(mean_runner_create(&runner->means, arena, &plan->means, runner->axes, error));
-    return runner->tape.failed ? NO_MEMORY(error) : MSS_OK;
+    return runner->tape.failed ? NO_MEMORY(error) : compile_requirements(runner, arena, error);
 }
 
 /* The largest over the blocks. One that lies well below it need not be as precise. */
@@ -77,6 +110,12 @@ void lanes_run(LaneRunner *runner, size_t count, bool logarithm, double *out, bo
                  *risk = programmed ? NO_RISK : runner->outputs + FORM_RISK * LANES;
     _Alignas(64) double root[LANES], uncertainty[LANES], value[LANES];
     bool pole[LANES], diverge[LANES];
+    if (plan->method == BY_PERIOD) {
+        period_run(&runner->period, logarithm ? out : value);
+        if (!logarithm)
+            kernels()->exp(out, value);
+        return;
+    }
     tape_run(&runner->tape);
     if (programmed)
         run_programs(runner, count, root, uncertainty);

@@ -10,16 +10,17 @@ enum { FEW_STAGES = 10 };
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
                          mss_error *error) {
-    *sweep = (Sweep){.uncertainty = NEW(arena, _Atomic double, 1),
+    *sweep = (Sweep){.uncertainty = NEW(arena, _Atomic double, 2),
                      .cut = neutrality.modes > 0 ? WITHOUT_NEUTRAL_MODES : INTO_BLOCKS,
                      .marginal = neutrality.marginal};
     if (!sweep->uncertainty)
         return NO_MEMORY(error);
+    sweep->unresolved = sweep->uncertainty + 1;
     Analysis *analysis = &sweep->analysis;
     TRY(analysis_at(arena, source, place, scheme, analysis, error));
     const size_t stages = analysis->drift_degree;
     sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
-    bool moving = analysis->equation.cross_count > 0 ||
+    bool moving = analysis->equation.cross_count > 0 || analysis->spans_steps ||
                   (analysis->sparse && neutrality.modes == 0) ||
                   check_requirements(&analysis->equation, NULL) != MSS_OK;
     for (size_t k = 0; k < analysis->summands.first; k++)
@@ -39,9 +40,11 @@ static size_t usual_chunk(const Sweep *sweep) {
     case BY_CLOSED_FORM: return CLOSED_FORMS_PER_TASK;
     case BY_MEANS: return lanes->means.variables == 1 ? MEANS_PER_TASK : LANES;
     case BY_PROGRAMS: return lane_points_per_task(lanes->programs.largest);
+    case BY_PERIOD: return LANES;
     default:
         return points_per_task(sweep->analysis.equation.dimension,
                                sweep->analysis.kind == BY_QUADRATURE ||
+                                   sweep->analysis.spans_steps ||
                                    sweep->analysis.kind == BY_RATIOS);
     }
 }
@@ -109,7 +112,7 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *sta
     TRY(visit(sweeper, x, y, error));
     arena_release(&sweeper->scratch, NULL);
     const Sweep *sweep = sweeper->sweep;
-    PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks};
+    PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks, .for_sign = sweep->for_sign};
     const mss_status status = point_stability(&sweeper->assembler, &query, stability, error);
     *undefined = query.undefined;
     if (sweep->marginal && fabs(stability->log_radius) <= 8 * stability->uncertainty)
@@ -117,9 +120,23 @@ static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *sta
     return status;
 }
 
+/* Whether all lanes plainly meet the requirements, which spares looking at each. */
+static bool lanes_meet_requirements(const Sweeper *sweeper, size_t count) {
+    const Equation *equation = &sweeper->sweep->analysis.equation;
+    if (!sweeper->lanes.met)
+        return false;
+    tape_run(&sweeper->lanes.requirements);
+    size_t unmet = 0;
+    for (size_t k = 0; k < equation->requirement_count; k++)
+        for (size_t i = 0; i < count; i++)
+            unmet += sweeper->lanes.met[k * LANES + i] > 0 ? 0U : 1U;
+    return unmet == 0;
+}
+
 /* A row of points, of which the `absent` ones have no radius. */
 static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, const double *y,
-                            bool logarithm, bool *absent, double *out, mss_error *error) {
+                            bool logarithm, bool *absent, bool *visited, double *out,
+                            mss_error *error) {
     const Sweep *sweep = sweeper->sweep;
     TRY(start_sweeper(sweeper, error));
     if (!sweeper->has_lanes)
@@ -130,7 +147,8 @@ static mss_status run_lanes(Sweeper *sweeper, size_t count, const double *x, con
     vector_copy(count, x, axes);
     vector_copy(count, y, axes + LANES);
     const size_t variables = equation_variables(&sweep->analysis.equation);
-    for (size_t i = 0, visits = sweep_is_partial(sweep) ? count : 0; i < visits; i++) {
+    *visited = sweep_is_partial(sweep) && !lanes_meet_requirements(sweeper, count);
+    for (size_t i = 0; *visited && i < count; i++) {
         absent[i] = visit(sweeper, x[i], y[i], NULL) != MSS_OK;
         for (size_t k = 2; k < variables; k++)
             axes[k * LANES + i] = sweeper->variables[k];
@@ -153,11 +171,10 @@ static void raise_to(_Atomic double *largest, double value) {
 static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const double *y,
                           bool logarithm, double *out, mss_error *error) {
     const bool fast = sweeper->sweep->lanes.method != NO_LANES;
-    bool absent[LANES] = {false};
+    bool absent[LANES] = {false}, visited = false;
     if (fast)
-        TRY(run_lanes(sweeper, count, x, y, logarithm, absent, out, error));
-    if (fast && count == LANES && !sweep_is_partial(sweeper->sweep) &&
-        !isnan(kernels()->largest(out, 1)))
+        TRY(run_lanes(sweeper, count, x, y, logarithm, absent, &visited, out, error));
+    if (fast && count == LANES && !visited && !isnan(kernels()->largest(out, 1)))
         return MSS_OK;
     for (size_t i = 0; i < count; i++) {
         if (fast && !isnan(out[i]) && !absent[i])
@@ -170,6 +187,8 @@ static mss_status run_row(Sweeper *sweeper, size_t count, const double *x, const
             return status;
         if (is_ill_conditioned(&stability))
             raise_to(sweeper->sweep->uncertainty, stability.uncertainty);
+        if (!undefined)
+            raise_to(sweeper->sweep->unresolved, stability.unresolved);
         out[i] = undefined ? NAN : logarithm ? stability.log_radius : stability.radius;
     }
     return MSS_OK;
