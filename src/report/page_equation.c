@@ -25,6 +25,7 @@ static const struct {
     Shape shape;
 } PARTS[] = {{"linear", "", "A", "<i>X</i>", MATRIX},
              {"rest", "", "R", "<i>X</i>", MATRIX},
+             {"delayed", "", "D", "<i>X</i>(<i>t</i> − delay)", MATRIX},
              {"function", "", "g", "(<i>t</i>, <i>X</i>)", VECTOR},
              {"diagonal", "diag(", "v", ")", VECTOR}};
 
@@ -169,6 +170,8 @@ static void add_term(const Display *d, size_t term) {
     text_add(d->out, "%s ", count > 1 ? ")" : "");
     if (term == 0)
         text_add(d->out, "d<i>t</i></span>");
+    else if (value_get(d->problem->stated_terms[term].value, "rate"))
+        text_add(d->out, "d<i>N</i><sub>%zu</sub></span>", term);
     else
         text_add(d->out, "%sd<i>W</i><sub>%zu</sub></span>",
                  d->problem->equation.calculus == ITO ? "" : "∘ ", term);
@@ -176,7 +179,7 @@ static void add_term(const Display *d, size_t term) {
 
 static void add_formula(const Display *d) {
     const Problem *problem = d->problem;
-    const size_t noises = problem->equation.term_count - 1;
+    const size_t noises = wiener_count(&problem->equation);
     text_add(d->out, "<p class=\"formula\">%sd<i>X</i> =",
              value_get(d->study->root, "mass") ? "<i>M</i> " : "");
     for (size_t m = 0; m < smaller(problem->stated_count, MOST_TERMS); m++)
@@ -196,6 +199,14 @@ static void add_formula(const Display *d) {
                      is_diagonal_changed(d->study, problem, m)
                          ? ", and the calling program has changed some of their terms"
                          : "");
+    for (size_t m = 0; m < smaller(problem->stated_count, MOST_TERMS); m++) {
+        const Value *rate = value_get(problem->stated_terms[m].value, "rate");
+        if (rate) {
+            text_add(d->out, " <i>N</i><sub>%zu</sub> is a Poisson process of rate ", m);
+            add_expression(d->out, rate->text);
+            text_add(d->out, ".");
+        }
+    }
     text_add(d->out, "</p>\n");
 }
 

@@ -162,7 +162,8 @@ void add_study_text(Text *out, const mss_study *study, const Problem *problem) {
         add_value(out, root->items[k + 1], 0);
         text_add(out, "\n");
     }
-    for (size_t m = 0; has_set_terms && m < problem->stated_count; m++) {
+    for (size_t m = 0; has_set_terms && m < problem->stated_count - problem->equation.jump_count;
+         m++) {
         text_add(out, "%s", m == 0 ? "drift: " : m == 1 ? "noise:\n  - " : "  - ");
         add_term(out, study, problem, m, m == 0 ? 2 : 4);
         text_add(out, "\n");
