@@ -1,12 +1,16 @@
 #include "api/region.h"
+#include "report/wording.h"
 
 static void put_curves(JobContext *job, size_t index, const Contour *contour) {
     const Region *region = &job->problem.region;
-    const char *name = job->problem.schemes.schemes[index / region->panel_count].name;
+    const Scheme *scheme = &job->problem.schemes.schemes[index / region->panel_count];
+    const bool several = job->options.moment_count > 1;
     for (size_t k = 0; k < contour->count; k++) {
         const Curve *curve = &contour->curves[k];
         for (const Point *p = curve->vertices; p < curve->vertices + curve->count; p++) {
-            table_put_text(job->table, name);
+            table_put_text(job->table, scheme->name);
+            if (several)
+                table_put_number(job->table, moment_power(scheme->moment));
             if (region->has_panels)
                 table_put_number(job->table,
                                  region->panels[index % region->panel_count].setting.value);
@@ -16,8 +20,9 @@ static void put_curves(JobContext *job, size_t index, const Contour *contour) {
         }
     }
     if (contour->count == 0)
-        table_note(job->table, MSS_FINDING, "%s is %s throughout %s%s%s%s.", name,
-                   contour->edge_inside ? "stable" : "not stable",
+        table_note(job->table, MSS_FINDING, "%s is %s%s throughout %s%s%s%s.", scheme->name,
+                   contour->edge_inside ? "" : "not ",
+                   several || scheme->moment.other ? wording_of(scheme->moment).stable : "stable",
                    region->has_panels ? "the panel " : "the window",
                    region->has_panels ? region->panel_name : "", region->has_panels ? " = " : "",
                    region->has_panels ? region->panels[index % region->panel_count].text : "");
@@ -28,6 +33,8 @@ static mss_status run_boundary(JobContext *job) {
     RegionResult result;
     TRY(region_find(job, &job->farm, &result));
     table_add_headings(job->table, "scheme");
+    if (job->options.moment_count > 1)
+        table_add_headings(job->table, "moment");
     if (region->has_panels)
         table_add_headings(job->table, region->panel_name);
     table_add_headings(job->table, "curve");
@@ -42,5 +49,5 @@ static mss_status run_boundary(JobContext *job) {
 
 mss_status mss_boundary(const mss_study *study, const mss_options *options, mss_table **table,
                         mss_error *error) {
-    return job_run(run_boundary, study, options, table, error);
+    return job_run_for_moments(run_boundary, SEVERAL_MOMENTS, study, options, table, error);
 }

@@ -95,5 +95,5 @@ static mss_status run_grid(JobContext *job) {
 
 mss_status mss_grid(const mss_study *study, const mss_options *options, mss_table **table,
                     mss_error *error) {
-    return job_run(run_grid, study, options, table, error);
+    return job_run_for_moments(run_grid, ONE_MOMENT, study, options, table, error);
 }

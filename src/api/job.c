@@ -1,5 +1,6 @@
 #include "api/job.h"
 
+#include "api/moment_option.h"
 #include "base/blas.h"
 #include "base/sources.h"
 #include "base/threads.h"
@@ -85,6 +86,9 @@ static mss_status fingerprint_of(const JobContext *job, const char *command,
         text_add(&facts, " scheme %s", *name);
     for (const char *const *setting = o->settings; setting && *setting; setting++)
         text_add(&facts, " set %s", *setting);
+    for (size_t k = 0; k < o->moment_count; k++)
+        if (o->moment_count > 1 || o->moments[k] != 2)
+            text_add(&facts, " moment %.17g", o->moments[k]);
     const bool failed = facts.failed;
     *fingerprint = hash_bytes(HASH_START, facts.bytes, facts.length);
     text_free(&facts);
@@ -109,8 +113,9 @@ static mss_status check_cluster(const JobContext *job) {
                                                    job->problem.file);
 }
 
-static mss_status start(mss_status (*body)(JobContext *job), const mss_study *study,
-                        const mss_options *options, mss_table *table, mss_error *error) {
+static mss_status start(mss_status (*body)(JobContext *job), MomentsTaken taken,
+                        const mss_study *study, const mss_options *options, mss_table *table,
+                        mss_error *error) {
     JobContext *job = NEW(&table->arena, JobContext, 1);
     if (!job)
         return NO_MEMORY(error);
@@ -118,6 +123,7 @@ static mss_status start(mss_status (*body)(JobContext *job), const mss_study *st
     TRY(copy_options(options, &job->options, error));
     TRY(check_options(&job->options, error));
     TRY(problem_read(job->arena, study, &job->options, &job->problem, error));
+    TRY(job_take_moments(job, taken));
     TRY(outputs_check(job->arena, job->options.outputs, error));
     TRY(check_cluster(job));
     keep_labels(job);
@@ -136,6 +142,12 @@ static mss_status start(mss_status (*body)(JobContext *job), const mss_study *st
 
 mss_status job_run(mss_status (*body)(JobContext *job), const mss_study *study,
                    const mss_options *options, mss_table **table, mss_error *error) {
+    return job_run_for_moments(body, NO_MOMENT, study, options, table, error);
+}
+
+mss_status job_run_for_moments(mss_status (*body)(JobContext *job), MomentsTaken taken,
+                               const mss_study *study, const mss_options *options,
+                               mss_table **table, mss_error *error) {
     if (table)
         *table = NULL;
     if (!study || !table)
@@ -146,7 +158,7 @@ mss_status job_run(mss_status (*body)(JobContext *job), const mss_study *study,
         return NO_MEMORY(error);
     const size_t outer_threads = threads_allowed();
     blas_enter();
-    const mss_status status = start(body, study, options, result, error);
+    const mss_status status = start(body, taken, study, options, result, error);
     blas_leave();
     threads_allow(outer_threads);
     return table_hand_over(status, result, table, error);

@@ -26,6 +26,12 @@ typedef struct JobContext {
 mss_status job_run(mss_status (*body)(JobContext *job), const mss_study *study,
                    const mss_options *options, mss_table **table, mss_error *error);
 
+/* The same for a job that follows any moment. */
+typedef enum MomentsTaken { NO_MOMENT, ONE_MOMENT, SEVERAL_MOMENTS } MomentsTaken;
+mss_status job_run_for_moments(mss_status (*body)(JobContext *job), MomentsTaken taken,
+                               const mss_study *study, const mss_options *options,
+                               mss_table **table, mss_error *error);
+
 /* `given` may be NULL, and `options` starts as zeros. */
 mss_status copy_options(const mss_options *given, mss_options *options, mss_error *error);
 

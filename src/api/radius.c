@@ -1,7 +1,8 @@
 /* The jobs `radius` and `matrix`: the operator at the study's point. */
-#include "api/job.h"
+#include "api/moment_option.h"
 #include "operator/kronecker.h"
 #include "report/findings.h"
+#include "report/wording.h"
 #include "spectrum/chooser.h"
 
 /* A rate with fewer than six good digits gets a warning. */
@@ -27,9 +28,9 @@ static mss_status stability_here(JobContext *job, const Scheme *scheme, Stabilit
 
 static void note_infinite(JobContext *job, const Scheme *scheme) {
     table_note(job->table, MSS_WARNING,
-               "%s has an infinite second moment: its implicit equation is singular at this step "
+               "%s has an infinite %s: its implicit equation is singular at this step "
                "or for some increments; for implicit noise, clip them, as in '%s:clip=3'",
-               scheme->name, scheme->name);
+               scheme->name, wording_of(scheme->moment).moment, scheme->name);
 }
 
 static mss_status run_radius(JobContext *job) {
@@ -70,19 +71,21 @@ static mss_status run_radius(JobContext *job) {
                        "the step is so small that rounding leaves the rate of %s uncertain by %.0e",
                        scheme->name, stability->uncertainty / h);
     }
+    const Scheme equation_itself = job_exact(job);
     if (!exact && job->problem.equation.dimension <= LARGEST_UNASKED_EXACT &&
-        stability_here(job, &(Scheme){.name = "exact"}, &stabilities[list->count], &scale) ==
-            MSS_OK)
+        stability_here(job, &equation_itself, &stabilities[list->count], &scale) == MSS_OK)
         exact = &stabilities[list->count];
     describe_empty_exponentials(job->table, &job->problem);
     describe_radii(job->table, list, stabilities,
-                   &(Baseline){.stability = exact, .linearity = job->linearity});
+                   &(Baseline){.stability = exact,
+                               .linearity = job->linearity,
+                               .moment = equation_itself.moment});
     return MSS_OK;
 }
 
 mss_status mss_radius(const mss_study *study, const mss_options *options, mss_table **table,
                       mss_error *error) {
-    return job_run(run_radius, study, options, table, error);
+    return job_run_for_moments(run_radius, ONE_MOMENT, study, options, table, error);
 }
 
 static mss_status kronecker_here(JobContext *job, const Scheme *scheme, DataMatrix *matrix) {

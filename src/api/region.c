@@ -1,5 +1,7 @@
 #include "api/region.h"
 
+#include "report/wording.h"
+
 /* A mark lies in a panel whose value it has, up to rounding in expressions. */
 static const double PANEL_TOLERANCE = 1e-9;
 
@@ -24,7 +26,8 @@ static mss_status check_panel(JobContext *job, size_t panel) {
 }
 
 /* A marginal block shows wherever no other block grows. A probe without a radius tells nothing. */
-static Neutrality panel_neutrality(JobContext *job, size_t panel) {
+static Neutrality panel_neutrality(JobContext *job, size_t panel, MomentOrder moment) {
+    const Scheme equation_itself = {.name = "exact", .moment = moment};
     Neutrality neutrality = {0};
     Stability stability = {.verdict = UNSTABLE};
     for (size_t k = 0; k < COUNT(PROBES) && stability.verdict == UNSTABLE; k++) {
@@ -32,8 +35,8 @@ static Neutrality panel_neutrality(JobContext *job, size_t panel) {
         Setting settings[3];
         const Place place = point_place(&job->problem.region, panel, PROBES[k], settings);
         Analysis exact;
-        if (analysis_at(job->arena, &job->problem.equation, &place, &(Scheme){.name = "exact"},
-                        &exact, NULL) != MSS_OK ||
+        if (analysis_at(job->arena, &job->problem.equation, &place, &equation_itself, &exact,
+                        NULL) != MSS_OK ||
             find_neutrality(&exact, &neutrality, &stability, NULL) != MSS_OK)
             stability.verdict = UNSTABLE;
         arena_release(job->arena, mark);
@@ -104,10 +107,14 @@ mss_status region_find(JobContext *job, const Farm *farm, RegionResult *result) 
     *result = (RegionResult){.problem = problem, .boundaries = NEW(job->arena, Boundary, count)};
     if (!result->boundaries)
         return NO_MEMORY(job->error);
-    for (size_t panel = 0; panel < problem->region.panel_count; panel++) {
-        const Neutrality neutrality = panel_neutrality(job, panel);
+    /* The schemes go by name and then by moment. */
+    const size_t panels = problem->region.panel_count,
+                 kinds = panels * larger(1, job->options.moment_count);
+    for (size_t first = 0; first < kinds; first++) {
+        const Neutrality neutrality =
+            panel_neutrality(job, first % panels, problem->schemes.schemes[first / panels].moment);
         report_neutrality(job->table, neutrality);
-        for (size_t k = panel; k < count; k += problem->region.panel_count)
+        for (size_t k = first; k < count; k += kinds)
             TRY(region_sweep(job, k, neutrality, &result->boundaries[k].sweep));
     }
     const mss_status status = boundaries_find(farm, &problem->region.window, cells,
@@ -124,7 +131,7 @@ mss_status region_find(JobContext *job, const Farm *farm, RegionResult *result) 
                        "scan, and "
                        "some may be missed or broken; raise --resolution from %zu, or take a "
                        "smaller window",
-                       b->sweep.analysis.scheme->name, cells);
+                       scheme_in_words(b->sweep.analysis.scheme).text, cells);
     }
     for (size_t k = 0; k < problem->region.mark_count; k++)
         TRY(region_add_dot(job, result, &problem->region.marks[k], MARK, 0));

@@ -1,5 +1,5 @@
 /* Where a job linearises its equation. */
-#include "api/job.h"
+#include "api/moment_option.h"
 #include "equation/follow.h"
 #include "equation/linearise.h"
 #include "scheme/formulas.h"
@@ -115,12 +115,12 @@ mss_status job_check_linearisation(JobContext *job, const Place *place) {
                 *culprit = stated ? stated : value_get(root, "drift");
     const mss_status status = find_linearisation(job, place);
     if (status == MSS_OK)
-        describe_linearity(job->table, &job->linearity, stated != NULL);
+        describe_linearity(job->table, &job->linearity, stated != NULL, job_exact(job).moment);
     else if (job->linearity.absent)
         name_place(job, place);
     else
         error_locate(job->error, culprit ? culprit : root);
-    return status;
+    return status == MSS_OK ? job_check_moments(job) : status;
 }
 
 static bool takes_norms(const Scheme *scheme) {

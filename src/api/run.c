@@ -1,3 +1,4 @@
+#include "api/moment_option.h"
 #include "api/verify.h"
 #include "base/file.h"
 #include "report/gnuplot.h"
@@ -241,6 +242,7 @@ mss_status mss_run(const mss_study *study, const mss_options *given, mss_table *
     if (table)
         *table = NULL;
     TRY(copy_options(given, &options, error));
+    TRY(refuse_moments(&options, error));
     if (!study || !table || !options.folder)
         return BAD_INPUT(error,
                          "the study, the place for the table or the options' folder is NULL");

@@ -1,5 +1,6 @@
 #include "report/steps.h"
 #include "api/by_paths.h"
+#include "api/moment_option.h"
 #include "report/findings.h"
 
 /* A range from 0 is sampled over at least three decades. */
@@ -12,6 +13,7 @@ static const double RATE_TOLERANCE = 1e-6;
 typedef struct StepsPlan {
     Timescales scales;
     Neutrality neutrality;
+    Scheme equation_itself;
     Sweep exact, *sweeps;
     double first; /* sample, which stands for all steps from the start of the range */
 } StepsPlan;
@@ -84,13 +86,12 @@ static mss_status search_scheme(JobContext *job, const StepsPlan *plan, size_t i
 }
 
 static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *result) {
-    static const Scheme equation_itself = {.name = "exact"};
     static const Place along_the_step = {.axis_count = 1, .axes = {STEP_PARAMETER}};
     const Equation *equation = &job->problem.equation;
     const SchemeList *list = &job->problem.schemes;
     Stability *exact = &result->exact;
     Analysis here;
-    TRY(analysis_at(job->arena, equation, &HERE, &equation_itself, &here, job->error));
+    TRY(analysis_at(job->arena, equation, &HERE, &plan->equation_itself, &here, job->error));
     TRY_AT(find_neutrality(&here, &plan->neutrality, exact, job->error), job->error, "exact");
     if (exact->uncertainty > RATE_TOLERANCE * fabs(exact->log_radius) && exact->verdict != MARGINAL)
         table_note(job->table, MSS_WARNING,
@@ -99,8 +100,8 @@ static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *r
                    exact->uncertainty / fabs(exact->log_radius));
     exact->rate = exact->verdict == MARGINAL ? 0 : exact->rate;
     TRY(timescales_of(job->arena, &here, exact->rate, &plan->scales, job->error));
-    TRY(sweep_prepare(job->arena, equation, &along_the_step, &equation_itself, plan->neutrality,
-                      &plan->exact, job->error));
+    TRY(sweep_prepare(job->arena, equation, &along_the_step, &plan->equation_itself,
+                      plan->neutrality, &plan->exact, job->error));
     for (size_t k = 0; k < list->count; k++)
         TRY_AT(sweep_prepare(job->arena, equation, &along_the_step, &list->schemes[k],
                              plan->neutrality, &plan->sweeps[k], job->error),
@@ -113,7 +114,8 @@ static mss_status run_steps(JobContext *job) {
     static const char *const limits[] = {
         [BY_STABILITY] = "stability", [BY_ACCURACY] = "accuracy", [BY_RANGE] = "range"};
     const SchemeList *list = &job->problem.schemes;
-    StepsPlan plan = {.sweeps = NEW(job->arena, Sweep, list->count)};
+    StepsPlan plan = {.equation_itself = job_exact(job),
+                      .sweeps = NEW(job->arena, Sweep, list->count)};
     StepsResult result = {.problem = &job->problem,
                           .searches = NEW(job->arena, StepSearch, list->count),
                           .found = NEW(job->arena, StepFindings, list->count)};
@@ -130,7 +132,8 @@ static mss_status run_steps(JobContext *job) {
     TRY(plan_searches(job, &plan, &result));
     const Baseline baseline = {.stability = &result.exact,
                                .neutral_modes = plan.neutrality.modes,
-                               .linearity = job->linearity};
+                               .linearity = job->linearity,
+                               .moment = plan.equation_itself.moment};
     report_neutrality(job->table, plan.neutrality);
     table_add_headings(job->table, "scheme from to limited_by");
     for (size_t k = 0; k < list->count; k++) {
@@ -150,5 +153,5 @@ static mss_status run_steps(JobContext *job) {
 
 mss_status mss_steps(const mss_study *study, const mss_options *options, mss_table **table,
                      mss_error *error) {
-    return job_run(run_steps, study, options, table, error);
+    return job_run_for_moments(run_steps, ONE_MOMENT, study, options, table, error);
 }

@@ -138,7 +138,7 @@ static mss_status run_at_marks(JobContext *job) {
 
 mss_status mss_verify(const mss_study *study, const mss_options *options, mss_table **table,
                       mss_error *error) {
-    return job_run(run_verify, study, options, table, error);
+    return job_run_for_moments(run_verify, ONE_MOMENT, study, options, table, error);
 }
 
 mss_status verify_marks(const mss_study *study, const mss_options *options, mss_table **table,

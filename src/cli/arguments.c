@@ -114,6 +114,7 @@ static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     Arguments *a = p->arguments;
     mss_options *o = &a->options;
     switch (id) {
+    case FLAG_MOMENT: return mss_evaluate(text, &a->moments[o->moment_count++], p->error);
     case FLAG_SIZE: return read_grid_size(p, text, o);
     case FLAG_RESOLUTION: return read_size(p, text, &o->resolution);
     case FLAG_RANGE: return read_range(p, text, o);
@@ -210,7 +211,8 @@ mss_status parse_arguments(int count, char **words, Arguments *arguments, mss_er
         room += 2 * (strlen(words[k]) + sizeof "step=");
     p.spare = arguments->copies = malloc(room);
     arguments->lists = calloc(COUNT(p.lists) * ((size_t)count + 1), sizeof *arguments->lists);
-    if (!arguments->copies || !arguments->lists)
+    arguments->options.moments = arguments->moments = calloc((size_t)count + 1, sizeof(double));
+    if (!arguments->copies || !arguments->lists || !arguments->moments)
         return FAIL(error, MSS_NO_MEMORY, "out of memory");
     for (size_t list = 0; list < COUNT(p.lists); list++)
         p.lists[list] = arguments->lists + list * ((size_t)count + 1);
@@ -244,5 +246,6 @@ mss_status parse_arguments(int count, char **words, Arguments *arguments, mss_er
 
 void arguments_free(Arguments *arguments) {
     free(arguments->lists);
+    free(arguments->moments);
     free(arguments->copies);
 }

@@ -38,6 +38,7 @@ typedef struct Arguments {
     bool has_format, quiet, help, version;
     mss_format format;
     const char **lists; /* holds those of the options */
+    double *moments;    /* likewise */
     char *copies;       /* of parts of words */
 } Arguments;
 

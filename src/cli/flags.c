@@ -25,6 +25,9 @@ const Command COMMAND_LIST[COMMANDS] = {
 };
 
 const Flag FLAG_LIST[FLAGS] = {
+    [FLAG_MOMENT] = {"moment", "P",
+                     "follow E|Y|^P, or almost every path for 0; boundary takes several",
+                     FOR(RADIUS) | FOR(GRID) | FOR(BOUNDARY) | FOR(STEPS) | FOR(VERIFY)},
     [FLAG_SIZE] = {"size", "NXxNY", "points along each axis, ends included", FOR(GRID)},
     [FLAG_RESOLUTION] = {"resolution", "N",
                          "how fine the search is: what is narrower than 1/N can be missed",

@@ -5,6 +5,7 @@
 #include "cli/arguments.h"
 
 typedef enum FlagId {
+    FLAG_MOMENT,
     FLAG_SIZE,
     FLAG_RESOLUTION,
     FLAG_RANGE,

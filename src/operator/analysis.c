@@ -3,6 +3,7 @@
 #include "equation/linearise.h"
 #include "equation/sparse.h"
 #include "operator/expansion.h"
+#include "operator/moment.h"
 
 static mss_status build_generator(Analysis *analysis, mss_error *error) {
     const Equation *equation = &analysis->equation;
@@ -37,15 +38,20 @@ mss_status analysis_build(const Equation *linear, const Scheme *scheme, WhichSte
     *analysis = (Analysis){.equation = *linear, .scheme = scheme, .width = 1};
     if (scheme->definition)
         analysis->equation.cross_count = 0;
+    if (scheme->moment.other)
+        TRY(moment_prepare_equation(analysis, error));
     TRY(find_summands(&analysis->equation, &analysis->summands, error));
-    analysis->sparse = equation_is_sparse(&analysis->equation);
+    analysis->sparse = !scheme->moment.other && equation_is_sparse(&analysis->equation);
     if (analysis->sparse) {
         const Term drift = drift_in_calculus(linear, ITO);
         analysis->sparse_drift = term_matrix(linear->graph, &drift);
     }
+    if (scheme->definition)
+        TRY(method_build(&analysis->equation, scheme, which, &analysis->method, error));
+    if (scheme->moment.other)
+        TRY(moment_choose_route(analysis, error));
     if (!scheme->definition)
         return build_generator(analysis, error);
-    TRY(method_build(&analysis->equation, scheme, which, &analysis->method, error));
     analysis->drift_degree = drift_degree(&analysis->method);
     if (step_uses(&analysis->method.step) & 1U << VAR_NORM) {
         if (!(analysis->normed = NEW(linear->graph->arena, Node, linear->term_count)))

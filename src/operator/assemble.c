@@ -3,6 +3,7 @@
 #include "base/wide.h"
 #include "equation/norms.h"
 #include "noise/denominator.h"
+#include "operator/moment.h"
 
 #include <float.h>
 #include <math.h>
@@ -25,6 +26,19 @@ static const double RATIO_ROUNDING = 8 * DBL_EPSILON;
 
 static size_t block_count(const Analysis *analysis) {
     return analysis->factor_count * analysis->width * analysis->width;
+}
+
+static mss_status create_scalar(Assembler *assembler, Arena *arena, mss_error *error) {
+    ScalarMoment *scalar = assembler->scalar = NEW(arena, ScalarMoment, 1);
+    if (!scalar)
+        return NO_MEMORY(error);
+    *scalar = (ScalarMoment){.analysis = assembler->analysis,
+                             .integrand = &assembler->integrand,
+                             .rules = &assembler->rules,
+                             .scratch = assembler->scratch};
+    panel_rule_create(&scalar->rule);
+    return line_create(arena, &assembler->evaluator, &assembler->analysis->method.step.variables,
+                       &scalar->line, error);
 }
 
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
@@ -62,6 +76,8 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                          outputs, (size_t)(next - outputs), error));
     assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
     assembler->evaluator.variables[VAR_NORM] = assembler->norms;
+    if (analysis->scalar)
+        TRY(create_scalar(assembler, arena, error));
     return analysis->kind == BY_QUADRATURE
                ? integrand_create(&assembler->integrand, arena, analysis, &assembler->evaluator,
                                   error)
@@ -149,10 +165,14 @@ mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) 
                : BAD_INPUT(error, "the step is not positive here");
 }
 
-static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
+static void load_block(Assembler *assembler, const Block *block) {
     for (size_t k = 0; k < assembler->analysis->summands.count; k++)
         assembler->summands[k] = block->summands[k];
     assembler->evaluator.dimension = block->dimension;
+}
+
+static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
+    load_block(assembler, block);
     if (assembler->analysis->kind == BY_QUADRATURE)
         integrand_set(&assembler->integrand, 1, 0);
     return evaluator_run(&assembler->evaluator, error);
@@ -170,7 +190,7 @@ mss_status assembler_check_exponents(Assembler *assembler, double step, mss_erro
     size_t present = 0;
     for (size_t m = 0; assembler->analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
         present += !is_zero(method->terms[m].given);
-    if (present < 2)
+    if (present < 2 || assembler->scalar)
         return MSS_OK;
     double **matrices = NEW(assembler->scratch, double *, method->term_count);
     if (!matrices)
@@ -232,6 +252,58 @@ static mss_status orthogonalise_terms(const Assembler *assembler, FactorList *li
     return MSS_OK;
 }
 
+static bool uses_areas(const Analysis *analysis) {
+    bool used = false;
+    for (size_t j = 0; j < block_count(analysis); j++)
+        used |= node_uses(analysis->equation.graph, analysis->factors[j], 1U << VAR_AREA);
+    return used;
+}
+
+/* For a moment other than the second, after a whole run. */
+static mss_status check_moment(Assembler *assembler, double step, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    mss_status status = MSS_OK;
+    if (analysis->tensor_power > 0)
+        status = moment_check_size(analysis, analysis->width * assembler->evaluator.order, error);
+    if (status == MSS_OK && uses_areas(analysis))
+        status = moment_check_areas(&assembler->integrand, assembler->scratch, step, error);
+    assembler->refused = status != MSS_OK;
+    return status;
+}
+
+static mss_status assemble_power(Assembler *assembler, bool careful, FactorList *list,
+                                 mss_error *error) {
+    TensorPower power;
+    TRY(check_moment(assembler, list->op.step, error));
+    TRY(tensor_power_create(assembler->scratch, list->op.n, assembler->analysis->tensor_power,
+                            &power, error));
+    if (is_generator(list)) {
+        TRY(copy_factors(assembler, list, &list->factors, error));
+        return tensor_power_of_generator(assembler->scratch, &power, list, error);
+    }
+    if (careful || may_magnify_rounding(assembler))
+        TRY(measure_step_error(assembler, list, error));
+    list->op.n = list->dimension = power.order;
+    list->relative_error *= (double)power.q;
+    list->norm_error *= (double)power.q;
+    return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, &power,
+                          list, error);
+}
+
+mss_status assemble_scalar(Assembler *assembler, const Block *block, bool careful, Level *growth,
+                           mss_error *error) {
+    const double step = creal(assembler->evaluator.scalars[assembler->analysis->equation.step]);
+    load_block(assembler, block);
+    TRY(evaluator_find_order(&assembler->evaluator, error));
+    if (uses_areas(assembler->analysis)) {
+        TRY(evaluator_run(&assembler->evaluator, error));
+        TRY(check_moment(assembler, step, error));
+    }
+    const mss_status status = scalar_moment_growth(assembler->scalar, step, careful, growth, error);
+    assembler->refused = assembler->scalar->refused;
+    return status;
+}
+
 mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
                     mss_error *error) {
     const Analysis *analysis = assembler->analysis;
@@ -248,11 +320,13 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
                                                                    LARGEST_COUNTED_ARGUMENT))};
     if (list->op.infinite)
         return MSS_OK;
+    if (analysis->tensor_power > 0)
+        return assemble_power(assembler, careful, list, error);
     if (analysis->kind == BY_QUADRATURE) {
         if (careful || may_magnify_rounding(assembler))
             TRY(measure_step_error(assembler, list, error));
-        return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, list,
-                              error);
+        return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, NULL,
+                              list, error);
     }
     list->exponent = is_generator(list) ? 0 : common_exponent(assembler);
     TRY(copy_factors(assembler, list, &list->factors, error));

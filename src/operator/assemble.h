@@ -3,6 +3,7 @@
 #define MSS_OPERATOR_ASSEMBLE_H
 
 #include "operator/quadrature.h"
+#include "operator/scalar_moment.h"
 
 /* One thread's. */
 typedef struct Assembler {
@@ -11,6 +12,7 @@ typedef struct Assembler {
     DataMatrix *summands; /* what it reads: those of the block in hand */
     Integrand integrand;
     RuleCache rules;
+    ScalarMoment *scalar; /* if the analysis is */
     Arena *scratch;
     double axes[2], *norms;
     bool refused; /* the last failure is the scheme's, not just the point's */
@@ -30,6 +32,10 @@ mss_status assembler_check_exponents(Assembler *assembler, double step, mss_erro
  * the factors. */
 mss_status assemble(Assembler *assembler, const Block *block, bool careful, FactorList *list,
                     mss_error *error);
+
+/* In its place if the analysis is `scalar`, which needs no operator: the radius' logarithm. */
+mss_status assemble_scalar(Assembler *assembler, const Block *block, bool careful, Level *growth,
+                           mss_error *error);
 
 /* For all states of an analysis without axes. `force_complex` is as in Evaluator. */
 mss_status assemble_whole(Arena *arena, const Analysis *analysis, bool force_complex,

@@ -240,14 +240,16 @@ mss_status expand_method(Analysis *analysis, mss_error *error) {
     if (step_uses(step) & 1U << VAR_AREA)
         TRY(check_areas(method, error));
     analysis->width = step->width;
-    TRY(expand_all(&e, method->clipped, error));
+    TRY(expand_all(&e, method->clipped || analysis->scheme->moment.other, error));
     if (e.ring.not_polynomial)
         TRY(expand_all(&e, true, error));
     analysis->kind = analysis->denominator ? BY_RATIOS : BY_EXPANSION;
     for (size_t k = 0; k < step->width * step->width; k++)
         if (node_uses(step->graph, analysis->factors[k], USES_INCREMENTS))
             analysis->kind = BY_QUADRATURE;
-    if (analysis->kind == BY_QUADRATURE && step->width > 1)
+    if (analysis->scheme->moment.other)
+        analysis->kind = BY_QUADRATURE;
+    else if (analysis->kind == BY_QUADRATURE && step->width > 1)
         return BAD_INPUT(
             error,
             "a scheme that carries values is analysed only if its step is a polynomial in the "

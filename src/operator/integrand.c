@@ -5,6 +5,8 @@
 /* The terms of the evaluator's scalar k, if that is a random variable. */
 static size_t terms_at(const Integrand *f, size_t k, const Cell **cell, BasicTerm *terms) {
     *cell = &f->evaluator->graph->cells[f->evaluator->scalar_nodes[k]];
+    if ((*cell)->kind == VAR_AREA && f->analysis->scheme->moment.other) /* see moment.h */
+        return 0;
     return (*cell)->op == OP_VARIABLE && ((*cell)->uses & USES_INCREMENTS)
                ? variable_terms(&f->analysis->method.step.variables, *cell, terms)
                : 0;
@@ -34,6 +36,8 @@ mss_status integrand_create(Integrand *f, Arena *arena, const Analysis *analysis
                 used[terms[t].basic[i]] = true;
     }
     for (size_t basic = 0; basic < count; basic++) {
+        used[basic] |= f->analysis->scalar && basic < variables->noises &&
+                       !is_zero(analysis->method.terms[basic + 1].given);
         f->basic[f->variables] = basic;
         f->variables += used[basic];
         f->wieners += used[basic] && basic < variables->noises;
@@ -68,4 +72,24 @@ void integrand_set(Integrand *f, double h, double value) {
 mss_status integrand_evaluate(Integrand *f, double h, mss_error *error) {
     set_values(f, h);
     return evaluator_rerun(f->evaluator, error);
+}
+
+ScaledMatrix integrand_step(const Integrand *f, double *room) {
+    const size_t n = f->evaluator->order, width = f->analysis->width;
+    if (width == 1)
+        return evaluator_matrix(f->evaluator, f->analysis->factors[0]);
+    double exponent = -INFINITY;
+    for (size_t k = 0; k < width * width; k++) {
+        const ScaledMatrix block = evaluator_matrix(f->evaluator, f->analysis->factors[k]);
+        if (vector_largest(n * n, block.entries) > 0)
+            exponent = fmax(exponent, block.exponent);
+    }
+    exponent = isfinite(exponent) ? exponent : 0;
+    for (size_t k = 0; k < width * width * n; k++) {
+        const ScaledMatrix block = evaluator_matrix(f->evaluator, f->analysis->factors[k / n]);
+        double *row = room + ((k / n / width * n + k % n) * width + k / n % width) * n;
+        vector_copy(n, block.entries + k % n * n, row);
+        vector_shift(n, block.exponent - exponent, row);
+    }
+    return (ScaledMatrix){room, exponent};
 }

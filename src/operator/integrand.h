@@ -25,4 +25,7 @@ void integrand_set(Integrand *integrand, double h, double value);
 /* After that run, evaluates again at the values in `point`. */
 mss_status integrand_evaluate(Integrand *integrand, double h, mss_error *error);
 
+/* R there. If it has several blocks, they are put together in `room`. */
+ScaledMatrix integrand_step(const Integrand *integrand, double *room);
+
 #endif

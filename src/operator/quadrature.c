@@ -10,6 +10,9 @@
  */
 static const double NO_WEIGHT = -600, LARGEST_SCALE = 1000;
 
+/* Of a step in an increment, which few schemes pass. */
+static const double HIGH_DEGREE = 8;
+
 /* A few seconds, and 2 GB. */
 static const double MOST_NODES = 2e6, MOST_DOUBLES = 2.5e8;
 
@@ -48,6 +51,7 @@ typedef struct Integral {
     Kinks kinks;
     Arena *scratch;
     FactorList *list;
+    const TensorPower *power;
     double clip, reach;
     size_t *levels;
     Rule *rules;
@@ -67,7 +71,14 @@ static mss_status no_convergence(const Integral *integral, mss_error *error) {
         return FAIL(
             error, MSS_NO_CONVERGENCE,
             "the quadrature does not converge: the step has a pole at or near real increments, and "
-            "its second moment may be infinite; clip the increments, as in ':clip=3'");
+            "its %smoment may be infinite; clip the increments, as in ':clip=3'",
+            integral->power ? "" : "second ");
+    if (integral->power)
+        return FAIL(
+            error, MSS_NO_CONVERGENCE,
+            "this moment needs a quadrature over %zu random variables, past the limit of %g "
+            "nodes; 'verify' estimates it by simulation",
+            integral->q->variables, MOST_NODES);
     return FAIL(error, MSS_NO_CONVERGENCE,
                 "the quadrature over %zu random variables does not converge within the limit of %g "
                 "nodes; take a smaller step, or a scheme whose step is a polynomial in them, as "
@@ -107,7 +118,9 @@ static mss_status visit(const Integral *integral, size_t node, ScaledMatrix *ste
         node /= rule->count;
     }
     TRY(integrand_evaluate(q, integral->list->op.step, error));
-    *step = evaluator_matrix(q->evaluator, q->analysis->factors[0]);
+    *step = integrand_step(q, integral->work);
+    if (integral->power)
+        *step = tensor_power_of_step(integral->power, *step);
     return q->evaluator->singular ? no_convergence(integral, error) : MSS_OK;
 }
 
@@ -213,14 +226,14 @@ static mss_status collect_factors(Integral *integral, mss_error *error) {
 /* The square of exp(x sqrt(h) A) grows at most like exp(x sqrt(h) |A + A'|). */
 static double tail_rate(const Integral *integral, size_t variable) {
     const size_t noise = integral->q->basic[variable];
-    const size_t n = integral->list->op.n;
+    const size_t n = integral->q->evaluator->order;
     const ScaledMatrix a = evaluator_matrix(integral->q->evaluator,
                                             integral->q->analysis->method.terms[noise + 1].given);
     vector_copy(n * n, a.entries, integral->work);
     matrix_transpose(n, integral->work);
     vector_add(n * n, 1, a.entries, integral->work);
     return times_power_of_two(matrix_norm(n, integral->work), a.exponent) *
-           sqrt(integral->list->op.step);
+           sqrt(integral->list->op.step) * (double)(integral->power ? integral->power->q : 1);
 }
 
 /* Coarse rules can agree with each other, and all miss a kink, or a mode whose mass is far out. */
@@ -229,6 +242,8 @@ static void choose_first_levels(Integral *integral) {
     integral->reach = normal_reach(0);
     for (size_t m = 0; m < q->wieners; m++)
         integral->reach = fmax(integral->reach, normal_reach(tail_rate(integral, m)));
+    if (integral->power) /* x^n peaks at sqrt(n) */
+        integral->reach += sqrt(HIGH_DEGREE * 2 * (double)integral->power->q);
     for (size_t v = 0; v < q->variables; v++)
         integral->levels[v] =
             q->analysis->rough ? ROUGH_LEVEL
@@ -239,8 +254,8 @@ static void choose_first_levels(Integral *integral) {
                                                     integral->reach));
 }
 
-mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, FactorList *list,
-                          mss_error *error) {
+mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, const TensorPower *power,
+                          FactorList *list, mss_error *error) {
     const Method *method = &q->analysis->method;
     const size_t n = list->op.n;
     Integral integral = {.q = q,
@@ -248,6 +263,7 @@ mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, Factor
                          .kinks = kinks_of(q->evaluator),
                          .scratch = scratch,
                          .list = list,
+                         .power = power,
                          .clip = method->clipped && !q->analysis->rough
                                      ? creal(q->evaluator->scalars[method->clip])
                                      : INFINITY,

@@ -2,8 +2,10 @@
 
 #include "base/cluster.h"
 #include "base/limits.h"
+#include "report/wording.h"
 
-void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium) {
+void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium,
+                        MomentOrder moment) {
     if (linearity->closed)
         table_note(
             table, MSS_FINDING,
@@ -14,7 +16,8 @@ void describe_linearity(mss_table *table, const Linearity *linearity, bool has_e
     else if (linearity->noise_left_out && linearity->affine)
         table_note(table, MSS_WARNING,
                    "the noise does not vanish at the equilibrium; that additive part was left out, "
-                   "so stable means that second moments stay bounded");
+                   "so stable means that %s stay bounded%s",
+                   wording_of(moment).subjects, moment_power(moment) > 0 ? "" : " in probability");
     else if (linearity->noise_left_out)
         table_note(
             table, MSS_WARNING,
@@ -51,7 +54,8 @@ void describe_constraints(mss_table *table, const Problem *problem) {
 
 mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, size_t total,
                         const char *consequence, const char *where, mss_error *error) {
-    const char *name = sweep->analysis.scheme->name;
+    const SchemeWords words = scheme_in_words(sweep->analysis.scheme);
+    const char *name = words.text;
     const double uncertainty = cluster_largest(*sweep->uncertainty);
     if (uncertainty > 0 && sweep->analysis.equation.dimension > MAX_DENSE_DIMENSION)
         table_note(table, MSS_WARNING,

@@ -7,7 +7,8 @@
 #include "spectrum/sweep.h"
 #include "study/problem.h"
 
-void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium);
+void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium,
+                        MomentOrder moment);
 
 /* Says which states the constraints give, if there are any. */
 void describe_constraints(mss_table *table, const Problem *problem);

@@ -1,10 +1,14 @@
 #include "report/checks.h"
 
+#include "report/wording.h"
+
 /* The effort needed is itself an estimate, so the advice asks for more. */
 static const double EFFORT_MARGIN = 1.5;
 
-static void explain(mss_table *table, const char *name, size_t count, bool many,
+static void explain(mss_table *table, const Scheme *scheme, size_t count, bool many,
                     const CheckResult *hardest) {
+    const char *name = scheme->name;
+    const Wording words = wording_of(scheme->moment);
     char subject[256], cure[128];
     format_into(subject, sizeof subject,
                 many ? "%s is inconclusive at %zu points" : "%s is inconclusive", name, count);
@@ -43,15 +47,39 @@ static void explain(mss_table *table, const char *name, size_t count, bool many,
         break;
     case NO_FINITE_RADIUS:
         table_note(table, MSS_WARNING,
-                   "%s: the second moment is infinite, which no simulation can show; clipped "
+                   "%s: the %s is infinite, which no simulation can show; clipped "
                    "increments would settle it",
-                   subject);
+                   subject, words.moment);
         break;
     case RADIUS_OF_ONE:
         table_note(table, MSS_WARNING,
                    "%s: the radius is too near 1 for any simulation; a point off the boundary "
                    "would settle it",
                    subject);
+        break;
+    case NO_EXACT_PATHS:
+        table_note(table, MSS_WARNING,
+                   "%s: its paths can be simulated only if its matrices commute; a scheme with a "
+                   "small step can stand in for it",
+                   subject);
+        break;
+    case MAY_BE_INFINITE:
+        table_note(
+            table, MSS_WARNING,
+            "%s: the step has a pole, so the %s may be infinite whatever the estimate; clipped "
+            "increments would settle it",
+            subject, words.moment);
+        break;
+    case NO_PREDICTION:
+        if (hardest->judgement.low > 0 || hardest->judgement.high < 0)
+            table_note(table, MSS_FINDING,
+                       "%s has no radius to confirm, but by its interval it is %s.", name,
+                       hardest->judgement.low > 0 ? words.unstable : words.stable);
+        else
+            table_note(table, MSS_WARNING,
+                       "%s has no radius to confirm, and its interval holds 1; more --paths or "
+                       "--time narrow it",
+                       name);
         break;
     case BY_OTHER_MODES:
         table_note(table, MSS_FINDING,
@@ -85,7 +113,7 @@ void describe_checks(mss_table *table, const SchemeList *list, const Checklist *
                               : hardest;
             }
             if (hardest)
-                explain(table, scheme->name, count, count > 1, hardest);
+                explain(table, scheme, count, count > 1, hardest);
         }
     }
     table_note(table, MSS_FINDING, "%zu confirmed, %zu inconclusive, %zu contradicted.",

@@ -1,5 +1,7 @@
 #include "report/findings.h"
 
+#include "report/wording.h"
+
 #include <string.h>
 
 /* Ends of intervals that agree this well differ only by the search's tolerance. */
@@ -14,26 +16,26 @@ static const char *subject_of(const Baseline *baseline) {
 
 static void describe_equation(mss_table *table, const Baseline *baseline) {
     const Stability *exact = baseline->stability;
+    const Wording words = wording_of(baseline->moment);
     if (baseline->neutral_modes > 0 && exact->verdict == MARGINAL)
         return;
     if (baseline->neutral_modes > 0)
-        table_note(table, MSS_FINDING, "The second moments of the other modes %s at rate %.4g.",
+        table_note(table, MSS_FINDING, "The %s of the other modes %s at rate %.4g.", words.subjects,
                    exact->verdict == UNSTABLE ? "grow" : "decay", fabs(exact->rate));
     else if (exact->verdict == UNSTABLE)
-        table_note(table, MSS_FINDING,
-                   "The %s is mean-square unstable%s: its second moments grow at rate %.4g.",
-                   baseline->linearity.affine ? "equation itself" : "linearisation",
-                   baseline->linearity.affine ? ", so no step will help" : "", exact->rate);
+        table_note(table, MSS_FINDING, "The %s is %s%s: its %s grow at rate %.4g.",
+                   baseline->linearity.affine ? "equation itself" : "linearisation", words.unstable,
+                   baseline->linearity.affine ? ", so no step will help" : "", words.subjects,
+                   exact->rate);
     else if (exact->verdict == STABLE)
-        table_note(
-            table, MSS_FINDING, "The %s is mean-square stable: its second moments %s at rate %.4g.",
-            subject_of(baseline),
-            baseline->linearity.closed ? "stay bounded, and their quadratic part decays" : "decay",
-            -exact->rate);
+        table_note(table, MSS_FINDING, "The %s is %s: its %s %s at rate %.4g.",
+                   subject_of(baseline), words.stable, words.subjects,
+                   baseline->linearity.closed ? "stay bounded, and their quadratic part decays"
+                                              : "decay",
+                   -exact->rate);
     else
-        table_note(table, MSS_FINDING,
-                   "The %s is on the edge of mean-square stability, as far as rounding can tell.",
-                   subject_of(baseline));
+        table_note(table, MSS_FINDING, "The %s is on the edge of %s, as far as rounding can tell.",
+                   subject_of(baseline), words.stability);
 }
 
 static void describe_radius(mss_table *table, const char *name, const Stability *stability,
@@ -43,7 +45,8 @@ static void describe_radius(mss_table *table, const char *name, const Stability 
     const bool decays = exact && exact->verdict == STABLE,
                grows = exact && exact->verdict == UNSTABLE;
     if (stability->log_radius == INFINITY)
-        table_note(table, MSS_FINDING, "%s has an infinite second moment.", name);
+        table_note(table, MSS_FINDING, "%s has an infinite %s.", name,
+                   wording_of(baseline->moment).moment);
     else if (stability->verdict == STABLE && grows && !baseline->linearity.affine)
         table_note(table, MSS_FINDING, "%s damps what grows in the linearisation.", name);
     else if (stability->verdict == STABLE && grows)

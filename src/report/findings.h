@@ -10,6 +10,7 @@ typedef struct Baseline {
     const Stability *stability; /* of `exact`; NULL if it is not known */
     size_t neutral_modes;       /* that were set aside for it */
     Linearity linearity;
+    MomentOrder moment;
 } Baseline;
 
 void describe_radii(mss_table *table, const SchemeList *list, const Stability *stabilities,

@@ -1,5 +1,7 @@
 #include "report/steps.h"
 
+#include "report/wording.h"
+
 /* Of one curve: narrow resonances still show, and the script stays small. */
 enum { MOST_SAMPLES = 20000 };
 
@@ -17,6 +19,7 @@ mss_status draw_steps(const void *subject, Figure *figure, mss_error *error) {
     const double size = fabs(rate) * to > 1e-6 ? fabs(rate) : 1 / to,
                  floor = fmin(rate, 0) - 2 * size, top = fmax(rate, 0) + 2 * size,
                  strip = (top - floor) / 30;
+    const MomentOrder moment = list->schemes->moment;
     size_t strips = 0;
     for (size_t k = 0; k < list->count; k++)
         strips = larger(strips, scheme_style(list, k));
@@ -31,7 +34,10 @@ mss_status draw_steps(const void *subject, Figure *figure, mss_error *error) {
     draw_level(figure, plot, THIN_LINE, 0, "the edge of stability");
     if (!isnan(result->searches[0].exact_rate))
         draw_level(figure, plot, LINE, rate, "exact");
-    figure_add_legend(figure, LINE, 0, "Exact solution");
+    figure_add_legend(figure, LINE, 0,
+                      moment.other
+                          ? figure_text(figure, "Exact solution, %s", wording_of(moment).label)
+                          : "Exact solution");
     if (result->range.rate_error > 0 && !isnan(result->searches[0].exact_rate))
         for (int side = -1; side <= 1; side += 2)
             draw_level(figure, plot, THIN_LINE, rate * (1 + side * result->range.rate_error),

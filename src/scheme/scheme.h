@@ -2,6 +2,7 @@
 #ifndef MSS_SCHEME_SCHEME_H
 #define MSS_SCHEME_SCHEME_H
 
+#include "base/moment.h"
 #include "scheme/definition.h"
 
 /* What goes into the exponential. */
@@ -16,6 +17,7 @@ typedef struct Scheme {
     bool clipped;
     Node clip;             /* the bound on dW / sqrt(h) */
     unsigned newton_steps; /* 0 to iterate to convergence */
+    MomentOrder moment;    /* whose growth its radius is */
 } Scheme;
 
 /* The options' values at the study's own point. */

@@ -89,6 +89,7 @@ typedef struct GrowthJob {
     RandomRow name;
     PopulationSizes sizes;
     uint64_t segment_steps;
+    MomentOrder moment;
 } GrowthJob;
 
 /* One population's. */
@@ -105,6 +106,7 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
         TRY(population_create(&worker->arena, job->plan, job->guide, job->sizes.size, &population,
                               &worker->error));
     worker->scratch = population;
+    population->moment = job->moment;
     RandomRow name = job->name;
     name.block = task;
     population_start(population, name, NULL);
@@ -115,7 +117,8 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
             if (segment >= SEGMENTS / 2)
                 tally_merge(&record->weights, (Tally){.count = (double)population->size,
                                                       .mean = population->mean_weight,
-                                                      .largest = population->largest_weight});
+                                                      .largest = population->largest_weight,
+                                                      .exponent = population->weight_exponent});
         }
         record->gains[segment] = population->log_mean;
         TRY(worker_report(worker, (double)(segment + 1) / SEGMENTS));
@@ -141,6 +144,17 @@ static double pooled_gain(const PopulationRecord *records, size_t count, size_t 
     return top + log(sum / (double)count);
 }
 
+/* For P = 0, where the gains are means of logarithms. */
+static double mean_gain(const PopulationRecord *records, size_t count, size_t segment,
+                        double *influence) {
+    double mean = 0;
+    for (size_t p = 0; p < count; p++)
+        mean += records[p].gains[segment] / (double)count;
+    for (size_t p = 0; isfinite(mean) && p < count; p++)
+        influence[p] = (records[p].gains[segment] - mean) / (double)(count - 1);
+    return mean;
+}
+
 /* The jackknife's. */
 static double standard_error(const double *influence, size_t count) {
     return sqrt(vector_dot(count, influence, influence) * (double)(count - 1) / (double)count);
@@ -157,7 +171,8 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
                                  .steps = 2 * window,
                                  .freedom = (double)(count - 1)};
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
-        gains[segment] = pooled_gain(records, count, segment, influence);
+        gains[segment] = (moment_power(job->moment) > 0 ? pooled_gain : mean_gain)(
+            records, count, segment, influence);
         errors[segment] = standard_error(influence, count);
         if (segment >= SEGMENTS / 2) {
             estimate->value += gains[segment] / window;
@@ -175,7 +190,8 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
                                                    DRIFTING * errors[segment] / length));
     estimate->transient += ROUNDING * (1 + fabs(estimate->value));
     estimate->hidden =
-        (1 + log((double)job->plan->state_order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
+        (1 + log((double)job->plan->state_order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window *
+        (moment_degree(job->moment) / 2);
     /* One state has no direction to forget, and nor has an equation in which nothing moves. */
     const double needed =
         job->plan->dimension > 1 && plan_stiffness(job->plan) > 0 ? steps_to_forget(job->plan) : 0;
@@ -192,9 +208,11 @@ static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *pl
     GrowthJob job = {.plan = plan,
                      .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
                      .sizes = population_sizes(run->paths, plan->order),
-                     .segment_steps = divide_up(run->steps, SEGMENTS)};
+                     .segment_steps = divide_up(run->steps, SEGMENTS),
+                     .moment = run->moment};
     double *guide = NULL;
-    if (run->guided && !plan->first && plan->order > 1 && plan->order <= LARGEST_GUIDED_ORDER)
+    if (run->guided && moment_power(run->moment) >= 1 && !plan->first && plan->order > 1 &&
+        plan->order <= LARGEST_GUIDED_ORDER)
         TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
                         &guide, error));
     job.guide = guide;

@@ -1,4 +1,4 @@
-/* The growth of second moments per step, from simulation alone. */
+/* The growth of a moment per step, from simulation alone. */
 #ifndef MSS_SIMULATE_GROWTH_H
 #define MSS_SIMULATE_GROWTH_H
 
@@ -9,6 +9,7 @@ typedef struct GrowthRun {
     uint64_t paths, steps, seed;
     uint64_t serial; /* runs with different ones are independent */
     bool guided;
+    MomentOrder moment;
 } GrowthRun;
 
 /* All in logarithms of the growth factor. */

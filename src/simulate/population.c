@@ -135,6 +135,28 @@ static void weigh_by_shares(const Population *p) {
     }
 }
 
+/* From the squared lengths, of which the longest is brought near 1 first. */
+static void weigh_by_power(Population *p) {
+    const double power = p->moment.power, longest = vector_largest(p->size, p->weights),
+                 top = isnormal(longest) ? log(longest) : 0;
+    p->weight_exponent = floor(power / 2 * top / M_LN2);
+    for (size_t first = 0; first < p->size; first += LANES) {
+        double *row = p->weights + first, sum = 0, logs[LANES];
+        kernels()->sqrt(p->lengths + first, row);
+        kernels()->log(logs, row);
+        for (size_t i = 0; i < LANES; i++) {
+            sum += logs[i];
+            logs[i] = power > 0 ? power / 2 * logs[i] - M_LN2 * p->weight_exponent : 0;
+        }
+        kernels()->exp(row, logs);
+        p->log_mean += power > 0 ? 0 : sum / (2 * (double)p->size);
+    }
+    p->log_mean += M_LN2 * p->weight_exponent;
+    /* A path at 0 stays there, and one that overflows is reported by its weight. */
+    if (!isfinite(longest) || p->log_mean == -INFINITY)
+        vector_scale(p->size, isfinite(longest) ? 0 : INFINITY, p->weights);
+}
+
 static void finish_generation(Population *p) {
     double *spare = p->members, total = 0;
     p->members = p->offspring;
@@ -143,6 +165,8 @@ static void finish_generation(Population *p) {
         share_equally(p);
         weigh_by_shares(p);
     }
+    if (p->moment.other)
+        weigh_by_power(p);
 #pragma omp simd reduction(+ : total)
     for (size_t i = 0; i < p->size; i++)
         total += p->weights[i];
@@ -195,7 +219,7 @@ static void choose_parents(const Population *p) {
     }
     for (size_t k = 1; k < p->size; k++)
         p->parents[k] = p->parents[k] > p->parents[k - 1] ? p->parents[k] : p->parents[k - 1];
-    for (size_t first = 0; first < p->size; first += LANES)
+    for (size_t first = 0; !p->moment.other && first < p->size; first += LANES)
         kernels()->sqrt(p->lengths + first, p->weights + first);
 }
 
@@ -220,7 +244,7 @@ mss_status population_step(Population *p, mss_error *error) {
         admit_block(p, first);
     }
     p->name.step++;
-    p->log_mean += 2 * M_LN2 * plan->log2_growth;
+    p->log_mean += moment_degree(p->moment) * M_LN2 * plan->log2_growth;
     finish_generation(p);
     if (!isfinite(p->mean_weight) || (p->mean_weight > 0 && p->mean_weight < LEAST_MEAN_WEIGHT))
         return FAIL(error, MSS_OVERFLOW,

@@ -13,6 +13,10 @@ typedef struct Population {
     /* For the caller to set: lengths give every state the same mean share, so that none has rare
      * paths that go unseen. A length may depend on the generation without causing bias. */
     bool equal_shares;
+    /* Likewise. The weights are then |Y|^P, over 2^weight_exponent. For P = 0 all are 1, and
+     * `log_mean` is the mean of log |Y|. */
+    MomentOrder moment;
+    double weight_exponent;
     size_t size; /* a multiple of LANES */
     double *members, *offspring, *weights, *lengths;
     struct Share *shares; /* by state */

@@ -48,6 +48,8 @@ static inline size_t points_per_task(size_t states, bool by_quadrature) {
     return states <= 6 && !by_quadrature ? 32 : states <= 2 ? 4 : 1;
 }
 
+enum { SCALAR_MOMENTS_PER_TASK = 128 };
+
 /* The same in lanes, by the order of the largest block; a task's tape and memory must pay too. */
 enum { CLOSED_FORMS_PER_TASK = 1 << 14, MEANS_PER_TASK = 1 << 11 };
 

@@ -5,7 +5,8 @@
 mss_status lane_plan(const Analysis *analysis, Cut cut, const Blocks *fixed, LanePlan *plan,
                      mss_error *error) {
     *plan = (LanePlan){0};
-    if (analysis->equation.cross_count > 0 || analysis->kind == BY_RATIOS)
+    if (analysis->equation.cross_count > 0 || analysis->kind == BY_RATIOS ||
+        analysis->scheme->moment.other)
         return MSS_OK;
     for (size_t m = 0; analysis->normed && m < analysis->equation.term_count; m++)
         if (node_uses(analysis->equation.graph, analysis->normed[m], USES_AXIS))

@@ -8,11 +8,28 @@ static const double LARGEST_PLAIN_STEP = 32;
 
 static const Stability STANDSTILL = {.radius = 1, .verdict = MARGINAL};
 
+static mss_status scalar_stability(Assembler *assembler, const Block *block, double step,
+                                   PointQuery *query, Stability *stability, mss_error *error) {
+    Level growth;
+    TRY(assemble_scalar(assembler, block, query->with_verdict, &growth, error));
+    query->undefined = false;
+    *stability = (Stability){.radius = exp(growth.value),
+                             .log_radius = growth.value,
+                             .rate = growth.value / step,
+                             .verdict = growth.value < -growth.error  ? STABLE
+                                        : growth.value > growth.error ? UNSTABLE
+                                                                      : MARGINAL,
+                             .uncertainty = growth.error};
+    return MSS_OK;
+}
+
 static mss_status block_stability(Assembler *assembler, const Block *block, double step,
                                   PointQuery *query, Stability *stability, mss_error *error) {
     const bool careful = query->with_verdict || step * block->rate > LARGEST_PLAIN_STEP;
     FactorList list;
     query->undefined = true;
+    if (assembler->scalar)
+        return scalar_stability(assembler, block, step, query, stability, error);
     TRY(assemble(assembler, block, careful && block->dimension <= LARGEST_DENSE_ORDER, &list,
                  error));
     query->undefined = false;

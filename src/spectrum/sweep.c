@@ -40,6 +40,8 @@ static size_t usual_chunk(const Sweep *sweep) {
     case BY_MEANS: return lanes->means.variables == 1 ? MEANS_PER_TASK : LANES;
     case BY_PROGRAMS: return lane_points_per_task(lanes->programs.largest);
     default:
+        if (sweep->analysis.scalar)
+            return SCALAR_MOMENTS_PER_TASK;
         return points_per_task(sweep->analysis.equation.dimension,
                                sweep->analysis.kind == BY_QUADRATURE ||
                                    sweep->analysis.kind == BY_RATIOS);

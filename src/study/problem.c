@@ -182,9 +182,14 @@ mss_status parameter_at(Arena *arena, const Problem *problem, const Place *place
     return MSS_OK;
 }
 
+static bool has_style_0(const SchemeList *list, size_t index) {
+    return !list->schemes[index].definition &&
+           moment_power(list->schemes[index].moment) == moment_power(list->schemes->moment);
+}
+
 size_t scheme_style(const SchemeList *list, size_t index) {
     size_t style = 0;
-    for (size_t k = 0; list->schemes[index].definition && k <= index; k++)
-        style += list->schemes[k].definition != NULL;
+    for (size_t k = 0; !has_style_0(list, index) && k <= index; k++)
+        style += !has_style_0(list, k);
     return style;
 }

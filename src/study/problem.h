@@ -92,7 +92,8 @@ mss_status problem_read(Arena *arena, const mss_study *study, const mss_options 
 mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
                                  mss_error *error);
 
-/* 0 for `exact`; the others count from 1. It is the scheme's style in figures. */
+/* 0 for `exact` at the first moment; the others count from 1. It is the scheme's style in figures.
+ */
 size_t scheme_style(const SchemeList *list, size_t index);
 
 /* A panel, with the region's axes. */

@@ -1,6 +1,7 @@
 #include "verify/check.h"
 
 #include "equation/linearise.h"
+#include "simulate/convergence.h"
 #include "simulate/moment_ode.h"
 #include "spectrum/sweep.h"
 
@@ -46,7 +47,8 @@ static GrowthRun first_run(const Checklist *list, const StepPlan *plan, size_t i
                        .paths = list->paths > 0 ? list->paths : (uint64_t)fmax(LEAST_PATHS, paths),
                        .seed = list->seed,
                        .serial = ATTEMPTS * index,
-                       .guided = true};
+                       .guided = true,
+                       .moment = list->checks[index].scheme->moment};
 }
 
 static bool wants_longer(const Checklist *list, const StepPlan *plan, const CheckResult *result) {
@@ -66,12 +68,28 @@ static bool wants_longer(const Checklist *list, const StepPlan *plan, const Chec
                                 judgement->obstacle == START_LINGERS));
 }
 
+static void leave_unchecked(Obstacle obstacle, CheckResult *result) {
+    result->estimate.value = NAN;
+    result->judgement =
+        (Judgement){.outcome = INCONCLUSIVE, .obstacle = obstacle, .low = NAN, .high = NAN};
+}
+
 /* A difference is called a contradiction only if it outlasts longer runs, the last without a guide.
  */
 static mss_status simulate(const Farm *farm, const Checklist *list, size_t index,
                            const Equation *equation, CheckResult *result, mss_error *error) {
     StepPlan plan;
-    TRY(plan_create(equation, list->checks[index].scheme, false, &plan, error));
+    bool possible = true;
+    Equation whole = *equation;
+    if (list->checks[index].scheme->definition)
+        TRY(plan_create(equation, list->checks[index].scheme, false, &plan, error));
+    else
+        TRY(plan_exact_solution(&whole, creal(node_value(whole.graph, whole.step)), false, &plan,
+                                &possible, error));
+    if (!possible) {
+        leave_unchecked(NO_EXACT_PATHS, result);
+        return MSS_OK;
+    }
     TRY(check_step_limit(list->time, plan.h, error));
     if (list->as_released)
         TRY(state_sizes(equation->graph->arena, NULL, plan.order, NULL, &plan.sizes, error));
@@ -100,9 +118,7 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
                             CheckResult *result, mss_error *error) {
     MomentOde ode;
     TRY(moment_ode_create(arena, equation, false, &ode, error));
-    result->estimate.value = NAN;
-    result->judgement =
-        (Judgement){.outcome = INCONCLUSIVE, .obstacle = TOO_LARGE, .low = NAN, .high = NAN};
+    leave_unchecked(TOO_LARGE, result);
     if (!ode.matrix)
         return MSS_OK;
     TRY(moment_ode_growth(arena, &ode, &result->estimate, error));
@@ -116,9 +132,9 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
 static mss_status check_equation(Arena *arena, const Farm *farm, const Checklist *list,
                                  size_t index, const Equation *equation, CheckResult *result,
                                  mss_error *error) {
-    if (!list->checks[index].scheme->definition)
+    if (!list->checks[index].scheme->definition && !list->checks[index].scheme->moment.other)
         return solve_ode(arena, list, equation, result, error);
-    if (result->stability.log_radius < INFINITY)
+    if (result->stability.log_radius != INFINITY)
         return simulate(farm, list, index, equation, result, error);
     result->estimate = (GrowthEstimate){.value = NAN, .freedom = INFINITY};
     result->judgement = judge(&result->stability, &result->estimate, list->count);
@@ -160,16 +176,45 @@ static mss_status check_other_modes(Arena *arena, const Farm *farm, const Checkl
     return MSS_OK;
 }
 
+static mss_status predict(Arena *arena, const Checklist *list, const Scheme *scheme,
+                          const Place *place, Analysis *analysis, Stability *stability,
+                          mss_error *error) {
+    TRY(analysis_at(arena, list->equation, place, scheme, analysis, error));
+    return analysis_stability(analysis, stability, error);
+}
+
+/* No simulation shows one that is far out, but the second moment does. */
+static bool has_pole(Arena *arena, const Checklist *list, const Check *check) {
+    Scheme in_mean_square = *check->scheme;
+    in_mean_square.moment = (MomentOrder){0};
+    Analysis analysis;
+    Stability stability;
+    return analysis_at(arena, list->equation, &check->place, &in_mean_square, &analysis, NULL) ==
+               MSS_OK &&
+           analysis.system_count > 0 && analysis_stability(&analysis, &stability, NULL) == MSS_OK &&
+           stability.log_radius == INFINITY;
+}
+
 static mss_status check_in(Arena *arena, const Farm *farm, const Checklist *list, size_t index,
                            CheckResult *result, mss_error *error) {
     const Check *check = &list->checks[index];
     Analysis analysis;
-    TRY(analysis_at(arena, list->equation, &check->place, check->scheme, &analysis, error));
-    TRY(analysis_stability(&analysis, &result->stability, error));
+    bool may_be_infinite = false;
+    const mss_status status =
+        predict(arena, list, check->scheme, &check->place, &analysis, &result->stability, error);
+    if (status != MSS_OK && (!check->scheme->moment.other || status == MSS_NO_MEMORY))
+        return status;
+    if (status != MSS_OK) {
+        may_be_infinite = check->scheme->moment.power >= 1 && has_pole(arena, list, check);
+        const double radius = may_be_infinite && check->scheme->moment.power > 2 ? INFINITY : NAN;
+        result->stability = (Stability){.radius = radius, .log_radius = radius};
+    }
     Equation equation;
     TRY(equation_at(arena, list->equation, &check->place, &equation, error));
     TRY(equation_linearise(&equation, error));
     TRY(check_equation(arena, farm, list, index, &equation, result, error));
+    if (may_be_infinite && result->judgement.obstacle != NO_FINITE_RADIUS)
+        result->judgement.obstacle = MAY_BE_INFINITE;
     if (result->judgement.obstacle != RADIUS_OF_ONE || result->judgement.suspicious ||
         list->as_released)
         return MSS_OK;

@@ -34,6 +34,7 @@ Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size
         .outcome = INCONCLUSIVE, .low = estimate->value - width, .high = estimate->value + width};
     result.obstacle = stability->log_radius == INFINITY ? NO_FINITE_RADIUS
                       : estimate->heavy_tailed          ? HEAVY_TAILS
+                      : isnan(stability->log_radius)    ? NO_PREDICTION
                                                         : NO_OBSTACLE;
     if (result.obstacle != NO_OBSTACLE)
         return result;

@@ -15,10 +15,13 @@ typedef enum Obstacle {
     HEAVY_TAILS,
     NO_FINITE_RADIUS,
     RADIUS_OF_ONE,
-    TOO_LARGE,      /* for the moment ODE */
-    START_LINGERS,  /* confirmed, but the interval has not reached the radius yet */
-    START_UNSEEN,   /* the run is too short for its start to fade */
-    BY_OTHER_MODES, /* confirmed, beside the neutral modes that make the radius 1 */
+    TOO_LARGE,       /* for the moment ODE */
+    START_LINGERS,   /* confirmed, but the interval has not reached the radius yet */
+    START_UNSEEN,    /* the run is too short for its start to fade */
+    BY_OTHER_MODES,  /* confirmed, beside the neutral modes that make the radius 1 */
+    NO_PREDICTION,   /* the moment is only estimated */
+    NO_EXACT_PATHS,  /* which alone could check the equation's other moments */
+    MAY_BE_INFINITE, /* a moment below the second, which is infinite */
     OBSTACLES
 } Obstacle;
 
@@ -30,8 +33,8 @@ typedef struct Judgement {
     bool suspicious;  /* only a mode that has yet to take over could explain the difference */
 } Judgement;
 
-/* `checks` is the number in the whole run, which shares one chance in 10,000 of a false
- * contradiction. */
+/* A radius that is not known is NaN. `checks` is the number in the whole run, which shares one
+ * chance in 10,000 of a false contradiction. */
 Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size_t checks);
 
 /* The same, but it also allows for a start that the run was too short to show. */
