@@ -6,6 +6,9 @@
 /* The weights of Y add up to 1, but for rounding that hundreds of stages can raise to this. */
 static const double UNIT_ROUNDING = 1e-10;
 
+/* Further from 1 at the origin, a step loses no digits by holding it. */
+static const double NEAR_ONE = 0.25;
+
 /* Relative to its size, a simple pole is found to the first, and a double one to the second. */
 static const double SIMPLE_POLE = 8 * DBL_EPSILON, DOUBLE_POLE = 1e-7;
 
@@ -44,7 +47,8 @@ mss_status modulus_of(StepLine *line, Node step, Modulus *m, mss_error *error) {
     const Univariate bottom = ratio_bottom(line, &r);
     if (line->irrational)
         return MSS_OK;
-    m->unit = rough_abs(r.unit - 1) < UNIT_ROUNDING;
+    m->unit = rough_abs(r.unit - 1) < UNIT_ROUNDING &&
+              rough_abs(univariate_coefficient(&r.top, 0)) < NEAR_ONE * rough_abs(bottom.c[0]);
     m->scale = r.scale;
     m->top.count = m->pole_count = 0;
     const Complex per_lead = bottom.count > 0 ? 1 / bottom.c[bottom.count - 1] : INFINITY;
@@ -60,6 +64,9 @@ mss_status modulus_of(StepLine *line, Node step, Modulus *m, mss_error *error) {
         m->scale += M_LN2 * vector_normalise(2 * m->top.count, (double *)m->top.c);
         m->whole = m->top;
     }
+    m->factored = m->unit == 0 && m->top.count == 3;
+    if (m->factored)
+        univariate_roots(&m->top, m->zeros);
     for (size_t k = 0; k < line->divisor_count; k++)
         if (r.powers[k] > 0)
             add_poles(&line->divisors[k], r.powers[k], m);
@@ -68,9 +75,8 @@ mss_status modulus_of(StepLine *line, Node step, Modulus *m, mss_error *error) {
 
 double modulus_level(const Modulus *m) {
     const Complex w = univariate_coefficient(&m->top, 0);
-    return m->scale + (m->unit == 1 && rough_abs(w) < 0.5
-                           ? log1p(creal(w) * (2 + creal(w)) + cimag(w) * cimag(w)) / 2
-                           : log(cabs(m->unit + w)));
+    return m->scale + (m->unit == 1 ? log1p(creal(w) * (2 + creal(w)) + cimag(w) * cimag(w)) / 2
+                                    : log(cabs(w)));
 }
 
 double modulus_rounding(const Modulus *m) {
@@ -91,12 +97,22 @@ void modulus_levels(const Modulus *m, const Nodes *nodes, double *levels) {
         re[i] = creal(lead);
         im[i] = cimag(lead);
     }
-    for (size_t k = m->top.count; k > 1; k--) {
+    for (size_t k = m->factored ? 0 : m->top.count; k > 1; k--) {
         const double a = creal(m->top.c[k - 2]), b = cimag(m->top.c[k - 2]);
 #pragma omp simd
         for (size_t i = 0; i < LANES; i++) {
             re[i] = re[i] * t[i] + a;
             im[i] = im[i] * t[i] + b;
+        }
+    }
+    for (size_t k = 0; m->factored && k < COUNT(m->zeros); k++) {
+        const double at = creal(m->zeros[k]), b = -cimag(m->zeros[k]);
+#pragma omp simd
+        for (size_t i = 0; i < LANES; i++) {
+            const double a = (nodes->anchor[i] - at) + nodes->offset[i],
+                         real = re[i] * a - im[i] * b;
+            im[i] = im[i] * a + re[i] * b;
+            re[i] = real;
         }
     }
     for (size_t k = 0; k < m->pole_count; k++) {

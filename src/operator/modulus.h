@@ -12,6 +12,8 @@ typedef struct Modulus {
     size_t pole_count;
     Complex poles[MOST_COEFFICIENTS];
     Univariate whole; /* the numerator of R */
+    bool factored;    /* a quadratic goes by its zeros, as its terms cancel where those meet */
+    Complex zeros[2];
 } Modulus;
 
 /* Of a node that the line has run. It fails if that is not finite. */

@@ -53,6 +53,7 @@ typedef struct Integral {
     FactorList *list;
     const TensorPower *power;
     double clip, reach;
+    double disagreement; /* of the settled rules with the next finer ones */
     size_t *levels;
     Rule *rules;
     double *probe, *term, *work; /* a positive definite X, and room for R X R' */
@@ -166,8 +167,10 @@ static mss_status settle_levels(Integral *integral, mss_error *error) {
         TRY(integrate_probe(integral, &trial, error));
         vector_copy(size, best.entries, integral->work);
         vector_shift(size, best.exponent - trial.exponent, integral->work);
-        if (vector_distance(size, integral->work, trial.entries) <=
-            RULES_AGREE * vector_largest(size, trial.entries)) {
+        const double distance = vector_distance(size, integral->work, trial.entries),
+                     largest = vector_largest(size, trial.entries);
+        if (distance <= RULES_AGREE * largest) {
+            integral->disagreement += distance > 0 ? distance / largest : 0;
             integral->levels[v]--;
             settled++;
         } else {
@@ -175,6 +178,7 @@ static mss_status settle_levels(Integral *integral, mss_error *error) {
             best = trial;
             trial = spare;
             settled = 0;
+            integral->disagreement = 0;
         }
     }
     integral->list->exponent = ceil(best.exponent / 2);
@@ -291,7 +295,8 @@ mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, const 
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
             integral.probe[i * n + j] = (i == j) + cos((double)i) * cos((double)j);
-    list->relative_error += RULES_AGREE * (double)q->variables;
     TRY(settle_levels(&integral, error));
+    /* Most powers are polynomials, for which the rules are exact. */
+    list->relative_error += power ? 2 * integral.disagreement : RULES_AGREE * (double)q->variables;
     return collect_factors(&integral, error);
 }

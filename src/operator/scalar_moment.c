@@ -363,8 +363,12 @@ static mss_status level_of_scheme(ScalarMoment *moment, bool careful, Level *lev
     double lawson = 0;
     TRY(choose_directions(&a, &lawson, error));
     a.accuracy = careful && a.continuous < 2 ? FINE_ACCURACY : ACCURACY;
-    TRY(mean_within(&a, a.count, level, error));
+    const mss_status status = mean_within(&a, a.count, level, error);
+    if (status != MSS_OK)
+        *level = (Level){0};
     TRY(seek_hidden_pole(&a, level, error));
+    if (status != MSS_OK && level->value != INFINITY)
+        return status;
     if (careful && isfinite(level->value) && a.continuous < MOST_CONTINUOUS) {
         Level moved;
         a.line->jitter = true;
