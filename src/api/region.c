@@ -101,8 +101,6 @@ mss_status region_add_dot(JobContext *job, RegionResult *result, const Place *pl
 mss_status region_find(JobContext *job, const Farm *farm, RegionResult *result) {
     const Problem *problem = &job->problem;
     const size_t count = problem->schemes.count * problem->region.panel_count;
-    const size_t cells = job->options.resolution > 0 ? larger(2, job->options.resolution)
-                                                     : default_resolution(&problem->equation);
     TRY(region_check(job));
     *result = (RegionResult){.problem = problem, .boundaries = NEW(job->arena, Boundary, count)};
     if (!result->boundaries)
@@ -117,6 +115,10 @@ mss_status region_find(JobContext *job, const Farm *farm, RegionResult *result) 
         for (size_t k = first; k < count; k += kinds)
             TRY(region_sweep(job, k, neutrality, &result->boundaries[k].sweep));
     }
+    size_t cells = SIZE_MAX;
+    for (size_t k = 0; k < count; k++)
+        cells = smaller(cells, default_resolution(&result->boundaries[k].sweep.analysis));
+    cells = job->options.resolution > 0 ? larger(2, job->options.resolution) : cells;
     const mss_status status = boundaries_find(farm, &problem->region.window, cells,
                                               result->boundaries, count, job->error);
     for (size_t k = 0; k < count; k++)

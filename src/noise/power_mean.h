@@ -19,6 +19,7 @@ typedef struct Breakpoint {
     double at, strength;
 } Breakpoint;
 
+/* More than the zeros and poles of a step on both sides of a kink. */
 enum { MOST_BREAKPOINTS = 80 };
 
 /* The variable is anchor + offset, which stay apart to keep the distance from a pole. The lanes

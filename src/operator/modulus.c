@@ -140,7 +140,8 @@ void modulus_levels(const Modulus *m, const Nodes *nodes, double *levels) {
 }
 
 static void add_breakpoint(PowerMean *mean, double side, Complex place, double strength) {
-    if (fabs(cimag(place)) < NEAR_AXIS && side * creal(place) >= 0)
+    if (fabs(cimag(place)) < NEAR_AXIS && side * creal(place) >= 0 &&
+        mean->breakpoint_count < MOST_BREAKPOINTS)
         mean->breakpoints[mean->breakpoint_count++] = (Breakpoint){creal(place), strength};
 }
 

@@ -8,6 +8,9 @@
 /* Of the step. The areas have mean 0, so such a part changes a moment by its square. */
 static const double NO_AREAS = 1e-9;
 
+/* A mean over two variables takes some milliseconds, as do the second moments of so many states. */
+enum { LIKE_NESTED_MEANS = 20 };
+
 #define TO_VERIFY "; 'verify' estimates it by simulation"
 
 static bool is_even(double power) {
@@ -77,6 +80,20 @@ mss_status moment_choose_route(Analysis *analysis, mss_error *error) {
                          MAX_SYSTEM_MOMENT, power);
     analysis->tensor_power = (size_t)power / 2;
     return moment_check_size(analysis, order, error);
+}
+
+size_t moment_like_states(const Analysis *analysis) {
+    const Equation *equation = &analysis->equation;
+    bool is_complex = false;
+    for (const Term *term = equation->terms; term < equation->terms + equation->term_count; term++)
+        is_complex |= node_uses(equation->graph, term->linear, USES_COMPLEX) ||
+                      node_uses(equation->graph, term->rest, USES_COMPLEX);
+    if (analysis->tensor_power > 0)
+        return (size_t)tensor_order(equation->dimension * (is_complex ? 2 : 1),
+                                    analysis->tensor_power);
+    const bool nested = analysis->scalar && analysis->scheme->definition &&
+                        (has_many_variables(analysis) || (is_complex && equation->term_count > 2));
+    return nested ? LIKE_NESTED_MEANS : equation->dimension;
 }
 
 mss_status moment_check_areas(Integrand *q, Arena *scratch, double h, mss_error *error) {

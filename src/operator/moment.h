@@ -13,6 +13,10 @@ mss_status moment_choose_route(Analysis *analysis, mss_error *error);
 /* Fails unless the tensor power of a step of that order is within the limit. */
 mss_status moment_check_size(const Analysis *analysis, size_t order, mss_error *error);
 
+/* The states of a system whose second moments take as long. It sets the searches' default effort.
+ */
+size_t moment_like_states(const Analysis *analysis);
+
 /* The Levy areas count as 0, as only their second moments are known. After a whole run of the
  * evaluator, this fails unless they cancel, as in Milstein's scheme on noises that commute. */
 mss_status moment_check_areas(Integrand *integrand, Arena *scratch, double h, mss_error *error);

@@ -1,5 +1,6 @@
 #include "search/boundary.h"
 
+#include "operator/moment.h"
 #include "search/plateau.h"
 #include "search/witnesses.h"
 
@@ -12,8 +13,8 @@ enum {
     MOST_FAST_POINTS = 1 << 19
 };
 
-size_t default_resolution(const Equation *equation) {
-    return default_boundary_cells(equation->dimension);
+size_t default_resolution(const Analysis *analysis) {
+    return default_boundary_cells(moment_like_states(analysis));
 }
 
 typedef struct Tracer {

@@ -1,5 +1,6 @@
 #include "search/steps.h"
 
+#include "operator/moment.h"
 #include "search/dips.h"
 #include "search/plateau.h"
 
@@ -70,7 +71,7 @@ static mss_status search_dips(Scanner *s, Arena *arena, Sample *samples, size_t 
     DipSearch search = {.arena = arena,
                         .field = &(Field){.evaluate = evaluate, .context = s},
                         .negligible = sweep->negligible,
-                        .thorough = step_effort(sweep->analysis.equation.dimension).thorough};
+                        .thorough = step_effort(moment_like_states(&sweep->analysis)).thorough};
     double *at = NEW(arena, double, 2 * *count), *values = at + *count;
     if (!at)
         return NO_MEMORY(error);

@@ -1,5 +1,6 @@
 #include "search/timescales.h"
 
+#include "operator/moment.h"
 #include "operator/sparse_operator.h"
 
 #include <stdlib.h>
@@ -245,7 +246,9 @@ static mss_status resolve_polynomial(const Sweep *sweep, double fineness, Sample
 mss_status sample_steps(Arena *arena, const Timescales *scales, const Sweep *sweep, double from,
                         double to, size_t resolution, double **steps, size_t *count,
                         mss_error *error) {
-    const StepEffort effort = step_effort(scales->order);
+    const StepEffort effort =
+        step_effort(sweep->analysis.scheme->moment.other ? moment_like_states(&sweep->analysis)
+                                                         : scales->order);
     const size_t degree = sweep->analysis.drift_degree;
     const double fineness = resolution > 0 ? (double)resolution : effort.resolution;
     const bool lawson = sweep->analysis.scheme->lawson != PLAIN;

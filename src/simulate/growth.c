@@ -160,6 +160,21 @@ static double standard_error(const double *influence, size_t count) {
     return sqrt(vector_dot(count, influence, influence) * (double)(count - 1) / (double)count);
 }
 
+/* The weights of a high moment vary so much that pooling leaves a bias. Each population's own is
+ * the gap between the logarithm of the mean weight and the mean of the logarithms. Pooling removes
+ * it while it adds up to little over a segment. */
+static void allow_for_bias(const GrowthJob *job, const PopulationRecord *records,
+                           const Tally *weights, GrowthEstimate *estimate) {
+    double gap = wide_log(tally_mean(weights)) + job->moment.power * M_LN2 * job->plan->log2_growth;
+    for (size_t p = 0; p < job->sizes.populations; p++)
+        for (size_t segment = SEGMENTS / 2; segment < SEGMENTS; segment++)
+            gap -=
+                records[p].gains[segment] / (estimate->steps / 2 * (double)job->sizes.populations);
+    if (isfinite(gap) && gap > 0)
+        estimate->error = hypot(estimate->error, gap * fmin(1, gap * (double)job->segment_steps));
+    estimate->overrun = weights->largest > weights->mean * (double)job->sizes.size;
+}
+
 static mss_status summarise(Arena *arena, const GrowthJob *job, const PopulationRecord *records,
                             GrowthEstimate *estimate, mss_error *error) {
     const size_t count = job->sizes.populations;
@@ -200,6 +215,8 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
     for (size_t p = 0; p < count; p++)
         tally_merge(&weights, records[p].weights);
     estimate->heavy_tailed = few_carry(weights.largest, weights.mean, weights.count);
+    if (job->moment.other && job->moment.power > 0)
+        allow_for_bias(job, records, &weights, estimate);
     return MSS_OK;
 }
 

@@ -22,6 +22,7 @@ typedef struct GrowthEstimate {
     double hidden;       /* what it could add unseen, from a mode that has yet to take over */
     double steps_needed; /* before a fading start can show; 0 if the run had that many */
     bool heavy_tailed;   /* rare increments carry the mean, and the error cannot be trusted */
+    bool overrun; /* one path outweighed a whole population, so the value may be far too low */
 } GrowthEstimate;
 
 /* The steps in which the equation's fastest rate acts often enough for a start to fade visibly. */

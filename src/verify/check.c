@@ -74,18 +74,39 @@ static void leave_unchecked(Obstacle obstacle, CheckResult *result) {
         (Judgement){.outcome = INCONCLUSIVE, .obstacle = obstacle, .low = NAN, .high = NAN};
 }
 
+/* The equation's own paths are exact at any step, so the step is cut into `parts` in which the
+ * weights |Y|^P vary little. */
+static mss_status plan_exact_paths(Equation equation, double power, StepPlan *plan, double *parts,
+                                   bool *possible, mss_error *error) {
+    const double h = creal(node_value(equation.graph, equation.step));
+    TRY(plan_exact_solution(&equation, h, false, plan, possible, error));
+    double variance = 0;
+    for (size_t m = 1; *possible && m <= plan->noises; m++)
+        variance += h * pow(power * natural_norm(&plan->sizes, plan->terms[m].exponent), 2);
+    *parts = fmax(1, ceil(variance));
+    return *parts > 1 ? plan_exact_solution(&equation, h / *parts, false, plan, possible, error)
+                      : MSS_OK;
+}
+
+static void join_parts(double parts, GrowthEstimate *estimate) {
+    estimate->value *= parts;
+    estimate->error *= parts;
+    estimate->transient *= parts;
+    estimate->hidden *= parts;
+}
+
 /* A difference is called a contradiction only if it outlasts longer runs, the last without a guide.
  */
 static mss_status simulate(const Farm *farm, const Checklist *list, size_t index,
                            const Equation *equation, CheckResult *result, mss_error *error) {
     StepPlan plan;
     bool possible = true;
-    Equation whole = *equation;
+    double parts = 1;
     if (list->checks[index].scheme->definition)
         TRY(plan_create(equation, list->checks[index].scheme, false, &plan, error));
     else
-        TRY(plan_exact_solution(&whole, creal(node_value(whole.graph, whole.step)), false, &plan,
-                                &possible, error));
+        TRY(plan_exact_paths(*equation, list->checks[index].scheme->moment.power, &plan, &parts,
+                             &possible, error));
     if (!possible) {
         leave_unchecked(NO_EXACT_PATHS, result);
         return MSS_OK;
@@ -99,6 +120,7 @@ static mss_status simulate(const Farm *farm, const Checklist *list, size_t index
     for (int attempt = 1;; attempt++) {
         TRY(estimate_growth(farm && attempt > 1 ? &again : farm, &plan, &run, &result->estimate,
                             error));
+        join_parts(parts, &result->estimate);
         result->judgement = (list->as_released ? judge : judge_with_start)(
             &result->stability, &result->estimate, list->count);
         if (attempt == ATTEMPTS || !wants_longer(list, &plan, result))

@@ -32,8 +32,10 @@ Judgement judge(const Stability *stability, const GrowthEstimate *estimate, size
                  width = chance + estimate->transient;
     Judgement result = {
         .outcome = INCONCLUSIVE, .low = estimate->value - width, .high = estimate->value + width};
+    const bool heavy =
+        estimate->heavy_tailed || (estimate->overrun && !(stability->log_radius <= result.high));
     result.obstacle = stability->log_radius == INFINITY ? NO_FINITE_RADIUS
-                      : estimate->heavy_tailed          ? HEAVY_TAILS
+                      : heavy                           ? HEAVY_TAILS
                       : isnan(stability->log_radius)    ? NO_PREDICTION
                                                         : NO_OBSTACLE;
     if (result.obstacle != NO_OBSTACLE)
