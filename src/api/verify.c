@@ -5,6 +5,8 @@
 #include "simulate/population.h"
 #include "verify/samples.h"
 
+#include <string.h>
+
 /* The checks of a run, and the parameters that get a column. */
 typedef struct Verification {
     JobContext *job;
@@ -122,10 +124,19 @@ static mss_status run_and_report(Verification *v, bool many) {
                                 : MSS_OK;
 }
 
+static mss_status find_region(Verification *v) {
+    mss_error *error = v->job->error;
+    const mss_status status = region_find(v->job, &(Farm){0}, &v->region);
+    if (status != MSS_OK && error && strstr(error->message, "'verify' estimates"))
+        format_append(error->message, sizeof error->message,
+                      " at the study's point, without --sample or --plot");
+    return status;
+}
+
 static mss_status run_verify(JobContext *job) {
     Verification v = {.job = job};
     if (job->options.sample > 0 || job->options.with_region)
-        TRY(region_find(job, &(Farm){0}, &v.region));
+        TRY(find_region(&v));
     TRY(job->options.sample > 0 ? plan_sample(&v) : plan_places(&v, &HERE, 1));
     return run_and_report(&v, job->options.sample > 0);
 }

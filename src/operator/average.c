@@ -181,6 +181,11 @@ mss_status average_choose_directions(Average *a, double *lawson, mss_error *erro
     const bool implicit = q->analysis->system_count > 0;
     TRY(add_group(a, implicit, slopes, smooth ? gradients : NULL, origin, lawson, error));
     TRY(add_group(a, !implicit, slopes, smooth ? gradients : NULL, origin, lawson, error));
+    double values = 1;
+    for (size_t k = a->continuous; k < a->count; k++)
+        values *= (double)a->directions[k].measure.atoms.count;
+    if (values > MOST_RUNS)
+        return too_many(a, error);
     if (!(a->origins = NEW(a->owner->scratch, double, (a->count + 1) * a->basics)))
         return NO_MEMORY(error);
     vector_copy(a->basics, origin, a->origins + a->count * a->basics);

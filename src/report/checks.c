@@ -59,7 +59,8 @@ static void explain(mss_table *table, const Scheme *scheme, size_t count, bool m
         break;
     case NO_EXACT_PATHS:
         table_note(table, MSS_WARNING,
-                   "%s: its paths can be simulated only if its matrices commute; a scheme with a "
+                   "%s: its paths can be simulated only if its matrices commute, and up to 64 "
+                   "states; a scheme with a "
                    "small step can stand in for it",
                    subject);
         break;

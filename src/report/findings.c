@@ -54,9 +54,10 @@ static void describe_radius(mss_table *table, const char *name, const Stability 
                    "%s damps an equation that grows: its paths look calm, and are wrong.", name);
     else if (stability->verdict == UNSTABLE && !grows)
         table_note(table, MSS_FINDING,
-                   "%s %s at this step%s%s%s; 'msstab steps' finds the steps that are stable.",
+                   "%s %s at this step%s%s%s; 'msstab steps'%s finds the steps that are stable.",
                    name, baseline->linearity.affine ? "blows up" : "is unstable",
-                   decays ? ", though the " : "", decays ? subject : "", decays ? " decays" : "");
+                   decays ? ", though the " : "", decays ? subject : "", decays ? " decays" : "",
+                   baseline->moment.other ? " with this moment" : "");
     else if (stability->verdict == STABLE && decays &&
              stability->rate < NOTABLE_RATIO * exact->rate)
         table_note(table, MSS_FINDING,

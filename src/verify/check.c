@@ -79,6 +79,9 @@ static void leave_unchecked(Obstacle obstacle, CheckResult *result) {
 static mss_status plan_exact_paths(Equation equation, double power, StepPlan *plan, double *parts,
                                    bool *possible, mss_error *error) {
     const double h = creal(node_value(equation.graph, equation.step));
+    *possible = false;
+    if (equation.dimension > LARGEST_ODE_ORDER) /* each path needs exponentials of its own */
+        return MSS_OK;
     TRY(plan_exact_solution(&equation, h, false, plan, possible, error));
     double variance = 0;
     for (size_t m = 1; *possible && m <= plan->noises; m++)
