@@ -113,9 +113,8 @@ TEST(a_pole_leaves_the_moments_below_1) {
 }
 
 /* The second moment comes by another route, and the system's by a third. */
-TEST_EACH(every_scheme_agrees_with_its_other_routes, scheme_form_count()) {
-    const char *scheme = scheme_form(item),
-               *study = "drift: {linear: -1.2 + i, rest: 0.3}\n"
+static void compare_routes(const char *scheme) {
+    const char *study = "drift: {linear: -1.2 + i, rest: 0.3}\n"
                         "noise: [{linear: 0.6 + 0.2*i, rest: 0.4 - 0.5*i}]\nstep: 0.3";
     mss_table *table = NULL;
     if (mss_radius(study_of(study), SCHEMES(scheme), &table, NULL) != MSS_OK)
@@ -132,6 +131,11 @@ TEST_EACH(every_scheme_agrees_with_its_other_routes, scheme_form_count()) {
     }
     if (!strstr(scheme, "balanced")) /* whose norms are those of the whole system */
         ASSERT_CLOSE(factor(SYSTEM, scheme, 4), factor(ITS_FIRST_MODE, scheme, 4), 1e-9);
+}
+
+TEST(every_scheme_agrees_with_its_other_routes) {
+    for (size_t k = 0; k < scheme_form_count(); k++)
+        compare_routes(scheme_form(k));
 }
 
 TEST(a_scheme_may_have_any_function_of_the_increments) {
@@ -167,8 +171,11 @@ TEST(what_has_no_radius_points_to_verify) {
         "areas");
     ASSERT_CONTAINS(failure(mss_radius, "regions/heat.yaml", AT_MOMENT(8), MSS_BAD_INPUT),
                     "limit of 7");
-    ASSERT_CONTAINS(failure(mss_radius, "regions/heston.yaml", AT_MOMENT(4), MSS_BAD_INPUT),
-                    "roots");
+    ASSERT_CONTAINS(
+        failure(mss_radius,
+                "drift: {function: [1 - x1]}\nnoise: [{function: [sqrt(x1)]}]\nequilibrium: 1",
+                AT_MOMENT(4), MSS_BAD_INPUT),
+        "roots");
     ASSERT_CONTAINS(failure(mss_radius, SCALAR, AT_MOMENT(-1), MSS_BAD_INPUT), "-1");
     ASSERT_CONTAINS(failure(mss_moments, SCALAR, AT_MOMENT(4), MSS_BAD_INPUT), "only for");
     ASSERT_CONTAINS(failure(mss_steps, SCALAR, AT_MOMENT(0, .by_paths = 1), MSS_BAD_INPUT),

@@ -279,6 +279,7 @@ static mss_status refine(Integration *s, Level *level, mss_error *error) {
 
 static mss_status integrate(Integration *s, double reach, Level *level, mss_error *error) {
     const double p = s->mean->power;
+    *level = (Level){0};
     s->far = false;
     s->shift = 0;
     TRY(start(s, reach, error));

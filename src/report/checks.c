@@ -5,6 +5,39 @@
 /* The effort needed is itself an estimate, so the advice asks for more. */
 static const double EFFORT_MARGIN = 1.5;
 
+static void explain_other_moment(mss_table *table, const Scheme *scheme, const char *subject,
+                                 const CheckResult *hardest) {
+    const char *name = scheme->name;
+    const Wording words = wording_of(scheme->moment);
+    switch (hardest->judgement.obstacle) {
+    case NO_EXACT_PATHS:
+        table_note(table, MSS_WARNING,
+                   "%s: its paths can be simulated only if its matrices commute, and up to 64 "
+                   "states; a scheme with a "
+                   "small step can stand in for it",
+                   subject);
+        break;
+    case MAY_BE_INFINITE:
+        table_note(
+            table, MSS_WARNING,
+            "%s: the step has a pole, so the %s may be infinite whatever the estimate; clipped "
+            "increments would settle it",
+            subject, words.moment);
+        break;
+    default:
+        if (hardest->judgement.low > 0 || hardest->judgement.high < 0)
+            table_note(table, MSS_FINDING,
+                       "%s has no radius to confirm, but by its interval it is %s.", name,
+                       hardest->judgement.low > 0 ? words.unstable : words.stable);
+        else
+            table_note(table, MSS_WARNING,
+                       "%s has no radius to confirm, and its interval holds 1; more --paths or "
+                       "--time narrow it",
+                       name);
+        break;
+    }
+}
+
 static void explain(mss_table *table, const Scheme *scheme, size_t count, bool many,
                     const CheckResult *hardest) {
     const char *name = scheme->name;
@@ -58,30 +91,8 @@ static void explain(mss_table *table, const Scheme *scheme, size_t count, bool m
                    subject);
         break;
     case NO_EXACT_PATHS:
-        table_note(table, MSS_WARNING,
-                   "%s: its paths can be simulated only if its matrices commute, and up to 64 "
-                   "states; a scheme with a "
-                   "small step can stand in for it",
-                   subject);
-        break;
     case MAY_BE_INFINITE:
-        table_note(
-            table, MSS_WARNING,
-            "%s: the step has a pole, so the %s may be infinite whatever the estimate; clipped "
-            "increments would settle it",
-            subject, words.moment);
-        break;
-    case NO_PREDICTION:
-        if (hardest->judgement.low > 0 || hardest->judgement.high < 0)
-            table_note(table, MSS_FINDING,
-                       "%s has no radius to confirm, but by its interval it is %s.", name,
-                       hardest->judgement.low > 0 ? words.unstable : words.stable);
-        else
-            table_note(table, MSS_WARNING,
-                       "%s has no radius to confirm, and its interval holds 1; more --paths or "
-                       "--time narrow it",
-                       name);
-        break;
+    case NO_PREDICTION: explain_other_moment(table, scheme, subject, hardest); break;
     case BY_OTHER_MODES:
         table_note(table, MSS_FINDING,
                    "Neutral modes, such as conserved quantities, make a radius 1. There, confirmed "
