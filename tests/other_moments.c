@@ -162,6 +162,15 @@ TEST(systems_take_even_moments) {
                  15, 1e-12);
 }
 
+/* A clip that is never reached takes the step to quadrature. */
+TEST(the_expansion_of_a_power_agrees_with_quadrature) {
+    seed_random(4);
+    const char *study =
+        FORMAT("drift: %s\nnoise: [%s, %s]\nstep: 0.2", matrix_text(3, random_matrix(3, 1)),
+               matrix_text(3, random_matrix(3, 1)), matrix_text(3, random_matrix(3, 1)));
+    ASSERT_CLOSE(factor(study, "heun", 6), factor(study, "heun:clip=30", 6), 1e-10);
+}
+
 TEST(what_has_no_radius_points_to_verify) {
     const char *areas = "drift: -I\nnoise: [[[0, 1], [0, 0]], [[0, 0], [1, 0]]]\nstep: 1";
     ASSERT_CONTAINS(failure(mss_radius, SYSTEM, AT_MOMENT(3), MSS_BAD_INPUT), "'verify'");

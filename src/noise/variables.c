@@ -73,6 +73,10 @@ Distribution basic_distribution(const RandomVariables *variables, size_t basic) 
                                            : variables->own[basic - first_own(variables)];
 }
 
+bool basic_is_stand_in(const RandomVariables *variables, size_t basic) {
+    return 3 * variables->noises <= basic && basic < first_own(variables);
+}
+
 static size_t area_terms(size_t noises, size_t pair, BasicTerm *terms) {
     size_t k = 1;
     while (pair_index(0, k + 1) <= pair)

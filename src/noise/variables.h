@@ -57,6 +57,9 @@ size_t variable_count(const RandomVariables *variables, VariableKind kind);
 size_t basic_count(const RandomVariables *variables);
 Distribution basic_distribution(const RandomVariables *variables, size_t basic);
 
+/* Whether it is an r, which has the right moments only up to the second. */
+bool basic_is_stand_in(const RandomVariables *variables, size_t basic);
+
 /* weight h^(half_powers/2) times the product of `degree` basic variables. */
 typedef struct BasicTerm {
     double weight;

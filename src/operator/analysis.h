@@ -41,7 +41,7 @@ typedef struct Analysis {
     Node *normed;      /* by term: the matrices whose norms are the variables VAR_NORM, or NULL */
     bool sparse;       /* the equation is large and mostly zeros */
     Node sparse_drift; /* then its whole Ito drift */
-    /* For a moment other than the second, one of these; a scheme's kind is then BY_QUADRATURE. */
+    /* For a moment other than the second, one of these. The factors are still those of R. */
     bool scalar;         /* see scalar_moment.h; the factor leaves out exp(each term's `given`) */
     size_t tensor_power; /* see tensor_power.h */
     bool rough; /* for the caller to set: a few nodes will do for a quadrature, and poles do not

@@ -4,6 +4,7 @@
 #include "equation/norms.h"
 #include "noise/denominator.h"
 #include "operator/moment.h"
+#include "operator/power_series.h"
 
 #include <float.h>
 #include <math.h>
@@ -271,23 +272,25 @@ static mss_status check_moment(Assembler *assembler, double step, mss_error *err
     return status;
 }
 
-static mss_status assemble_power(Assembler *assembler, bool careful, FactorList *list,
-                                 mss_error *error) {
+static mss_status take_power(Assembler *assembler, FactorList *list, mss_error *error) {
     TensorPower power;
     TRY(check_moment(assembler, list->op.step, error));
     TRY(tensor_power_create(assembler->scratch, list->op.n, assembler->analysis->tensor_power,
                             &power, error));
-    if (is_generator(list)) {
-        TRY(copy_factors(assembler, list, &list->factors, error));
-        return tensor_power_of_generator(assembler->scratch, &power, list, error);
+    mss_status status = MSS_OK;
+    if (assembler->analysis->kind == BY_QUADRATURE) {
+        list->op.n = list->dimension = power.order;
+        list->relative_error *= (double)power.q;
+        list->norm_error *= (double)power.q;
+        status = quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch,
+                                &power, list, error);
+    } else if (is_generator(list)) {
+        status = tensor_power_of_generator(assembler->scratch, &power, list, error);
+    } else {
+        status = power_series_expand(assembler->scratch, assembler->analysis, &power, list, error);
     }
-    if (careful || may_magnify_rounding(assembler))
-        TRY(measure_step_error(assembler, list, error));
-    list->op.n = list->dimension = power.order;
-    list->relative_error *= (double)power.q;
-    list->norm_error *= (double)power.q;
-    return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, &power,
-                          list, error);
+    assembler->refused = status == MSS_BAD_INPUT;
+    return status;
 }
 
 mss_status assemble_scalar(Assembler *assembler, const Block *block, bool careful, Level *growth,
@@ -320,11 +323,11 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
                                                                    LARGEST_COUNTED_ARGUMENT))};
     if (list->op.infinite)
         return MSS_OK;
-    if (analysis->tensor_power > 0)
-        return assemble_power(assembler, careful, list, error);
     if (analysis->kind == BY_QUADRATURE) {
         if (careful || may_magnify_rounding(assembler))
             TRY(measure_step_error(assembler, list, error));
+        if (analysis->tensor_power > 0)
+            return take_power(assembler, list, error);
         return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, NULL,
                               list, error);
     }
@@ -332,6 +335,8 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
     TRY(copy_factors(assembler, list, &list->factors, error));
     if (careful || may_magnify_rounding(assembler))
         TRY(measure_errors(assembler, list, error));
+    if (analysis->tensor_power > 0)
+        return take_power(assembler, list, error);
     take_cross_terms(&analysis->equation, list);
     return analysis->kind == BY_RATIOS ? orthogonalise_terms(assembler, list, error) : MSS_OK;
 }

@@ -1,6 +1,7 @@
 #include "operator/expansion.h"
 
 #include "noise/polynomial.h"
+#include "operator/power_series.h"
 
 typedef struct Expansion {
     Ring ring;
@@ -240,14 +241,15 @@ mss_status expand_method(Analysis *analysis, mss_error *error) {
     if (step_uses(step) & 1U << VAR_AREA)
         TRY(check_areas(method, error));
     analysis->width = step->width;
-    TRY(expand_all(&e, method->clipped || analysis->scheme->moment.other, error));
-    if (e.ring.not_polynomial)
+    TRY(expand_all(&e, method->clipped || analysis->scalar, error));
+    if (e.ring.not_polynomial ||
+        (analysis->tensor_power > 0 && (analysis->denominator || !power_series_fits(analysis))))
         TRY(expand_all(&e, true, error));
     analysis->kind = analysis->denominator ? BY_RATIOS : BY_EXPANSION;
     for (size_t k = 0; k < step->width * step->width; k++)
         if (node_uses(step->graph, analysis->factors[k], USES_INCREMENTS))
             analysis->kind = BY_QUADRATURE;
-    if (analysis->scheme->moment.other)
+    if (analysis->scheme->moment.other && e.ring.opaque)
         analysis->kind = BY_QUADRATURE;
     else if (analysis->kind == BY_QUADRATURE && step->width > 1)
         return BAD_INPUT(

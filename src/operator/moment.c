@@ -5,13 +5,8 @@
 
 #include <math.h>
 
-/* Of the step. The areas have mean 0, so such a part changes a moment by its square. */
-static const double NO_AREAS = 1e-9;
-
 /* A mean over two variables takes some milliseconds, as do the second moments of so many states. */
 enum { LIKE_NESTED_MEANS = 20 };
-
-#define TO_VERIFY "; 'verify' estimates it by simulation"
 
 static bool is_even(double power) {
     return power > 0 && fmod(power, 2) == 0;
@@ -115,8 +110,5 @@ mss_status moment_check_areas(Integrand *q, Arena *scratch, double h, mss_error 
     vector_shift(n * n, steps[1].exponent - steps[0].exponent, room + n * n);
     return vector_distance(n * n, room, room + n * n) <= NO_AREAS * vector_largest(n * n, room)
                ? MSS_OK
-               : BAD_INPUT(
-                     error,
-                     "with these noises the step depends on their Levy areas, of which msstab has "
-                     "only second moments, so it has no radius for this moment" TO_VERIFY);
+               : BAD_INPUT(error, AREAS_REFUSED);
 }

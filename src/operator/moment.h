@@ -4,6 +4,14 @@
 
 #include "operator/integrand.h"
 
+/* Of the step. The areas have mean 0, so such a part changes a moment by its square. */
+#define NO_AREAS 1e-9
+
+#define TO_VERIFY "; 'verify' estimates it by simulation"
+#define AREAS_REFUSED                                                                              \
+    "with these noises the step depends on their Levy areas, of which msstab has only second "     \
+    "moments, so it has no radius for this moment" TO_VERIFY
+
 /* Before anything is made of the analysis' equation. */
 mss_status moment_prepare_equation(Analysis *analysis, mss_error *error);
 

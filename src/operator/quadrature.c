@@ -13,6 +13,9 @@ static const double NO_WEIGHT = -600, LARGEST_SCALE = 1000;
 /* Of a step in an increment, which few schemes pass. */
 static const double HIGH_DEGREE = 8;
 
+/* Nodes times the cube of a tensor power's order: about a minute in all. */
+static const double MOST_POWER_WORK = 2e9;
+
 /* A few seconds, and 2 GB. */
 static const double MOST_NODES = 2e6, MOST_DOUBLES = 2.5e8;
 
@@ -101,6 +104,11 @@ static mss_status choose_rules(Integral *integral, size_t *nodes, mss_error *err
                     &integral->rules[v], error));
         count *= (double)integral->rules[v].count;
     }
+    if (integral->power && count * pow((double)integral->power->order, 3) > MOST_POWER_WORK)
+        return BAD_INPUT(error,
+                         "this moment needs a quadrature over %zu random variables, which passes "
+                         "the limit for so many states; 'verify' estimates it by simulation",
+                         q->variables);
     if (count > MOST_NODES)
         return no_convergence(integral, error);
     *nodes = (size_t)count;
@@ -296,7 +304,7 @@ mss_status quadrature_run(Integrand *q, RuleCache *rules, Arena *scratch, const 
         for (size_t j = 0; j < n; j++)
             integral.probe[i * n + j] = (i == j) + cos((double)i) * cos((double)j);
     TRY(settle_levels(&integral, error));
-    /* Most powers are polynomials, for which the rules are exact. */
+    /* The order of a power magnifies errors, so the bound on them must not be loose. */
     list->relative_error += power ? 2 * integral.disagreement : RULES_AGREE * (double)q->variables;
     return collect_factors(&integral, error);
 }

@@ -56,27 +56,30 @@ mss_status tensor_power_create(Arena *arena, size_t n, size_t q, TensorPower *po
     return power->work ? MSS_OK : NO_MEMORY(error);
 }
 
+void tensor_power_raise(const TensorPower *power, size_t degree, const double *lower,
+                        const double *step, double *out) {
+    const Products *p = &power->degrees[degree];
+    const size_t n = power->n, order = p[1].count;
+    memset(out, 0, order * order * sizeof *out);
+    for (size_t row = 0; row < order; row++) {
+        const size_t pair = p[1].lower[row];
+        const double *before = lower + pair / n * p->count, *linear = step + pair % n * n,
+                     per_root = 1 / p->root[pair];
+        for (size_t k = 0; k < p->count; k++)
+            for (size_t j = 0; before[k] != 0 && j < n; j++)
+                out[row * order + p->raised[k * n + j]] +=
+                    per_root * before[k] * linear[j] * p->root[k * n + j];
+    }
+}
+
 ScaledMatrix tensor_power_of_step(const TensorPower *power, ScaledMatrix step) {
-    const size_t n = power->n;
-    ScaledMatrix now = {.entries = power->work};
-    double *next = power->work + power->order * power->order;
-    now.entries[0] = 1;
-    for (const Products *p = power->degrees; p < power->degrees + power->q; p++) {
-        const size_t order = p[1].count;
-        memset(next, 0, order * order * sizeof *next);
-        for (size_t row = 0; row < order; row++) {
-            const size_t pair = p[1].lower[row];
-            const double *lower = now.entries + pair / n * p->count,
-                         *linear = step.entries + pair % n * n, per_root = 1 / p->root[pair];
-            for (size_t k = 0; k < p->count; k++)
-                for (size_t j = 0; j < n; j++)
-                    next[row * order + p->raised[k * n + j]] +=
-                        per_root * lower[k] * linear[j] * p->root[k * n + j];
-        }
-        double *spare = now.entries;
+    ScaledMatrix now = step;
+    for (size_t degree = 1; degree < power->q; degree++) {
+        const size_t order = power->degrees[degree + 1].count;
+        double *next = power->work + degree % 2 * power->order * power->order;
+        tensor_power_raise(power, degree, now.entries, step.entries, next);
         now = (ScaledMatrix){next,
                              now.exponent + step.exponent + vector_normalise(order * order, next)};
-        next = spare;
     }
     return now;
 }

@@ -25,6 +25,11 @@ double tensor_order(size_t n, size_t q);
 mss_status tensor_power_create(Arena *arena, size_t n, size_t q, TensorPower *power,
                                mss_error *error);
 
+/* From what a step does to the products of a degree, what it does to those of the next. This is
+ * linear in either matrix. */
+void tensor_power_raise(const TensorPower *power, size_t degree, const double *lower,
+                        const double *step, double *out);
+
 /* What the step does to Z. The result is in the power's own memory. */
 ScaledMatrix tensor_power_of_step(const TensorPower *power, ScaledMatrix step);
 
