@@ -36,6 +36,8 @@ static mss_status check_list(const mss_options *o, MomentsTaken taken, mss_error
         return refuse_moments(o, error);
     if (taken == ONE_MOMENT && o->moment_count > 1)
         return BAD_INPUT(error, "only 'boundary' takes several moments; run this once for each");
+    if (o->prove && asks_for_others(o))
+        return BAD_INPUT(error, "--prove is for the second moment only; leave out one of the two");
     return o->by_paths && asks_for_others(o)
                ? BAD_INPUT(error, "--by-paths follows paths for a given time, and no moment; leave "
                                   "it out, and --moment 0 gives the steps at which paths decay")

@@ -262,7 +262,7 @@ static mss_status refine(Integration *s, Level *level, mss_error *error) {
                                 mean->rounding * per_level * mass;
         const Panel *panel = &s->panels[worst];
         const bool settled = total.error <= wanted + rounding;
-        if (!settled && s->count < MOST_PANELS &&
+        if (!settled && s->count > 0 && s->count < MOST_PANELS &&
             panel->to.at - panel->from.at > SUM_ROUNDING * fabs(panel->to.at)) {
             TRY(halve(s, &s->panels[worst], error));
             continue;

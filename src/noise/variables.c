@@ -10,14 +10,27 @@ const char *distribution_name(Distribution distribution) {
     return names[distribution];
 }
 
-double distribution_beta(Distribution distribution, size_t k) {
-    const double x = (double)k;
-    switch (distribution) {
-    case TWO_POINT: return k < 2 ? x : 0;
-    case THREE_POINT: return k < 3 ? x : 0;
-    case UNIFORM: return 3 * x * x / (4 * x * x - 1);
-    default: return x;
-    }
+/* Both are whole numbers. */
+static double beta_numerator(Distribution distribution, size_t k) {
+    const bool ended =
+        (distribution == TWO_POINT && k >= 2) || (distribution == THREE_POINT && k >= 3);
+    return ended ? 0 : (double)(distribution == UNIFORM ? 3 * k * k : k);
+}
+
+static double beta_denominator(Distribution distribution, size_t k) {
+    return distribution == UNIFORM ? 4 * (double)(k * k) - 1 : 1;
+}
+
+Node distribution_beta(Graph *graph, Distribution distribution, size_t k) {
+    const Node numerator = graph_constant(graph, beta_numerator(distribution, k));
+    return distribution == UNIFORM
+               ? graph_divide(graph, numerator,
+                              graph_constant(graph, beta_denominator(distribution, k)))
+               : numerator;
+}
+
+double distribution_beta_value(Distribution distribution, size_t k) {
+    return beta_numerator(distribution, k) / beta_denominator(distribution, k);
 }
 
 Node wiener_increment(Graph *graph, const RandomVariables *variables, size_t noise) {
@@ -75,6 +88,14 @@ Distribution basic_distribution(const RandomVariables *variables, size_t basic) 
 
 bool basic_is_stand_in(const RandomVariables *variables, size_t basic) {
     return 3 * variables->noises <= basic && basic < first_own(variables);
+}
+
+Node basic_weight(Graph *graph, const BasicTerm *term) {
+    if (!graph->exact)
+        return graph_constant(graph, term->weight);
+    const Node whole = graph_constant(graph, round(1 / (term->weight * term->weight)));
+    return graph_divide(graph, graph_constant(graph, copysign(1, term->weight)),
+                        graph_function(graph, OP_SQRT, whole));
 }
 
 static size_t area_terms(size_t noises, size_t pair, BasicTerm *terms) {

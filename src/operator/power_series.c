@@ -36,7 +36,7 @@ typedef struct Multiplication {
 static void linearise(Distribution distribution, size_t a, size_t b, double *now) {
     double before[MONOMIAL_DEGREES + 1] = {0}, root[MONOMIAL_DEGREES + 1];
     for (size_t k = 0; k <= a + b + 1; k++) {
-        root[k] = k > 0 ? sqrt(distribution_beta(distribution, k)) : 0;
+        root[k] = k > 0 ? sqrt(distribution_beta_value(distribution, k)) : 0;
         now[k] = k == a;
     }
     for (size_t degree = 0; degree < b; degree++) {
