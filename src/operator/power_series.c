@@ -34,7 +34,7 @@ typedef struct Multiplication {
 
 /* The coefficients of p_a p_b, by the recurrence of p_b in the operator "times x". */
 static void linearise(Distribution distribution, size_t a, size_t b, double *now) {
-    double before[MONOMIAL_DEGREES + 1] = {0}, root[MONOMIAL_DEGREES + 1];
+    double before[MONOMIAL_DEGREES + 1] = {0}, root[MONOMIAL_DEGREES + 1] = {0};
     for (size_t k = 0; k <= a + b + 1; k++) {
         root[k] = k > 0 ? sqrt(distribution_beta_value(distribution, k)) : 0;
         now[k] = k == a;
@@ -83,7 +83,7 @@ static mss_status add_products(Multiplication *m, const uint32_t *a, const uint3
                  of_a = *a / MONOMIAL_DEGREES == variable ? *a % MONOMIAL_DEGREES : 0,
                  of_b = *b / MONOMIAL_DEGREES == variable ? *b % MONOMIAL_DEGREES : 0,
                  high = larger(of_a, of_b), low = smaller(of_a, of_b);
-    double parts[MONOMIAL_DEGREES + 1];
+    double parts[MONOMIAL_DEGREES + 1] = {0};
     linearise(basic_distribution(m->variables, variable), high, low, parts);
     for (size_t degree = high - low; degree <= high + low; degree += 2) {
         done.factor[length] = degree > 0 ? (uint32_t)(variable * MONOMIAL_DEGREES + degree) : 0;
