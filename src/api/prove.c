@@ -14,11 +14,10 @@ mss_status begin_proofs(JobContext *job, Problem *exact) {
 
 static mss_status enclose(JobContext *job, Arena *arena, const Problem *exact, size_t index,
                           double estimate, Enclosure *enclosure) {
-    const Farm farm = farm_part(&job->farm, index, job->problem.schemes.count);
     const char *name = job->problem.schemes.schemes[index].name;
     Analysis analysis;
     *enclosure = (Enclosure){0};
-    if (exact->states.values)
+    if (exact->states.count > exact->equation.dimension)
         enclosure->obstacle = "the rank of a singular 'mass' is found only to rounding";
     else if (index >= exact->schemes.count || strcmp(exact->schemes.schemes[index].name, name) != 0)
         enclosure->obstacle = "the list of schemes depends on rounding; name them";
@@ -26,7 +25,7 @@ static mss_status enclose(JobContext *job, Arena *arena, const Problem *exact, s
         return MSS_OK;
     TRY(analysis_at(arena, &exact->equation, &HERE, &exact->schemes.schemes[index], &analysis,
                     job->error));
-    return enclose_radius(&analysis, estimate, &farm, enclosure, job->error);
+    return enclose_radius(&analysis, estimate, enclosure, job->error);
 }
 
 mss_status prove_radius(JobContext *job, const Problem *exact, size_t scheme, Stability *stability,

@@ -1,6 +1,7 @@
 #include "base/farm.h"
 
 #include "base/threads.h"
+#include "base/watch.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -18,14 +19,6 @@ Farm farm_part(const Farm *farm, size_t index, size_t count) {
     part.from = farm->from + share * (double)index;
     part.to = part.from + share;
     return part;
-}
-
-mss_status farm_report(const Farm *farm, double fraction, mss_error *error) {
-    return farm && farm->progress &&
-                   farm->progress(farm->from + (farm->to - farm->from) * fraction,
-                                  farm->progress_context)
-               ? FAIL(error, MSS_CANCELLED, "cancelled")
-               : MSS_OK;
 }
 
 /* A batch being worked on. The current wave is the tasks from `first` up to `end`. */
@@ -53,7 +46,8 @@ mss_status worker_report(Worker *worker, double task_fraction) {
         if (farm->progress(fraction, farm->progress_context))
             batch_run->cancelled = true;
     }
-    return batch_run->cancelled ? FAIL(&worker->error, MSS_CANCELLED, "cancelled") : MSS_OK;
+    return batch_run->cancelled ? FAIL(&worker->error, MSS_CANCELLED, "cancelled")
+                                : watch_poll(&worker->error);
 }
 
 static void work(void *context, size_t member) {

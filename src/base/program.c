@@ -1,6 +1,8 @@
 #include "base/program.h"
 
 #include "base/file.h"
+#include "base/threads.h"
+#include "base/watch.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -38,23 +40,17 @@ static int spawn(const Workspace *w, const char *const *arguments, pid_t *child)
     return failure;
 }
 
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 /* An interrupt may have reached this process alone, and then the child must be ended too. */
 static mss_status wait_for(pid_t child, Invocation *invocation, mss_error *error) {
     static const struct timespec pause = {.tv_nsec = 2000000}; /* a tenth of the fastest figure */
-    const double start = seconds_now();
+    const double start = clock_seconds();
     mss_status status = MSS_OK;
     int outcome = 0;
     while (waitpid(child, &outcome, WNOHANG) == 0) {
         if (status == MSS_OK)
-            status = farm_report(invocation->farm, 0, error);
+            status = watch_poll(error);
         if (status != MSS_OK || file_is_interrupted() ||
-            (invocation->seconds > 0 && seconds_now() - start > invocation->seconds))
+            (invocation->seconds > 0 && clock_seconds() - start > invocation->seconds))
             kill(child, SIGKILL);
         nanosleep(&pause, NULL);
     }

@@ -116,8 +116,7 @@ static mss_status find_lengths(const Subject *s, Algebra *a, Recursion recursion
                          .degree = 2 * s->analysis.drift_degree,
                          .calculus = calculus,
                          .on_edge = s->inquiry->scheme->lawson != PLAIN,
-                         .beyond = -real->x,
-                         .farm = s->inquiry->farm};
+                         .beyond = -real->x};
     for (query.measure = ITO; query.measure <= calculus; query.measure++) {
         Fact *fact = &facts[query.measure == ITO ? LENGTH : LENGTH_STRATONOVICH];
         if (real->counterexample.value)

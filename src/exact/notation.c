@@ -281,17 +281,23 @@ static void write_mode(const Pen *pen, Mode mode, size_t power, bool first) {
     const Ratio size = ratio_times(a, negative ? -1 : 1, mode.factor);
     size_t written = 0;
     write_sign(pen, negative, first);
+    Text factor = {0};
+    const bool shown = !ratio_equal(a, size, a->one) || (!grows && power == 0),
+               is_sum = shown && (draft_ratio(pen, size, &factor) ||
+                                  (!factor.failed && *factor.bytes == '-'));
+    if (shown && !is_sum) {
+        separate(pen, &written);
+        append(pen, &factor, false);
+    }
     if (grows) {
         separate(pen, &written);
         put(pen, "exp(", "e^{");
         write_top(pen, mode.exponent.top);
         put(pen, ")", "}");
     }
-    if (!ratio_equal(a, size, a->one) || (!grows && power == 0)) {
-        Text text = {0};
-        const bool is_sum = draft_ratio(pen, size, &text);
+    if (is_sum) {
         separate(pen, &written);
-        append(pen, &text, (is_sum || (!text.failed && *text.bytes == '-')) && (grows || !first));
+        append(pen, &factor, grows || !first);
     }
     if (power > 0) {
         separate(pen, &written);

@@ -3,11 +3,11 @@
 #ifndef MSS_EXACT_QUESTION_H
 #define MSS_EXACT_QUESTION_H
 
-#include "base/farm.h"
+#include "base/text.h"
 #include "exact/recursion.h"
 
-/* A point's coordinates are x, y, xi and yi. */
-enum { COORDINATES = 4 };
+/* A point's coordinates are x, y, xi and yi. Z3 gives them to so many decimals. */
+enum { COORDINATES = 4, POINT_DIGITS = 60 };
 
 typedef struct Question {
     Algebra *a;
@@ -25,7 +25,7 @@ bool write_question(const Question *question, Text *text);
 
 typedef enum Answer { NO_SUCH_POINT, SOME_POINT, NO_ANSWER, NO_Z3 } Answer;
 
-mss_status ask_z3(const Text *question, bool is_complex, double seconds, const Farm *farm,
-                  Answer *answer, double point[COORDINATES], mss_error *error);
+mss_status ask_z3(const Text *question, bool is_complex, double seconds, Answer *answer,
+                  fmpq *point, mss_error *error);
 
 #endif
