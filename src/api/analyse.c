@@ -1,5 +1,5 @@
 /* The job `analyse`: exact facts on the scalar test equation. */
-#include "api/job.h"
+#include "api/moment_option.h"
 #include "base/file.h"
 #include "base/sources.h"
 #include "base/watch.h"
@@ -147,6 +147,7 @@ mss_status mss_analyse(const mss_study *study, const mss_options *given, mss_tab
         return BAD_INPUT(error, "the place for the table is NULL");
     *table = NULL;
     TRY(copy_options(given, &options, error));
+    TRY(refuse_moments(&options, error));
     mss_table *result = calloc(1, sizeof *result);
     if (!result)
         return NO_MEMORY(error);
