@@ -1,6 +1,6 @@
 # make [all] | deps | test | figures | install | uninstall | dist | clean
 # make lint | format | sanitize | test-mpi | test-arm | bench | coverage | line-coverage | fuzz
-# make test-pip | test-octave
+# make test-pip | test-octave | test-browser
 #      (see docs/architecture.md)
 # Settings, also from config.mk: CC, CFLAGS, MPI=1, FLINT=0, PREFIX, DESTDIR, BUILD, BLAS_LIBS.
 # V=1 prints whole commands.
@@ -67,7 +67,7 @@ all: $(BUILD)/msstab $(BUILD)/libmsstab.a $(BUILD)/libmsstab.so
 
 deps:
 	@sh tools/deps.sh build exact $(if $(filter 1,$(MPI)),mpi) $(filter bench fuzz lint,$(MAKECMDGOALS)) \
-	    $(BINDINGS_DEPS) \
+	    $(BINDINGS_DEPS) $(if $(filter test-browser,$(MAKECMDGOALS)),browser) \
 	    $(if $(filter bench,$(MAKECMDGOALS)),xmds) $(if $(filter test-arm,$(MAKECMDGOALS)),arm)
 
 # Changes when the settings do, so that everything is built again.
