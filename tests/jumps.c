@@ -250,3 +250,15 @@ TEST_EACH(bad_jumps_are_refused, 7) {
                             MSS_BAD_INPUT),
                     cases[item][1]);
 }
+
+/* Without a Wiener process, em multiplies by 1 + x + J N, with a Poisson count N. */
+TEST(other_moments_are_left_to_verify) {
+    const char *study = "drift: -3\njumps: [{rate: 2, linear: 0.5}]\nstep: 0.25\nschemes: [em]";
+    const mss_options *first =
+        OPTIONS(.moments = (const double[]){1}, .moment_count = 1, .paths = 4000);
+    ASSERT_CONTAINS(failure(mss_radius, study, first, MSS_BAD_INPUT), "verify");
+    const mss_table *table = run(mss_verify, study, first);
+    ck_assert(isnan(number(table, 0, "radius")));
+    ck_assert(number(table, 0, "low") < 0.5 && 0.5 < number(table, 0, "high"));
+    ASSERT_CLOSE(number(table, 0, "estimate"), 0.5, 0.01);
+}

@@ -10,14 +10,27 @@ const char *distribution_name(Distribution distribution) {
     return names[distribution];
 }
 
-Node distribution_beta(Graph *graph, Distribution distribution, size_t k) {
-    const double x = (double)k;
-    if (distribution == UNIFORM)
-        return graph_divide(graph, graph_constant(graph, 3 * x * x),
-                            graph_constant(graph, 4 * x * x - 1));
+/* Both are whole numbers. */
+static double beta_numerator(Distribution distribution, size_t k) {
     const bool ended =
         (distribution == TWO_POINT && k >= 2) || (distribution == THREE_POINT && k >= 3);
-    return ended ? ZERO : graph_constant(graph, x);
+    return ended ? 0 : (double)(distribution == UNIFORM ? 3 * k * k : k);
+}
+
+static double beta_denominator(Distribution distribution, size_t k) {
+    return distribution == UNIFORM ? 4 * (double)(k * k) - 1 : 1;
+}
+
+Node distribution_beta(Graph *graph, Distribution distribution, size_t k) {
+    const Node numerator = graph_constant(graph, beta_numerator(distribution, k));
+    return distribution == UNIFORM
+               ? graph_divide(graph, numerator,
+                              graph_constant(graph, beta_denominator(distribution, k)))
+               : numerator;
+}
+
+double distribution_beta_value(Distribution distribution, size_t k) {
+    return beta_numerator(distribution, k) / beta_denominator(distribution, k);
 }
 
 Node wiener_increment(Graph *graph, const RandomVariables *variables, size_t noise) {
@@ -76,6 +89,10 @@ Distribution basic_distribution(const RandomVariables *variables, size_t basic) 
            : basic < 3 * variables->noises ? NORMAL
            : basic < first_own(variables)  ? TWO_POINT
                                            : variables->own[basic - first_own(variables)];
+}
+
+bool basic_is_stand_in(const RandomVariables *variables, size_t basic) {
+    return 3 * variables->noises <= basic && basic < first_own(variables);
 }
 
 Node basic_weight(Graph *graph, const BasicTerm *term) {

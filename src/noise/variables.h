@@ -32,6 +32,7 @@ const char *distribution_name(Distribution distribution);
 /* The monic orthogonal polynomials of its basic variable have x p_k = p_(k+1) + beta_k p_(k-1).
  * From the first k with beta_k = 0 on, they vanish. */
 Node distribution_beta(Graph *graph, Distribution distribution, size_t k);
+double distribution_beta_value(Distribution distribution, size_t k);
 
 typedef struct RandomVariables {
     size_t noises;
@@ -66,6 +67,9 @@ size_t variable_count(const RandomVariables *variables, VariableKind kind);
 /* Basic variable m, below the number of noises, is the x of noise m. */
 size_t basic_count(const RandomVariables *variables);
 Distribution basic_distribution(const RandomVariables *variables, size_t basic);
+
+/* Whether it is an r, which has the right moments only up to the second. */
+bool basic_is_stand_in(const RandomVariables *variables, size_t basic);
 
 /* weight h^(half_powers/2) times the product of `degree` basic variables. */
 typedef struct BasicTerm {

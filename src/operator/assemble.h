@@ -3,6 +3,7 @@
 #define MSS_OPERATOR_ASSEMBLE_H
 
 #include "operator/quadrature.h"
+#include "operator/scalar_moment.h"
 
 /* One thread's. */
 typedef struct Assembler {
@@ -11,6 +12,7 @@ typedef struct Assembler {
     DataMatrix *summands; /* what it reads: those of the block in hand */
     Integrand integrand;
     RuleCache rules;
+    ScalarMoment *scalar; /* if the analysis is */
     Arena *scratch;
     double axes[2], *norms, time;
     bool refused; /* the last failure is the scheme's, not just the point's */
@@ -35,6 +37,10 @@ mss_status assemble(Assembler *assembler, const Block *block, bool careful, Fact
  * starts at `time`. With `again`, only the time has changed since the last call. */
 mss_status assemble_at(Assembler *assembler, double time, bool again, bool careful,
                        FactorList *list, mss_error *error);
+
+/* In its place if the analysis is `scalar`, which needs no operator: the radius' logarithm. */
+mss_status assemble_scalar(Assembler *assembler, const Block *block, bool careful, Level *growth,
+                           mss_error *error);
 
 /* For all states of an analysis without axes, period or delay. `force_complex` is as in Evaluator.
  */

@@ -2,6 +2,7 @@
 
 #include "equation/timing.h"
 #include "noise/polynomial.h"
+#include "operator/power_series.h"
 
 typedef struct Expansion {
     Ring ring;
@@ -323,16 +324,19 @@ mss_status expand_method(Analysis *analysis, mss_error *error) {
     if (analysis->spans_steps)
         TRY(find_times(&e, error));
     analysis->width = step->width + analysis->tap_count;
-    TRY(expand_all(&e, method->clipped, error));
-    if (e.ring.not_polynomial)
+    TRY(expand_all(&e, method->clipped || analysis->scalar, error));
+    if (e.ring.not_polynomial ||
+        (analysis->tensor_power > 0 && (analysis->denominator || !power_series_fits(analysis))))
         TRY(expand_all(&e, true, error));
     analysis->kind = analysis->denominator ? BY_RATIOS : BY_EXPANSION;
     for (size_t k = 0; k < analysis->width * analysis->width; k++)
         if (node_uses(step->graph, analysis->factors[k], USES_INCREMENTS))
             analysis->kind = BY_QUADRATURE;
-    if (analysis->kind == BY_QUADRATURE && analysis->width > 1)
+    if (analysis->scheme->moment.other && e.ring.opaque)
+        analysis->kind = BY_QUADRATURE;
+    else if (analysis->kind == BY_QUADRATURE && analysis->width > 1)
         return BAD_INPUT(error, "a scheme that carries values, or has a delay, is analysed only if "
-                                "its step is a polynomial in the "
-                                "increments, so without 'clip' or implicit noise");
+                                "its step is a polynomial in the increments, so without 'clip' or "
+                                "implicit noise");
     return MSS_OK;
 }

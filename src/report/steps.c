@@ -1,5 +1,7 @@
 #include "report/steps.h"
 
+#include "report/wording.h"
+
 /* Of one curve: narrow resonances still show, and the script stays small. */
 enum { MOST_SAMPLES = 20000 };
 
@@ -64,7 +66,11 @@ mss_status draw_steps(const void *subject, Figure *figure, mss_error *error) {
     draw_level(figure, plot, THIN_LINE, 0, "the edge of stability");
     if (has_rate) {
         draw_level(figure, plot, LINE, rate, "exact");
-        figure_add_legend(figure, LINE, 0, "Exact solution");
+        figure_add_legend(
+            figure, LINE, 0,
+            list->schemes->moment.other
+                ? figure_text(figure, "Exact solution, %s", wording_of(list->schemes->moment).label)
+                : "Exact solution");
     }
     for (size_t k = 0; k < list->count; k++) {
         const StepSearch *search = &result->searches[k];

@@ -1,6 +1,7 @@
 #include "search/boundary.h"
 
 #include "equation/timing.h"
+#include "operator/moment.h"
 #include "search/plateau.h"
 #include "search/witnesses.h"
 
@@ -13,10 +14,11 @@ enum {
     MOST_FAST_POINTS = 1 << 19
 };
 
-size_t default_resolution(const Equation *equation) {
+size_t default_resolution(const Analysis *analysis) {
+    const Equation *equation = &analysis->equation;
     const bool costly = equation_is_delayed(equation) ||
                         (equation->period != ZERO && equation->dimension > LARGEST_CLOSED_FORM);
-    return smaller(default_boundary_cells(equation->dimension),
+    return smaller(default_boundary_cells(moment_like_states(analysis)),
                    costly ? MOST_CYCLE_CELLS : SIZE_MAX);
 }
 

@@ -95,6 +95,7 @@ typedef struct GrowthJob {
     RandomRow name;
     PopulationSizes sizes;
     uint64_t segment_steps;
+    MomentOrder moment;
 } GrowthJob;
 
 /* One population's. */
@@ -111,6 +112,7 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
         TRY(population_create(&worker->arena, job->plan, job->guide, job->sizes.size, &population,
                               &worker->error));
     worker->scratch = population;
+    population->moment = job->moment;
     RandomRow name = job->name;
     name.block = task;
     population_start(population, name, NULL);
@@ -121,7 +123,8 @@ static mss_status run_population(const void *context, Worker *worker, size_t tas
             if (segment >= SEGMENTS / 2)
                 tally_merge(&record->weights, (Tally){.count = (double)population->size,
                                                       .mean = population->mean_weight,
-                                                      .largest = population->largest_weight});
+                                                      .largest = population->largest_weight,
+                                                      .exponent = population->weight_exponent});
         }
         record->gains[segment] = population->log_mean;
         TRY(worker_report(worker, (double)(segment + 1) / SEGMENTS));
@@ -147,9 +150,35 @@ static double pooled_gain(const PopulationRecord *records, size_t count, size_t 
     return top + log(sum / (double)count);
 }
 
+/* For P = 0, where the gains are means of logarithms. */
+static double mean_gain(const PopulationRecord *records, size_t count, size_t segment,
+                        double *influence) {
+    double mean = 0;
+    for (size_t p = 0; p < count; p++)
+        mean += records[p].gains[segment] / (double)count;
+    for (size_t p = 0; isfinite(mean) && p < count; p++)
+        influence[p] = (records[p].gains[segment] - mean) / (double)(count - 1);
+    return mean;
+}
+
 /* The jackknife's. */
 static double standard_error(const double *influence, size_t count) {
     return sqrt(vector_dot(count, influence, influence) * (double)(count - 1) / (double)count);
+}
+
+/* The weights of a high moment vary so much that pooling leaves a bias. Each population's own is
+ * the gap between the logarithm of the mean weight and the mean of the logarithms. Pooling removes
+ * it while it adds up to little over a segment. */
+static void allow_for_bias(const GrowthJob *job, const PopulationRecord *records,
+                           const Tally *weights, GrowthEstimate *estimate) {
+    double gap = wide_log(tally_mean(weights)) + job->moment.power * M_LN2 * job->plan->log2_growth;
+    for (size_t p = 0; p < job->sizes.populations; p++)
+        for (size_t segment = SEGMENTS / 2; segment < SEGMENTS; segment++)
+            gap -=
+                records[p].gains[segment] / (estimate->steps / 2 * (double)job->sizes.populations);
+    if (isfinite(gap) && gap > 0)
+        estimate->error = hypot(estimate->error, gap * fmin(1, gap * (double)job->segment_steps));
+    estimate->overrun = weights->largest > weights->mean * (double)job->sizes.size;
 }
 
 static mss_status summarise(Arena *arena, const GrowthJob *job, const PopulationRecord *records,
@@ -163,7 +192,8 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
                                  .steps = 2 * window,
                                  .freedom = (double)(count - 1)};
     for (size_t segment = 0; segment < SEGMENTS; segment++) {
-        gains[segment] = pooled_gain(records, count, segment, influence);
+        gains[segment] = (moment_power(job->moment) > 0 ? pooled_gain : mean_gain)(
+            records, count, segment, influence);
         errors[segment] = standard_error(influence, count);
         if (segment >= SEGMENTS / 2) {
             estimate->value += gains[segment] / window;
@@ -181,7 +211,8 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
                                                    DRIFTING * errors[segment] / length));
     estimate->transient += ROUNDING * (1 + fabs(estimate->value));
     estimate->hidden =
-        (1 + log((double)job->plan->state_order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window;
+        (1 + log((double)job->plan->state_order) - (job->guide ? log(GUIDE_FLOOR) : 0)) / window *
+        (moment_degree(job->moment) / 2);
     /* An equation in which nothing moves has nothing to forget. */
     const double needed =
         has_direction(job->plan) && plan_stiffness(job->plan) > 0 ? steps_to_forget(job->plan) : 0;
@@ -190,12 +221,14 @@ static mss_status summarise(Arena *arena, const GrowthJob *job, const Population
     for (size_t p = 0; p < count; p++)
         tally_merge(&weights, records[p].weights);
     estimate->heavy_tailed = few_carry(weights.largest, weights.mean, weights.count);
-    const double unseen = plan_unseen_jumps(job->plan, weights.count);
+    const double unseen = plan_unseen_jumps(job->plan, weights.count, moment_power(job->moment));
     if (unseen > 0) {
         const double gain = log1p(unseen * exp(fmax(0, -estimate->value)));
         estimate->transient += gain;
         estimate->heavy_tailed |= gain > fabs(estimate->value);
     }
+    if (job->moment.other && job->moment.power > 0)
+        allow_for_bias(job, records, &weights, estimate);
     return MSS_OK;
 }
 
@@ -205,9 +238,11 @@ static mss_status estimate_in(Arena *arena, const Farm *farm, const StepPlan *pl
                      .name = {.seed = run->seed, .stream = GROWTH_STREAM + run->serial},
                      .sizes = population_sizes(run->paths, plan),
                      .segment_steps = divide_up(
-                         (uint64_t)steps_in_whole_periods(plan, (double)run->steps), SEGMENTS)};
+                         (uint64_t)steps_in_whole_periods(plan, (double)run->steps), SEGMENTS),
+                     .moment = run->moment};
     double *guide = NULL;
-    if (run->guided && !plan->first && !equation_spans_steps(&plan->equation) && plan->order > 1 &&
+    if (run->guided && moment_power(run->moment) >= 1 && !plan->first &&
+        !equation_spans_steps(&plan->equation) && plan->order > 1 &&
         plan->order <= LARGEST_GUIDED_ORDER)
         TRY(learn_guide(arena, plan, job.name, smaller(run->steps / 2 + 1, MOST_PILOT_STEPS),
                         &guide, error));

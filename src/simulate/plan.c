@@ -369,12 +369,12 @@ static double jump_norm(const StepPlan *plan, size_t jump) {
     return natural_norm(&plan->sizes, term->remainder) + term->supplied_norm;
 }
 
-double plan_unseen_jumps(const StepPlan *plan, double steps) {
+double plan_unseen_jumps(const StepPlan *plan, double steps, double power) {
     double sum = 0;
     for (size_t k = 0; k < plan->equation.jump_count; k++) {
         const double root = jump_root(&plan->equation, k), norm = jump_norm(plan, k);
-        if (root * root * plan->h * steps < FEW_JUMPS)
-            sum += plan->h * norm * (2 * root + norm);
+        if (root > 0 && root * root * plan->h * steps < FEW_JUMPS)
+            sum += plan->h * root * root * expm1(fmax(2, power) * log1p(norm / root));
     }
     return sum;
 }

@@ -93,7 +93,7 @@ double plan_stiffness(const StepPlan *plan);
 enum { FEW_JUMPS = 30 };
 
 /* What those that are so rare in so many steps could add to one step's growth. */
-double plan_unseen_jumps(const StepPlan *plan, double steps);
+double plan_unseen_jumps(const StepPlan *plan, double steps, double power);
 
 /* The steps that cover a time, where rounding alone adds none. */
 static inline double whole_steps(double time, double h) {

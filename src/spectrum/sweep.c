@@ -42,6 +42,8 @@ static size_t usual_chunk(const Sweep *sweep) {
     case BY_PROGRAMS: return lane_points_per_task(lanes->programs.largest);
     case BY_PERIOD: return LANES;
     default:
+        if (sweep->analysis.scalar)
+            return SCALAR_MOMENTS_PER_TASK;
         return points_per_task(sweep->analysis.equation.dimension,
                                sweep->analysis.kind == BY_QUADRATURE ||
                                    sweep->analysis.spans_steps ||
