@@ -1,5 +1,6 @@
 #include "verify/check.h"
 
+#include "equation/jumps.h"
 #include "equation/linearise.h"
 #include "simulate/convergence.h"
 #include "simulate/mesh_growth.h"
