@@ -23,10 +23,16 @@ static mss_status count_steps(const JobContext *job, const ConvergenceSpec *tria
 }
 
 static mss_status copy_at_step(JobContext *job, double h, Equation *copy) {
-    return equation_at(job->arena, &job->problem.equation,
-                       &(Place){.settings = &(Setting){.parameter = STEP_PARAMETER, .value = h},
-                                .setting_count = 1},
-                       copy, job->error);
+    const Place place = {.settings = &(Setting){.parameter = STEP_PARAMETER, .value = h},
+                         .setting_count = 1};
+    TRY(equation_at(job->arena, &job->problem.equation, &place, copy, job->error));
+    const double taken = creal(node_value(copy->graph, copy->step));
+    return fabs(taken - h) <= DIVISION_TOLERANCE * h
+               ? MSS_OK
+               : BAD_INPUT(job->error,
+                           "%s: the step %g does not divide the %s; choose steps that divide both "
+                           "it and the time",
+                           job->problem.file, h, copy->period != ZERO ? "period" : "delay");
 }
 
 /* The greatest, and at least 1. */
@@ -81,9 +87,12 @@ static mss_status prepare_reference(JobContext *job, double time, ExperimentResu
                            &reference->plan, job->error),
                job->error, "%s", trial->reference.name);
     } else {
+        const bool plain = copy.jump_count == 0 && !equation_spans_steps(&copy);
         return BAD_VALUE(job->error, trial->source,
-                         "only a linear equation with commuting matrices has an exact solution; "
-                         "add a reference, as in  reference: {scheme: platen15-dsl, step: 2^-14}");
+                         "only a linear equation with commuting matrices%s has an exact solution; "
+                         "add a reference, as in  reference: {scheme: %s, step: 2^-14}",
+                         plain ? "" : " and no jumps, period or delay",
+                         plain ? "platen15-dsl" : "em-dsl");
     }
     experiment->h = time / (double)experiment->steps;
     experiment->initial = initial_state(job->arena, &copy, initial, reference->plan.order);

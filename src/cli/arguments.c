@@ -114,6 +114,7 @@ static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     Arguments *a = p->arguments;
     mss_options *o = &a->options;
     switch (id) {
+    case FLAG_MOMENT: return mss_evaluate(text, &a->moments[o->moment_count++], p->error);
     case FLAG_SIZE: return read_grid_size(p, text, o);
     case FLAG_RESOLUTION: return read_size(p, text, &o->resolution);
     case FLAG_RANGE: return read_range(p, text, o);
@@ -138,6 +139,7 @@ static mss_status apply(ArgumentReader *p, FlagId id, const char *text) {
     case FLAG_BY_PATHS: o->by_paths = 1; break;
     case FLAG_CHECKPOINT: o->checkpoint = text; break;
     case FLAG_OUT: a->options.folder = text; break;
+    case FLAG_PLOT_RATE: o->plot_rate = 1; break;
     case FLAG_FIGURES: o->figures = text; break;
     case FLAG_PLOT: a->plot = text; break;
     case FLAG_OUTPUT: a->output = strcmp(text, "-") == 0 ? NULL : text; break;
@@ -200,6 +202,8 @@ static mss_status check_complete(const ArgumentReader *p) {
         if (p->seen[id] && !flag_suits(&FLAG_LIST[id], a->command))
             return BAD_INPUT(p->error, "'%s' does not take --%s; see 'msstab %s --help'", name,
                              FLAG_LIST[id].name, name);
+    if (a->options.plot_rate && !a->plot)
+        return BAD_INPUT(p->error, "--plot-rate changes only the figure; add --plot FILE");
     if (!a->operand && a->command < ANALYSE)
         return BAD_INPUT(p->error,
                          "'%s' needs a study file; 'msstab init' prints one to start from", name);
@@ -216,7 +220,8 @@ mss_status parse_arguments(int count, char **words, Arguments *arguments, mss_er
         room += 2 * (strlen(words[k]) + sizeof "step=");
     p.spare = arguments->copies = malloc(room);
     arguments->lists = calloc(COUNT(p.lists) * ((size_t)count + 1), sizeof *arguments->lists);
-    if (!arguments->copies || !arguments->lists)
+    arguments->options.moments = arguments->moments = calloc((size_t)count + 1, sizeof(double));
+    if (!arguments->copies || !arguments->lists || !arguments->moments)
         return FAIL(error, MSS_NO_MEMORY, "out of memory");
     for (size_t list = 0; list < COUNT(p.lists); list++)
         p.lists[list] = arguments->lists + list * ((size_t)count + 1);
@@ -250,5 +255,6 @@ mss_status parse_arguments(int count, char **words, Arguments *arguments, mss_er
 
 void arguments_free(Arguments *arguments) {
     free(arguments->lists);
+    free(arguments->moments);
     free(arguments->copies);
 }

@@ -5,7 +5,9 @@
 #include "cli/arguments.h"
 
 typedef enum FlagId {
+    FLAG_MOMENT,
     FLAG_SIZE,
+    FLAG_PLOT_RATE,
     FLAG_RESOLUTION,
     FLAG_RANGE,
     FLAG_RATE_ERROR,

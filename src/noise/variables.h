@@ -11,7 +11,13 @@
  *     h (y ^ x/sqrt(12) + z ^ y/sqrt(60) + r/sqrt(20))
  *
  * That r is not normal, but is uncorrelated with all else and has the same variance whatever dW and
- * dZ are. So the second moments of a step that is linear in the areas come out exact. */
+ * dZ are. So the second moments of a step that is linear in the areas come out exact.
+ *
+ * A jump of rate R has one, the first Charlier polynomial q of its Poisson count:
+ *
+ *     dN/sqrt(R) = sqrt(R) h + sqrt(h) q
+ *
+ * Steps are linear in q, so its higher moments, which depend on R h, never count. */
 #ifndef MSS_NOISE_VARIABLES_H
 #define MSS_NOISE_VARIABLES_H
 
@@ -26,12 +32,14 @@ const char *distribution_name(Distribution distribution);
 /* The monic orthogonal polynomials of its basic variable have x p_k = p_(k+1) + beta_k p_(k-1).
  * From the first k with beta_k = 0 on, they vanish. */
 Node distribution_beta(Graph *graph, Distribution distribution, size_t k);
+double distribution_beta_value(Distribution distribution, size_t k);
 
 typedef struct RandomVariables {
     size_t noises;
     Distribution wiener; /* of dW; if not NORMAL, there is no dZ and no area */
     Distribution *own;
-    size_t own_count;
+    size_t own_count, jumps;
+    const double *jump_roots; /* of their rates; only samples need them */
 } RandomVariables;
 
 /* Noises count from 0. A noise that the equation does not have gives ZERO. */
@@ -41,6 +49,9 @@ Node wiener_integral(Graph *graph, const RandomVariables *variables, size_t nois
 /* Ito's I_jk, with j the inner one. */
 Node iterated_integral(Graph *graph, const RandomVariables *variables, Node step, size_t j,
                        size_t k);
+
+/* dN/sqrt(R), for root = sqrt(R). The variable VAR_DN is that less its mean. */
+Node jump_increment(Graph *graph, Node step, Node root, size_t jump);
 
 /* One more, independent of all others. */
 Node add_own_variable(Graph *graph, RandomVariables *variables, Distribution distribution);
@@ -56,6 +67,9 @@ size_t variable_count(const RandomVariables *variables, VariableKind kind);
 /* Basic variable m, below the number of noises, is the x of noise m. */
 size_t basic_count(const RandomVariables *variables);
 Distribution basic_distribution(const RandomVariables *variables, size_t basic);
+
+/* Whether it is an r, which has the right moments only up to the second. */
+bool basic_is_stand_in(const RandomVariables *variables, size_t basic);
 
 /* weight h^(half_powers/2) times the product of `degree` basic variables. */
 typedef struct BasicTerm {

@@ -3,6 +3,8 @@
 #include "base/wide.h"
 #include "equation/norms.h"
 #include "noise/denominator.h"
+#include "operator/moment.h"
+#include "operator/power_series.h"
 
 #include <float.h>
 #include <math.h>
@@ -27,6 +29,19 @@ static size_t block_count(const Analysis *analysis) {
     return analysis->factor_count * analysis->width * analysis->width;
 }
 
+static mss_status create_scalar(Assembler *assembler, Arena *arena, mss_error *error) {
+    ScalarMoment *scalar = assembler->scalar = NEW(arena, ScalarMoment, 1);
+    if (!scalar)
+        return NO_MEMORY(error);
+    *scalar = (ScalarMoment){.analysis = assembler->analysis,
+                             .integrand = &assembler->integrand,
+                             .rules = &assembler->rules,
+                             .scratch = assembler->scratch};
+    panel_rule_create(&scalar->rule);
+    return line_create(arena, &assembler->evaluator, &assembler->analysis->method.step.variables,
+                       &scalar->line, error);
+}
+
 mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
                             const Analysis *analysis, mss_error *error) {
     const Method *method = &analysis->method;
@@ -44,7 +59,7 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
         *next++ = analysis->factors[j];
     for (size_t m = 0; analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
         *next++ = method->terms[m].given;
-    for (size_t m = 0; analysis->kind == BY_RATIOS && m < method->term_count; m++)
+    for (size_t m = 0; analysis->kind == BY_RATIOS && m <= method->step.variables.noises; m++)
         *next++ = analysis->denominator[m];
     for (size_t k = 0; k < analysis->system_count; k++)
         for (size_t i = 0; i < analysis->systems[k].size * analysis->systems[k].size; i++)
@@ -65,6 +80,8 @@ mss_status assembler_create(Assembler *assembler, Arena *arena, Arena *scratch,
     assembler->evaluator.variables[VAR_AXIS] = assembler->axes;
     assembler->evaluator.variables[VAR_TIME] = &assembler->time;
     assembler->evaluator.variables[VAR_NORM] = assembler->norms;
+    if (analysis->scalar)
+        TRY(create_scalar(assembler, arena, error));
     return analysis->kind == BY_QUADRATURE
                ? integrand_create(&assembler->integrand, arena, analysis, &assembler->evaluator,
                                   error)
@@ -152,10 +169,14 @@ mss_status assembler_step(Assembler *assembler, double *step, mss_error *error) 
                : BAD_INPUT(error, "the step is not positive here");
 }
 
-static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
+static void load_block(Assembler *assembler, const Block *block) {
     for (size_t k = 0; block->summands && k < assembler->analysis->summands.count; k++)
         assembler->summands[k] = block->summands[k];
     assembler->evaluator.dimension = block->dimension;
+}
+
+static mss_status evaluate_block(Assembler *assembler, const Block *block, mss_error *error) {
+    load_block(assembler, block);
     if (assembler->analysis->kind == BY_QUADRATURE)
         integrand_set(&assembler->integrand, 1, 0);
     return evaluator_run(&assembler->evaluator, error);
@@ -173,7 +194,7 @@ mss_status assembler_check_exponents(Assembler *assembler, double step, mss_erro
     size_t present = 0;
     for (size_t m = 0; assembler->analysis->kind == BY_QUADRATURE && m < method->term_count; m++)
         present += !is_zero(method->terms[m].given);
-    if (present < 2)
+    if (present < 2 || assembler->scalar)
         return MSS_OK;
     double **matrices = NEW(assembler->scratch, double *, method->term_count);
     if (!matrices)
@@ -208,7 +229,7 @@ static mss_status orthogonalise_terms(const Assembler *assembler, FactorList *li
                                       mss_error *error) {
     const Analysis *analysis = assembler->analysis;
     const size_t size = list->op.n * list->op.n, count = list->count,
-                 noises = analysis->equation.term_count - 1;
+                 noises = wiener_count(&analysis->equation);
     double *parts = NEW(assembler->scratch, double, noises + 1), *lower = NULL;
     if (!parts)
         return NO_MEMORY(error);
@@ -235,6 +256,60 @@ static mss_status orthogonalise_terms(const Assembler *assembler, FactorList *li
     return MSS_OK;
 }
 
+static bool uses_areas(const Analysis *analysis) {
+    bool used = false;
+    for (size_t j = 0; j < block_count(analysis); j++)
+        used |= node_uses(analysis->equation.graph, analysis->factors[j], 1U << VAR_AREA);
+    return used;
+}
+
+/* For a moment other than the second, after a whole run. */
+static mss_status check_moment(Assembler *assembler, double step, mss_error *error) {
+    const Analysis *analysis = assembler->analysis;
+    mss_status status = MSS_OK;
+    if (analysis->tensor_power > 0)
+        status = moment_check_size(analysis, analysis->width * assembler->evaluator.order, error);
+    if (status == MSS_OK && uses_areas(analysis))
+        status = moment_check_areas(&assembler->integrand, assembler->scratch, step, error);
+    assembler->refused = status != MSS_OK;
+    return status;
+}
+
+static mss_status take_power(Assembler *assembler, FactorList *list, mss_error *error) {
+    TensorPower power;
+    TRY(check_moment(assembler, list->op.step, error));
+    TRY(tensor_power_create(assembler->scratch, list->op.n, assembler->analysis->tensor_power,
+                            &power, error));
+    mss_status status = MSS_OK;
+    if (assembler->analysis->kind == BY_QUADRATURE) {
+        list->op.n = list->dimension = power.order;
+        list->relative_error *= (double)power.q;
+        list->norm_error *= (double)power.q;
+        status = quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch,
+                                &power, list, error);
+    } else if (is_generator(list)) {
+        status = tensor_power_of_generator(assembler->scratch, &power, list, error);
+    } else {
+        status = power_series_expand(assembler->scratch, assembler->analysis, &power, list, error);
+    }
+    assembler->refused = status == MSS_BAD_INPUT;
+    return status;
+}
+
+mss_status assemble_scalar(Assembler *assembler, const Block *block, bool careful, Level *growth,
+                           mss_error *error) {
+    const double step = creal(assembler->evaluator.scalars[assembler->analysis->equation.step]);
+    load_block(assembler, block);
+    TRY(evaluator_find_order(&assembler->evaluator, error));
+    if (uses_areas(assembler->analysis)) {
+        TRY(evaluator_run(&assembler->evaluator, error));
+        TRY(check_moment(assembler, step, error));
+    }
+    const mss_status status = scalar_moment_growth(assembler->scalar, step, careful, growth, error);
+    assembler->refused = assembler->scalar->refused;
+    return status;
+}
+
 static mss_status list_factors(Assembler *assembler, bool careful, FactorList *list,
                                mss_error *error) {
     const Analysis *analysis = assembler->analysis;
@@ -253,13 +328,17 @@ static mss_status list_factors(Assembler *assembler, bool careful, FactorList *l
     if (analysis->kind == BY_QUADRATURE) {
         if (careful || may_magnify_rounding(assembler))
             TRY(measure_step_error(assembler, list, error));
-        return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, list,
-                              error);
+        if (analysis->tensor_power > 0)
+            return take_power(assembler, list, error);
+        return quadrature_run(&assembler->integrand, &assembler->rules, assembler->scratch, NULL,
+                              list, error);
     }
     list->exponent = is_generator(list) ? 0 : common_exponent(assembler);
     TRY(copy_factors(assembler, list, &list->factors, error));
     if (careful || may_magnify_rounding(assembler))
         TRY(measure_errors(assembler, list, error));
+    if (analysis->tensor_power > 0)
+        return take_power(assembler, list, error);
     take_cross_terms(&analysis->equation, list);
     return analysis->kind == BY_RATIOS ? orthogonalise_terms(assembler, list, error) : MSS_OK;
 }

@@ -7,7 +7,8 @@
 #include "spectrum/sweep.h"
 #include "study/problem.h"
 
-void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium);
+void describe_linearity(mss_table *table, const Linearity *linearity, bool has_equilibrium,
+                        MomentOrder moment);
 
 /* Says which states the constraints give, if there are any. */
 void describe_constraints(mss_table *table, const Problem *problem);
@@ -18,6 +19,12 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
                         const char *consequence, const char *where, mss_error *error);
 
 void report_neutrality(mss_table *table, Neutrality neutrality);
+
+/* Warns of jumps that so many paths hardly meet up to that time. */
+void warn_of_rare_jumps(mss_table *table, const Equation *equation, const char *scheme,
+                        uint64_t paths, double time);
+
+void warn_of_long_history(mss_table *table, const char *scheme);
 
 /* What to add to a warning that paths blew up; often empty. */
 const char *loss_hint(const Equation *equation);

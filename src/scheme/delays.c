@@ -34,8 +34,9 @@ mss_status method_check_times(const Equation *equation, const Scheme *scheme, co
     bool *noisy = NEW(step->graph->arena, bool, step->count);
     if (!noisy)
         return NO_MEMORY(error);
-    if (equation_is_delayed(equation) && ((scheme->lawson == FULL_LAWSON && step->term_count > 1) ||
-                                          !takes_noise_at_start(step, noisy)))
+    if (equation_is_delayed(equation) &&
+        ((scheme->lawson == FULL_LAWSON && step->variables.noises > 0) ||
+         !takes_noise_at_start(step, noisy)))
         return BAD_INPUT(error,
                          "a delay needs a scheme that uses the noise only at a step's start; take "
                          "exact, em, em-dsl, theta-maruyama, split-step, weak-euler, setd1, "

@@ -1,5 +1,6 @@
 #include "search/timescales.h"
 
+#include "operator/moment.h"
 #include "operator/sparse_operator.h"
 
 #include <stdlib.h>
@@ -86,6 +87,8 @@ mss_status timescales_of(Arena *arena, const Analysis *exact, double rate, Times
     for (size_t i = 0; i < scales->order; i++)
         scales->fastest_mode = fmax(scales->fastest_mode, hypot(scales->drift_modes.real[i],
                                                                 scales->drift_modes.imaginary[i]));
+    if (exact->equation.jump_count > 0) /* many small ones act as a drift */
+        scales->fastest = fmax(scales->fastest, scales->fastest_mode);
     scales->fastest_mode =
         fmax(scales->fastest_mode, (exact->spans_steps ? 1 : SLOWEST_DRIFT) * scales->fastest);
     return MSS_OK;
@@ -247,7 +250,9 @@ static mss_status resolve_polynomial(const Sweep *sweep, double fineness, Sample
 mss_status sample_steps(Arena *arena, const Timescales *scales, const Sweep *sweep, double from,
                         double to, size_t resolution, double **steps, size_t *count,
                         mss_error *error) {
-    const StepEffort effort = step_effort(scales->order);
+    const StepEffort effort =
+        step_effort(sweep->analysis.scheme->moment.other ? moment_like_states(&sweep->analysis)
+                                                         : scales->order);
     const size_t degree = sweep->analysis.drift_degree;
     const double fineness = resolution > 0 ? (double)resolution : effort.resolution;
     const bool lawson = sweep->analysis.scheme->lawson != PLAIN;

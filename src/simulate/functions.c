@@ -1,6 +1,7 @@
 #include "simulate/functions.h"
 
 #include "expr/flatten.h"
+#include "simulate/supply.h"
 
 static mss_status real_form(const StepPlan *plan, const Node *nodes, size_t count, Flat **flat,
                             mss_error *error) {
@@ -57,6 +58,9 @@ static mss_status feed_back(StepPlan *plan, size_t m, const double *feedback, co
     const PlanTerm *noise = &plan->terms[m];
     const size_t n = plan->order;
     add_image(graph, n, feedback, noise->function, drift);
+    if (varies_in_time(graph, plan->method.terms[m].feedback))
+        TRY(add_supplied_image(plan, plan->method.terms[m].feedback, noise->function, drift,
+                               error));
     if (plan->method.conversion == 0)
         return MSS_OK;
     Node *state = NEW(graph->arena, Node, n),
@@ -66,6 +70,9 @@ static mss_status feed_back(StepPlan *plan, size_t m, const double *feedback, co
     for (size_t i = 0; i < n; i++)
         state[i] = graph_variable(graph, VAR_STATE, i);
     add_image(graph, n, whole, state, value);
+    const Term *given = &plan->equation.terms[m];
+    if (equation_spans_steps(&plan->equation))
+        TRY(add_supplied_term(plan, term_matrix(graph, given), given->delayed, value, error));
     TRY(differentiate(plan, m, error));
     for (const Partial *p = noise->jacobian.partials;
          p && p < noise->jacobian.partials + noise->jacobian.count; p++)
@@ -105,11 +112,28 @@ mss_status plan_functions(const Equation *equation, double *const *feedbacks, do
         if (m == 0)
             continue;
         TRY(find_support(plan, &plan->terms[m], error));
-        TRY(feed_back(plan, m, feedbacks[m], wholes[m], drift, error));
+        if (m <= plan->noises)
+            TRY(feed_back(plan, m, feedbacks[m], wholes[m], drift, error));
     }
     for (size_t i = 0; drift && i < n; i++)
         if (drift[i] != ZERO)
             plan->terms[0].function = drift;
+    return MSS_OK;
+}
+
+mss_status plan_supplied_functions(StepPlan *plan, mss_error *error) {
+    Graph *graph = plan->method.graph;
+    for (size_t m = 0; m < plan->method.term_count; m++) {
+        const MethodTerm *given = &plan->method.terms[m];
+        PlanTerm *term = &plan->terms[m];
+        if (!varies_in_time(graph, given->remainder) && is_zero(given->delayed))
+            continue;
+        if (!term->function && !(term->function = NEW(graph->arena, Node, plan->order)))
+            return NO_MEMORY(error);
+        TRY(add_supplied_term(plan, given->remainder, given->delayed, term->function, error));
+        term->jacobian = (Jacobian){0};
+        term->support = (Support){0};
+    }
     return MSS_OK;
 }
 

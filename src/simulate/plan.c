@@ -1,13 +1,15 @@
 #include "simulate/plan.h"
 
 #include "base/wide.h"
+#include "equation/jumps.h"
 #include "equation/sparse.h"
-#include "equation/timing.h"
+#include "equation/survey.h"
 #include "linalg/exponential.h"
 #include "linalg/factor.h"
 #include "simulate/demand.h"
 #include "simulate/functions.h"
 #include "simulate/sparse_maps.h"
+#include "simulate/supply.h"
 
 #include <string.h>
 
@@ -50,6 +52,12 @@ static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_e
                                    ? term_matrix(graph, &equation->terms[m])
                                    : ZERO_MATRIX;
     }
+    for (size_t k = 0; k < kinds * count; k++)
+        nodes[k] = varies_in_time(graph, nodes[k]) ? ZERO_MATRIX : nodes[k];
+    TermSurvey survey = {0};
+    if (equation_spans_steps(equation))
+        TRY(survey_terms(arena, equation, NULL, CLOSE_SURVEY, &survey, error));
+    plan->order = survey.is_complex ? 2 * plan->dimension : plan->order;
     TRY(evaluate_matrices(arena, graph, plan->dimension, nodes, kinds * count, &plan->order,
                           matrices, error));
     TRY(state_sizes(arena, &plan->bare, plan->order, NULL, &plan->sizes, error));
@@ -58,9 +66,12 @@ static mss_status evaluate_terms(const Equation *equation, StepPlan *plan, mss_e
         plan->terms[m] = (PlanTerm){.remainder = matrices[m],
                                     .exponent = matrices[count + m],
                                     .callback = equation->terms[m].callback};
-    return plan->linear
-               ? MSS_OK
-               : plan_functions(equation, matrices + 3 * count, matrices + 4 * count, plan, error);
+    if (!plan->linear)
+        TRY(plan_functions(equation, matrices + 3 * count, matrices + 4 * count, plan, error));
+    if (!equation_spans_steps(equation))
+        return MSS_OK;
+    TRY(plan_supply(plan, error));
+    return plan_supplied_functions(plan, error);
 }
 
 static mss_status note_scalar(StepPlan *plan, Node node, mss_error *error) {
@@ -211,7 +222,7 @@ static mss_status evaluate_transport(const StepPlan *plan, const Transport *tran
 static mss_status compute_transports(StepPlan *plan, mss_error *error) {
     const Graph *graph = plan->method.graph;
     const size_t n = plan->order;
-    bool may_rescale = plan->linear;
+    bool may_rescale = plan->linear && !plan->taps;
     for (size_t k = 0; k < plan->transport_count; k++)
         may_rescale &= is_constant(graph, plan->transports[k].spans[0]);
     for (size_t k = 0; k < plan->transport_count; k++) {
@@ -297,6 +308,15 @@ static mss_status prepare_implicit_stages(StepPlan *plan, mss_error *error) {
     return MSS_OK;
 }
 
+static mss_status note_jump_roots(StepPlan *plan, mss_error *error) {
+    const Equation *equation = &plan->equation;
+    double *roots = NEW(equation->graph->arena, double, equation->jump_count);
+    for (size_t k = 0; roots && k < equation->jump_count; k++)
+        roots[k] = jump_root(equation, k);
+    plan->method.step.variables.jump_roots = roots;
+    return roots ? MSS_OK : NO_MEMORY(error);
+}
+
 static mss_status plan_with(const Equation *equation, const Scheme *scheme, WhichStep which,
                             bool force_complex, bool sparse, StepPlan *plan, mss_error *error) {
     const Graph *graph = equation->graph;
@@ -305,7 +325,7 @@ static mss_status plan_with(const Equation *equation, const Scheme *scheme, Whic
                        .bare = *equation,
                        .name = scheme->name,
                        .dimension = d,
-                       .noises = equation->term_count - 1,
+                       .noises = wiener_count(equation),
                        .order = force_complex || functions_use(equation, USES_COMPLEX) ? 2 * d : d,
                        .h = creal(node_value(graph, equation->step)),
                        .newton_steps = scheme->newton_steps,
@@ -316,11 +336,12 @@ static mss_status plan_with(const Equation *equation, const Scheme *scheme, Whic
     if (!(plan->h > 0))
         return BAD_INPUT(error, "the step is not positive here");
     TRY(method_build(equation, scheme, which, &plan->method, error));
+    TRY(note_jump_roots(plan, error));
     plan->clip = scheme->clipped ? creal(node_value(graph, plan->method.clip)) : INFINITY;
     if (!(plan->clip > 0))
         return BAD_INPUT(error, "'clip' is not positive here");
     TRY(sparse ? plan_sparse_terms(plan, error) : evaluate_terms(equation, plan, error));
-    plan->state_order = plan->order * plan->method.step.width;
+    plan->state_order = plan->order * (plan->method.step.width + plan->history);
     TRY(plan_demand(plan, error));
     TRY(survey_transports(plan, error));
     TRY(survey_scalars(plan, error));
@@ -334,8 +355,6 @@ static mss_status plan_with(const Equation *equation, const Scheme *scheme, Whic
 
 mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichStep which,
                          bool force_complex, StepPlan *plan, mss_error *error) {
-    if (equation_spans_steps(equation))
-        return BAD_INPUT(error, "paths and moments are not yet computed with a period or a delay");
     if (equation_steps_sparse(equation)) {
         const mss_status status =
             plan_with(equation, scheme, which, force_complex, true, plan, error);
@@ -345,10 +364,29 @@ mss_status plan_one_step(const Equation *equation, const Scheme *scheme, WhichSt
     return plan_with(equation, scheme, which, force_complex, false, plan, error);
 }
 
+static double jump_norm(const StepPlan *plan, size_t jump) {
+    const PlanTerm *term = &plan->terms[1 + plan->noises + jump];
+    return natural_norm(&plan->sizes, term->remainder) + term->supplied_norm;
+}
+
+double plan_unseen_jumps(const StepPlan *plan, double steps, double power) {
+    double sum = 0;
+    for (size_t k = 0; k < plan->equation.jump_count; k++) {
+        const double root = jump_root(&plan->equation, k), norm = jump_norm(plan, k);
+        if (root > 0 && root * root * plan->h * steps < FEW_JUMPS)
+            sum += plan->h * root * root * expm1(fmax(2, power) * log1p(norm / root));
+    }
+    return sum;
+}
+
 double plan_stiffness(const StepPlan *plan) {
     double sum = plan->sparse_stiffness;
+    for (size_t k = 0; k < plan->equation.jump_count; k++)
+        sum += jump_root(&plan->equation, k) * jump_norm(plan, k);
     for (size_t m = 0; m < plan->method.term_count; m++) {
-        sum += pow(natural_norm(&plan->sizes, plan->terms[m].remainder), m == 0 ? 1 : 2);
+        sum +=
+            pow(natural_norm(&plan->sizes, plan->terms[m].remainder) + plan->terms[m].supplied_norm,
+                m == 0 ? 1 : 2);
         sum += pow(natural_norm(&plan->sizes, plan->terms[m].exponent), m == 0 ? 1 : 2);
     }
     return sum;

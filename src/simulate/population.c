@@ -21,9 +21,10 @@ typedef struct Share {
     bool counts;
 } Share;
 
-PopulationSizes population_sizes(uint64_t paths, size_t order) {
-    const size_t blocks = divide_up(paths, LANES),
-                 most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / order) / LANES);
+PopulationSizes population_sizes(uint64_t paths, const StepPlan *plan) {
+    const size_t order = plan->order, held = order * (1 + plan->history),
+                 blocks = divide_up(paths, LANES),
+                 most = larger(1, smaller(LARGEST_SIZE, MOST_DOUBLES / held) / LANES);
     const size_t populations =
         larger(order > LARGE_ORDER ? POPULATIONS_IF_LARGE : POPULATIONS, divide_up(blocks, most));
     return (PopulationSizes){.populations = populations,
@@ -57,6 +58,11 @@ mss_status population_create(Arena *arena, const StepPlan *plan, const double *g
     return stepper_create(arena, plan, &p->stepper, error);
 }
 
+/* The whole history counts as much as Y. */
+static double weight_of_row(const StepPlan *plan, size_t row) {
+    return row < plan->order * plan->method.step.width ? 1 : 1 / (double)plan->history;
+}
+
 /* Takes the stepper's block into the next generation, with its weights. */
 static void admit_block(const Population *p, size_t first) {
     const Kernels *k = kernels();
@@ -78,7 +84,8 @@ static void admit_block(const Population *p, size_t first) {
         }
         k->combine(weights, 0,
                    (Product[]){{.scale = p->guide ? 1
-                                                  : per_size[i % larger(1, order)] *
+                                                  : weight_of_row(p->stepper->plan, i) *
+                                                        per_size[i % larger(1, order)] *
                                                         per_size[i % larger(1, order)],
                                 .first = row,
                                 .second = row},
@@ -126,13 +133,36 @@ static void weigh_by_shares(const Population *p) {
         for (size_t i = 0; i < n; i++) {
             const double *row = p->members + i * p->size + first;
             const Product terms[] = {
-                {.scale = p->shares[i % order * plan->dimension / order].factor,
+                {.scale =
+                     weight_of_row(plan, i) * p->shares[i % order * plan->dimension / order].factor,
                  .first = row,
                  .second = row},
                 {.scale = 1, .first = p->weights + first}};
             kernels()->combine(p->weights + first, 0, terms, i > 0 ? 2 : 1);
         }
     }
+}
+
+/* From the squared lengths, of which the longest is brought near 1 first. */
+static void weigh_by_power(Population *p) {
+    const double power = p->moment.power, longest = vector_largest(p->size, p->weights),
+                 top = isnormal(longest) ? log(longest) : 0;
+    p->weight_exponent = floor(power / 2 * top / M_LN2);
+    for (size_t first = 0; first < p->size; first += LANES) {
+        double *row = p->weights + first, sum = 0, logs[LANES];
+        kernels()->sqrt(p->lengths + first, row);
+        kernels()->log(logs, row);
+        for (size_t i = 0; i < LANES; i++) {
+            sum += logs[i];
+            logs[i] = power > 0 ? power / 2 * logs[i] - M_LN2 * p->weight_exponent : 0;
+        }
+        kernels()->exp(row, logs);
+        p->log_mean += power > 0 ? 0 : sum / (2 * (double)p->size);
+    }
+    p->log_mean += M_LN2 * p->weight_exponent;
+    /* A path at 0 stays there, and one that overflows is reported by its weight. */
+    if (!isfinite(longest) || p->log_mean == -INFINITY)
+        vector_scale(p->size, isfinite(longest) ? 0 : INFINITY, p->weights);
 }
 
 static void finish_generation(Population *p) {
@@ -143,6 +173,8 @@ static void finish_generation(Population *p) {
         share_equally(p);
         weigh_by_shares(p);
     }
+    if (p->moment.other)
+        weigh_by_power(p);
 #pragma omp simd reduction(+ : total)
     for (size_t i = 0; i < p->size; i++)
         total += p->weights[i];
@@ -158,8 +190,9 @@ static RandomRow block_name(const Population *p, size_t first) {
 }
 
 void population_start(Population *p, RandomRow name, const double *initial) {
-    const size_t n = p->stepper->plan->order;
-    const StateSizes *sizes = &p->stepper->plan->sizes;
+    const StepPlan *plan = p->stepper->plan;
+    const size_t n = larger(1, plan->order);
+    const StateSizes *sizes = &plan->sizes;
     double size = initial ? 0 : 1;
     for (size_t i = 0; initial && i < n; i++)
         size = fmax(size, fabs(initial[i]) * sizes->reciprocal[i]);
@@ -167,15 +200,16 @@ void population_start(Population *p, RandomRow name, const double *initial) {
     for (size_t first = 0; first < p->size; first += LANES) {
         RandomRow direction = block_name(p, first);
         direction.step = UINT64_MAX;
-        for (direction.variate = 0; direction.variate < n; direction.variate++) {
-            double *row = p->stepper->state + direction.variate * LANES;
-            if (initial)
-                kernels()->combine(row, size > 0 ? initial[direction.variate] / size : 0, NULL, 0);
+        for (size_t i = 0; i < plan->state_order; i++) {
+            double *row = p->stepper->state + i * LANES;
+            direction.variate = i;
+            if (i >= n && i < n * plan->method.step.width)
+                kernels()->combine(row, 0, NULL, 0);
+            else if (initial)
+                kernels()->combine(row, size > 0 ? initial[i % n] / size : 0, NULL, 0);
             else
-                kernels()->normals(row, sizes->size[direction.variate], &direction);
+                kernels()->normals(row, sizes->size[i % n], &direction);
         }
-        memset(p->stepper->state + n * LANES, 0,
-               (p->stepper->plan->state_order - n) * LANES * sizeof(double));
         admit_block(p, first);
     }
     p->log_mean = 2 * log(size);
@@ -195,7 +229,7 @@ static void choose_parents(const Population *p) {
     }
     for (size_t k = 1; k < p->size; k++)
         p->parents[k] = p->parents[k] > p->parents[k - 1] ? p->parents[k] : p->parents[k - 1];
-    for (size_t first = 0; first < p->size; first += LANES)
+    for (size_t first = 0; !p->moment.other && first < p->size; first += LANES)
         kernels()->sqrt(p->lengths + first, p->weights + first);
 }
 
@@ -220,7 +254,7 @@ mss_status population_step(Population *p, mss_error *error) {
         admit_block(p, first);
     }
     p->name.step++;
-    p->log_mean += 2 * M_LN2 * plan->log2_growth;
+    p->log_mean += moment_degree(p->moment) * M_LN2 * plan->log2_growth;
     finish_generation(p);
     if (!isfinite(p->mean_weight) || (p->mean_weight > 0 && p->mean_weight < LEAST_MEAN_WEIGHT))
         return FAIL(error, MSS_OVERFLOW,

@@ -11,8 +11,9 @@ typedef struct Recorder {
     Tape *tape;      /* the one being recorded */
     double *varying; /* a row for each of the plan's */
     const double **stages;
-    double **terms;  /* g~_m(U_j), at j * term_count + m */
-    bool *evaluated; /* likewise */
+    double *const *supplied; /* by stage */
+    double **terms;          /* g~_m(U_j), at j * term_count + m */
+    bool *evaluated;         /* likewise */
     double **temporaries;
     size_t temporary_count, temporaries_used;
     double *calls, *slopes; /* of C functions */

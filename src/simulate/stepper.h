@@ -3,10 +3,11 @@
 #ifndef MSS_SIMULATE_STEPPER_H
 #define MSS_SIMULATE_STEPPER_H
 
-#include "simulate/plan.h"
+#include "simulate/supply.h"
 
 typedef struct RecordedStep {
     IncrementRows increments;
+    Supply supply;
     Tape tape;
 } RecordedStep;
 
@@ -22,7 +23,7 @@ typedef struct Stepper {
 
 mss_status stepper_create(Arena *arena, const StepPlan *plan, Stepper **stepper, mss_error *error);
 
-/* Puts every lane at the same state. */
+/* Puts every lane at the same state, which is also its history. */
 void stepper_start(const Stepper *stepper, const double *initial);
 
 /* Draws the increments that `name` stands for, and takes step number name.step. */

@@ -6,7 +6,10 @@
 
 /* In the logarithm of the shift: the first stride, and a bracket across which the inverse of the
  * response is a straight line. Strides and bounds widen by the third. */
-static const double FIRST_STRIDE = 0.02, STRAIGHT = 1e-7, WIDENING = 8;
+static const double FIRST_STRIDE = 1e-5, STRAIGHT = 1e-7, WIDENING = 8;
+
+/* The least stride where the secant shows no way. */
+static const double BLIND_STRIDE = 0.05;
 
 enum { MOST_SHIFTS = 400 };
 
@@ -37,8 +40,7 @@ static double next_shift(Shift before, Shift last, Shift low, Shift high, double
                  proposal = (secant(before, last) - last.at) * way;
     const bool sound = proposal >= 0 && (last.above || last.inverse < 0);
     if (isinf(low.at) || isinf(high.at))
-        return last.at + way * (sound ? fmin(fmax(proposal, STRAIGHT / 2), WIDENING * stride)
-                                      : WIDENING * stride);
+        return last.at + way * (sound ? fmin(fmax(proposal, STRAIGHT / 2), fmax(1, WIDENING * stride)) : fmax(BLIND_STRIDE, WIDENING * stride));
     const double step = fmax(proposal, STRAIGHT / 2);
     return sound && step < high.at - low.at && step < older_stride / 2 ? last.at + way * step
                                                                        : (low.at + high.at) / 2;
@@ -82,7 +84,7 @@ mss_status pole_logarithm(Arena *arena, const Operator *op, bool bounded, Eigenv
         }
         next = k == 0 ? (last.above ? -FIRST_STRIDE : FIRST_STRIDE)
                       : next_shift(before, last, low, high, older_stride);
-        older_stride = k == 0 ? INFINITY : fabs(last.at - before.at);
+        older_stride = k <= 1 ? INFINITY : fabs(last.at - before.at);
     }
     return FAIL(error, MSS_NO_CONVERGENCE,
                 "the search for the dominant eigenvalue did not converge in %d shifts",

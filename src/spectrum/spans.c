@@ -108,7 +108,7 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, bool cl
     Stability found;
     TRY(route_of_flow(arena, route, mesh, &cycle, error));
     if (level > 0 && cycle.depth > 0 && (!cycle.pass || r->doubt * cycle.duration < 1))
-        cycle_set_rate(&cycle, (r->rate + r->row[0]) / 2);
+        cycle_set_rate(&cycle, r->rate + (r->row[0] - r->rate) * pow(mesh_step(route, mesh), 2) / r->squares[level - 1]);
     else
         cycle_find_growth(&cycle);
     TRY(cycle_stability(arena, &cycle, UNCHECKED_SOLVER, closely && !cycle.pass, &found, error));

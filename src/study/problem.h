@@ -65,9 +65,17 @@ typedef struct ConvergenceSpec {
     uint64_t paths;
 } ConvergenceSpec;
 
+/* The drift, or an item of `noise`. */
+typedef struct StatedTerm {
+    const Value *value; /* NULL if the document has none */
+    bool has_function;  /* for a `diagonal`: it holds expressions, not a matrix */
+} StatedTerm;
+
 typedef struct Problem {
     const char *file, *title;
     Equation equation;
+    StatedTerm *stated_terms;
+    size_t stated_count;
     States states;
     Parameter *parameters;
     size_t parameter_count;
@@ -97,7 +105,8 @@ mss_status problem_read_exactly(Arena *arena, const mss_study *study, const mss_
 mss_status problem_read_equation(Arena *arena, const mss_study *study, Problem *problem,
                                  mss_error *error);
 
-/* 0 for `exact`; the others count from 1. It is the scheme's style in figures. */
+/* 0 for `exact` at the first moment; the others count from 1. It is the scheme's style in figures.
+ */
 size_t scheme_style(const SchemeList *list, size_t index);
 
 /* A panel, with the region's axes. */

@@ -88,7 +88,7 @@ static mss_status load_schemes(mss_study *study, const Value *files, mss_error *
 mss_status study_absorb(mss_study *study, const Value *root, mss_error *error) {
     TRY(check_keys(root, "a study",
                    KEYS("title", "parameters", "matrices", "states", "mass", "drift", "noise",
-                        "correlation", "calculus", "period", "delay", "step", "schemes",
+                        "jumps", "correlation", "calculus", "period", "delay", "step", "schemes",
                         "scheme-files", "equilibrium", "region", "steps", "simulation",
                         "convergence"),
                    error));
@@ -102,6 +102,7 @@ mss_status study_absorb(mss_study *study, const Value *root, mss_error *error) {
         items[k] = k < root->count ? root->items[k] : study->root->items[k - root->count];
     merged->items = items;
     merged->count += old_count;
+    study->source = study->root || study->created || root->flow ? NULL : root->lines;
     study->root = merged;
     for (size_t m = 0; m <= MAX_NOISES; m++)
         if (value_get(root, m == 0 ? "drift" : "noise"))
