@@ -94,9 +94,11 @@ TEST(each_stage_is_at_its_own_time) {
 }
 
 TEST(every_scheme_tends_to_a_periodic_equation) {
-    const mss_study *study = study_of("period: 0.2\nstep: 0.01\ndrift: -1 + sin(10*pi*t)\nnoise: 0.5 + 0.2*cos(10*pi*t)");
+    const mss_study *study = study_of(
+        "period: 0.2\nstep: 0.01\ndrift: -1 + sin(10*pi*t)\nnoise: 0.5 + 0.2*cos(10*pi*t)");
     for (size_t k = 0; k < scheme_form_count(); k++) {
-        const char *form = scheme_form(k), *name = strstr(form, "midpoint") ? FORMAT("%s:clip=6", form) : form;
+        const char *form = scheme_form(k),
+                   *name = strstr(form, "midpoint") ? FORMAT("%s:clip=6", form) : form;
         ASSERT_NEAR(number(table_of(mss_radius, study, SCHEMES(name)), 0, "rate"), -2 + 0.25 + 0.02,
                     strstr(form, "balanced") ? 0.3 : 0.03);
     }
@@ -148,6 +150,9 @@ TEST(stiff_and_long_delays_are_resolved_or_warned_of) {
                  real_root(-2000, 900, 1), 1e-7);
     ASSERT_CLOSE(rate_of("delay: 300\ndrift: {linear: -1, delayed: 0.9}", "exact"),
                  2 * real_root(-1, 0.9, 300), 1e-7);
+    ASSERT_CLOSE(
+        rate_of("delay: 100\ndrift: {linear: [-10 0; 0 -20], delayed: [0 0; 1 0]}", "exact"), -20,
+        1e-12);
     const mss_table *critical =
         run(mss_radius, "delay: 1\ndrift: {delayed: -exp(-1)}", SCHEMES("exact"));
     ASSERT_NEAR(number(critical, 0, "rate"), -2, 2e-3);
@@ -263,12 +268,12 @@ TEST(what_does_not_apply_is_refused) {
 TEST(the_matrix_covers_a_period) {
     const mss_table *t =
         run(mss_matrix, "period: 2*pi\ndrift: [[-1, 1e6*cos(t)^2], [0, -1]]", SCHEMES("exact"));
-    const double mean[2][2] = {{1, 1e6 * M_PI}, {0, 1}};
+    const double mean[2][2] = {{1, 1e6 * M_PI}, {0, 1}}, sizes[] = {1, 1e6, 1e6, 1e12};
     for (size_t cell = 0; cell < 16; cell++) {
         const size_t i = cell / 4, j = cell % 4;
-        ASSERT_NEAR(
-            mss_table_number(t, i, j), exp(-4 * M_PI) * mean[i / 2][j / 2] * mean[i % 2][j % 2],
-            1e-9 * exp(-4 * M_PI) * pow(1e6, (double)(j / 2 + j % 2) - (double)(i / 2 + i % 2)));
+        ASSERT_NEAR(mss_table_number(t, i, j),
+                    exp(-4 * M_PI) * mean[i / 2][j / 2] * mean[i % 2][j % 2],
+                    1e-9 * exp(-4 * M_PI) * sizes[j] / sizes[i]);
     }
 }
 
@@ -305,6 +310,17 @@ TEST_EACH(a_grid_over_the_period_has_the_radii_of_its_points, 3) {
                    0, "radius"),
             1e-10);
     }
+}
+
+TEST(an_axis_of_delays_may_start_at_zero) {
+    const mss_table *t =
+        run(mss_grid,
+            "parameters: {b: 1}\ndelay: 1\nstep: 0.1\ndrift: {linear: -3, delayed: b}\nregion:\n"
+            "  x: {parameter: delay, range: [0, 2]}\n  y: {parameter: b, range: [1, 4]}",
+            OPTIONS(.schemes = LIST("exact"), .grid_x = 3, .grid_y = 2));
+    for (size_t k = 0; k < rows_of(t); k++)
+        ASSERT_CLOSE(log(number(t, k, "radius")),
+                     0.2 * real_root(-3, number(t, k, "b"), number(t, k, "delay")), 1e-6);
 }
 
 /* Hill's determinant: on a tongue's edge the Fourier coefficients of a solution with the period 2

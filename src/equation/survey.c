@@ -137,7 +137,7 @@ static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
                              size = scale * (parts > 1 ? hypot(entry[0], entry[1]) : fabs(*entry));
                 largest[i * d + j] = size > largest[i * d + j] ? size : largest[i * d + j];
                 survey->has_noise |= k >= PARTS && size > 0;
-                survey->remembered[j] |= k % PARTS == 2 && size > 0;
+                survey->delayed[i * d + j] |= k % PARTS == 2 && size > 0;
             }
         }
     }
@@ -157,8 +157,8 @@ static mss_status survey_with(Arena *arena, Arena *own, const Equation *equation
         .delay = equation_is_delayed(equation) ? creal(s.evaluator.scalars[equation->delay]) : 0,
         .magnitudes = {{.rows = d, .columns = d, .real = NEW(arena, double, d *d)},
                        {.rows = d, .columns = d, .real = NEW(arena, double, d *d)}},
-        .remembered = NEW(arena, bool, d)};
-    if (!survey->magnitudes[0].real || !survey->magnitudes[1].real || !survey->remembered)
+        .delayed = NEW(arena, bool, d *d)};
+    if (!survey->magnitudes[0].real || !survey->magnitudes[1].real || !survey->delayed)
         return NO_MEMORY(error);
     TRY(find_breaks(&s, effort, error));
     const size_t times = s.period == 0 ? 1 : effort == CLOSE_SURVEY ? PHASES * PHASES : PHASES;

@@ -9,7 +9,7 @@ typedef struct TermSurvey {
     bool is_complex, has_noise;
     /* The largest magnitudes of the entries, in the drift and in the noises. */
     DataMatrix magnitudes[2];
-    bool *remembered; /* by state: a delayed matrix reads it */
+    bool *delayed; /* by entry: a delayed matrix has it */
     /* The rising times within the period at which a coefficient jumps or has a kink. */
     double *breaks;
     size_t break_count;

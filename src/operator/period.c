@@ -106,7 +106,7 @@ static mss_status cover_period(Period *p, bool closely, mss_error *error) {
 mss_status period_operator(Arena *arena, Route *route, bool closely, Operator **op,
                            mss_error *error) {
     const size_t n = route->shape.head;
-    const bool noisy = route->survey->has_noise || route->assembler->analysis->kind > BY_EXPANSION;
+    const bool noisy = route->noisy;
     Period p = {.arena = arena,
                 .route = route,
                 .form = noisy ? ON_PACKED_MOMENTS : ON_MEANS,

@@ -33,6 +33,23 @@ mss_status route_blocks(Assembler *assembler, double step, Cut cut, SurveyEffort
     return assembler_check_exponents(assembler, step, error);
 }
 
+static bool is_remembered(const TermSurvey *survey, const Block *block, size_t state) {
+    for (size_t i = 0; i < block->dimension; i++)
+        if (survey->delayed[block->states[i] * survey->magnitudes->rows + state])
+            return true;
+    return false;
+}
+
+/* A scheme may be random where its equation is not. */
+static bool is_noisy(const Analysis *analysis, const TermSurvey *survey) {
+    const size_t blocks = analysis->width * analysis->width;
+    for (size_t k = blocks; analysis->kind == BY_EXPANSION && k < blocks * analysis->factor_count;
+         k++)
+        if (!is_zero(analysis->factors[k]))
+            return true;
+    return survey->has_noise || analysis->kind > BY_EXPANSION;
+}
+
 mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks,
                         const Block *block, double step, Route *route, mss_error *error) {
     const Analysis *analysis = assembler->analysis;
@@ -44,7 +61,7 @@ mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks
         return NO_MEMORY(error);
     size_t count = 0, remembered = 0;
     for (size_t i = 0; i < n; i++)
-        if (blocks->survey.remembered[block->states[i / parts]])
+        if (is_remembered(&blocks->survey, block, block->states[i / parts]))
             sources[remembered++] = i;
     for (size_t k = 0; k < analysis->width; k++) {
         for (size_t j = 0; j < (k < carried ? n : remembered); j++) {
@@ -53,13 +70,16 @@ mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks
                               block->states[i / parts] * parts + i % parts;
         }
     }
+    const bool folds = blocks->survey.delay == 0 && analysis->kind == BY_GENERATOR;
     *route = (Route){.assembler = assembler,
                      .survey = &blocks->survey,
                      .step = step,
                      .rate = block->rate,
+                     .folded = folds ? remembered : 0,
+                     .noisy = is_noisy(analysis, &blocks->survey),
                      .shape = {.op = {.step = step},
                                .head = carried * n,
-                               .tap_count = remembered > 0 ? analysis->tap_count : 0,
+                               .tap_count = remembered > 0 && !folds ? analysis->tap_count : 0,
                                .remembered = remembered,
                                .sources = sources},
                      .inputs = inputs};
@@ -69,10 +89,15 @@ mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks
 static void select_inputs(const Route *route, size_t n, size_t count, const double *whole,
                           double *out) {
     const size_t p = cycle_inputs(&route->shape);
-    for (size_t j = 0; j < count; j++, whole += n * n)
-        for (size_t row = 0; row < p; row++)
+    for (size_t j = 0; j < count; j++, whole += n * n) {
+        for (size_t row = 0; row < p; row++, out += p) {
+            const double *from = whole + route->inputs[row] * n;
             for (size_t column = 0; column < p; column++)
-                *out++ = whole[route->inputs[row] * n + route->inputs[column]];
+                out[column] = from[route->inputs[column]];
+            for (size_t v = 0; v < route->folded; v++)
+                out[route->shape.sources[v]] += from[route->inputs[p + v]];
+        }
+    }
 }
 
 mss_status route_factors(Arena *arena, Route *route, double time, FactorList *list,
@@ -87,15 +112,16 @@ mss_status route_factors(Arena *arena, Route *route, double time, FactorList *li
     *list = whole;
     if (whole.op.infinite)
         return MSS_OK;
+    if (whole.cross_count > 0)
+        return BAD_INPUT(error, "a covariance that is no sum of squares, such as x (1 - x), is not "
+                                "analysed with a period or a delay");
     list->op.n = p;
     list->dimension = whole.dimension * p / whole.op.n;
     list->norm_error += whole.op.kind->rounding(&whole.op).measured;
     list->errors = NULL;
-    if (!(list->factors = NEW(arena, double, (whole.count + 2 * whole.cross_count) * p * p)))
+    if (!(list->factors = NEW(arena, double, whole.count *p *p)))
         return NO_MEMORY(error);
-    list->cross = list_factor(list, list->count);
     select_inputs(route, whole.op.n, whole.count, whole.factors, list->factors);
-    select_inputs(route, whole.op.n, 2 * whole.cross_count, whole.cross, list->cross);
     arena_release(scratch, mark);
     return MSS_OK;
 }

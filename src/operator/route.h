@@ -10,9 +10,11 @@ typedef struct Route {
     Assembler *assembler;
     const TermSurvey *survey;
     double step, rate; /* the second is a bound on the block's rates */
-    bool careful, started;
+    bool noisy, careful, started;
     Cycle shape;    /* the head and the taps */
     size_t *inputs; /* where the whole equation's factors have each */
+    size_t folded; /* delayed values that `exact` takes from the head, where an axis makes the delay
+                      0 */
 } Route;
 
 /* Surveys the equation, checks its period, and gives the assembler its units. */

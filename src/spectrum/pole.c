@@ -40,7 +40,9 @@ static double next_shift(Shift before, Shift last, Shift low, Shift high, double
                  proposal = (secant(before, last) - last.at) * way;
     const bool sound = proposal >= 0 && (last.above || last.inverse < 0);
     if (isinf(low.at) || isinf(high.at))
-        return last.at + way * (sound ? fmin(fmax(proposal, STRAIGHT / 2), fmax(1, WIDENING * stride)) : fmax(BLIND_STRIDE, WIDENING * stride));
+        return last.at + way * (sound
+                                    ? fmin(fmax(proposal, STRAIGHT / 2), fmax(1, WIDENING * stride))
+                                    : fmax(BLIND_STRIDE, WIDENING * stride));
     const double step = fmax(proposal, STRAIGHT / 2);
     return sound && step < high.at - low.at && step < older_stride / 2 ? last.at + way * step
                                                                        : (low.at + high.at) / 2;
@@ -75,6 +77,10 @@ mss_status pole_logarithm(Arena *arena, const Operator *op, bool bounded, Eigenv
         *(last.above ? &high : &low) = last;
         const double width = high.at - low.at;
         const bool straight = width <= STRAIGHT && low.inverse < 0;
+        if (width <= STRAIGHT && isnan(low.inverse) && high.inverse > STRAIGHT * WIDENING)
+            return FAIL(error, MSS_OVERFLOW,
+                        "the moments change too much within one delay; take a "
+                        "shorter one, or leave out a delayed part that is negligible");
         if (straight || width <= 4 * DBL_EPSILON * fmax(1, fabs(last.at))) {
             const double pole = straight ? secant(low, high) : last.at;
             *found = (Eigenvalue){.value = pole, .low = pole, .high = pole};

@@ -108,7 +108,8 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, bool cl
     Stability found;
     TRY(route_of_flow(arena, route, mesh, &cycle, error));
     if (level > 0 && cycle.depth > 0 && (!cycle.pass || r->doubt * cycle.duration < 1))
-        cycle_set_rate(&cycle, r->rate + (r->row[0] - r->rate) * pow(mesh_step(route, mesh), 2) / r->squares[level - 1]);
+        cycle_set_rate(&cycle, r->rate + (r->row[0] - r->rate) * pow(mesh_step(route, mesh), 2) /
+                                             r->squares[level - 1]);
     else
         cycle_find_growth(&cycle);
     TRY(cycle_stability(arena, &cycle, UNCHECKED_SOLVER, closely && !cycle.pass, &found, error));
@@ -177,8 +178,8 @@ static mss_status route_stability(Arena *arena, Route *route, PointQuery *query,
         return operator_stability(arena, &list.op, AUTOMATIC_SOLVER, query->with_verdict, stability,
                                   error);
     }
-    if (forgets && route->shape.head <=
-                       (route->survey->has_noise ? LARGEST_QUICK_ORDER : LARGEST_MEAN_PERIOD)) {
+    if (forgets &&
+        route->shape.head <= (route->noisy ? LARGEST_QUICK_ORDER : LARGEST_MEAN_PERIOD)) {
         Operator *op = NULL;
         TRY(period_operator(arena, route, query->with_verdict, &op, error));
         query->undefined = false;
