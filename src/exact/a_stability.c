@@ -142,7 +142,7 @@ static void note_counterexample(const Trial *t, Decision *decision) {
     write_coordinate(&text, "x", t->point, t->point + 2);
     write_coordinate(&text, " y", t->point + 1, t->point + 3);
     *decision = (Decision){
-        .answer = {"no"},
+        .answer.value = "no",
         .counterexample = {text.failed ? NULL : arena_format(graph->arena, "%s", text.bytes),
                            refutes(t, FAINTLY)
                                ? NULL
@@ -212,7 +212,7 @@ mss_status decide_a_stability(const Subject *subject, Algebra *a, Recursion recu
                          .is_complex = is_complex,
                          .order = 1};
     mss_status status = MSS_OK;
-    *decision = (Decision){.answer = {UNDECIDED}};
+    *decision = (Decision){.answer.value = UNDECIDED};
     if (try_simple_points(&trial, is_complex))
         note_counterexample(&trial, decision);
     else if (a->obstacle)

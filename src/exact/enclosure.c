@@ -31,8 +31,8 @@ static mss_status find_bracket(Narrowing *b, double estimate, mss_error *error) 
     enum { WIDENINGS = 20 };
     const double centre = isfinite(estimate) ? estimate : NEGLIGIBLE,
                  lowest = fmin(NEGLIGIBLE, centre - 1);
-    double offset = fmax(NARROW / 2, fabs(centre) * 0x1p-52);
-    for (size_t k = 0; k < WIDENINGS && (isinf(b->low) || isinf(b->high)); k++, offset *= 16) {
+    for (int k = 0; k < WIDENINGS && (isinf(b->low) || isinf(b->high)); k++) {
+        const double offset = ldexp(fmax(NARROW / 2, fabs(centre) * 0x1p-52), 4 * k);
         if (isinf(b->high))
             TRY(try_level(b, centre + offset, error));
         if (isinf(b->low) && isfinite(b->high) && b->high > lowest)

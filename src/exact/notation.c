@@ -180,7 +180,7 @@ static void write_poly(const Pen *pen, const Poly *p) {
 static void add_base(Algebra *a, Product *product, const Poly *given, ulong power) {
     const Poly *base = poly_reduced(a, given);
     Poly *scaled = poly_new(a);
-    ulong monomial[GENERATORS];
+    ulong monomial[GENERATORS] = {0};
     fmpq_t lowest;
     fl.fmpq_init(lowest);
     if (!poly_is_zero(a, base)) {

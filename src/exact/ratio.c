@@ -28,12 +28,12 @@ Poly *poly_new(Algebra *a) {
 }
 
 void algebra_init(Algebra *a) {
-    *a = (Algebra){.generators = {[X] = {"x"},
-                                  [Y] = {"y"},
-                                  [U] = {"u"},
-                                  [X_IMAGINARY] = {"xi"},
-                                  [Y_IMAGINARY] = {"yi"},
-                                  [INCREMENT] = {"dW"}},
+    *a = (Algebra){.generators = {[X].name = "x",
+                                  [Y].name = "y",
+                                  [U].name = "u",
+                                  [X_IMAGINARY].name = "xi",
+                                  [Y_IMAGINARY].name = "yi",
+                                  [INCREMENT].name = "dW"},
                    .generator_count = IMAGINARY_UNIT + 1};
     fl.fmpq_mpoly_ctx_init(a->context, GENERATORS, ORD_LEX);
     Poly *one = poly_new(a);
