@@ -232,6 +232,38 @@ TEST(a_scheme_that_is_unstable_from_the_start_has_length_0) {
         property(table_of(mss_analyse, NULL, OPTIONS(.scheme_files = LIST(file))), "length"), "0");
 }
 
+/* Its theta is h, so it is A-stable for some steps only. */
+TEST(a_scheme_that_depends_on_the_step_itself_keeps_h) {
+    const char *file =
+        temporary_text("own.yaml", "name: own\noptions: {c: 1}\nstep: |\n  require c > 0\n"
+                                   "  Y' = Y + h*(c*h*f(Y') + (1 - c*h)*f(Y)) + g(Y)*dW\n");
+    const mss_table *table = table_of(
+        mss_analyse, NULL, OPTIONS(.scheme_files = LIST(file), .schemes = LIST("own", "own:c")));
+    ck_assert_str_eq(property(table, "function"), "((1 + x - h*x)^2 + y^2)/(1 - h*x)^2");
+    ck_assert_str_eq(property(table, "a-stable"), "undecided");
+    ASSERT_CONTAINS(notes(table, MSS_WARNING), "depends on h itself");
+}
+
+TEST(a_carried_slope_does_not_count_as_a_dependence_on_the_step) {
+    const char *file = temporary_text(
+        "own.yaml", "name: own\nstep: |\n  Y' = Y + h*(3*f(Y) - U)/2 + g(Y)*dW\n  U' = f(Y)\n"
+                    "start: |\n  Y' = Y + h*f(Y) + g(Y)*dW\n");
+    ck_assert_str_eq(
+        property(table_of(mss_analyse, NULL, OPTIONS(.scheme_files = LIST(file))), "polynomial"),
+        property(analysed("ab2"), "polynomial"));
+}
+
+TEST(a_condition_that_rounding_would_decide_is_refused) {
+    const char *file = temporary_text(
+        "own.yaml", "name: own\noptions: {a: 0.1}\nstep: |\n  c = 1 if 3*a <= 0.3\n  c = 0\n"
+                    "  Y' = Y + h*(c*f(Y') + (1 - c)*f(Y)) + g(Y)*dW\n");
+    const mss_options *options =
+        OPTIONS(.scheme_files = LIST(file), .schemes = LIST("own"), .prove = 1);
+    ASSERT_CONTAINS(failure(mss_analyse, "drift: -3", options, MSS_BAD_INPUT),
+                    "rounding would decide");
+    ck_assert(isnan(number(run(mss_radius, "drift: -3", options), 0, "low")));
+}
+
 TEST(bad_requests_are_refused) {
     static const char *const cases[][2] = {{"em:theta", "no option 'theta'"},
                                            {"sk-rock:stages", "shapes the scheme"},

@@ -190,3 +190,12 @@ TEST_EACH(ratios_agree_with_quadrature, 3) {
     ASSERT_CLOSE(radius_with(study, FORMAT(text, "+", "")),
                  radius_with(study, FORMAT(text, "-", "-")), 1e-11);
 }
+
+/* Mickens's nonstandard Euler step. */
+TEST(a_coefficient_that_cancels_at_tiny_steps_is_accepted) {
+    const char *file = temporary_text(
+        "mickens.yaml", "name: mickens\nstep: |\n  Y' = Y + (1 - exp(-h))*f(Y) + g(Y)*dW\n");
+    const mss_table *table = run(mss_radius, "drift: -1\nnoise: 1\nstep: 0.5",
+                                 OPTIONS(.scheme_files = LIST(file), .schemes = LIST("mickens")));
+    ASSERT_CLOSE(number(table, 0, "radius"), exp(-1) + 0.5, 1e-14);
+}

@@ -109,6 +109,15 @@ TEST_EACH(arrays_of_full_doubles_in_odd_units_have_narrow_enclosures, 3) {
         number(table_of(mss_radius, study, SCHEMES(schemes[item])), 0, "radius"), 1e-12);
 }
 
+/* The three noises cancel. */
+TEST(a_singular_correlation_and_an_exact_rest_point_are_proved) {
+    assert_encloses(proved("drift: -1\nnoise: [1, 1, 1]\ncorrelation: -0.5\nstep: 0.5", "em"), 0.25,
+                    0);
+    assert_encloses(
+        proved("drift: {function: [2 - x1^2]}\nequilibrium: sqrt(2)\nstep: 0.1", "exact"),
+        exp(-0.4 * sqrt(2)), 2e-16);
+}
+
 TEST(a_radius_of_0_is_enclosed) {
     const mss_table *table = proved("drift: [[-1, 1], [0, -1]]", "em");
     assert_encloses(table, 0, 0);
@@ -116,12 +125,18 @@ TEST(a_radius_of_0_is_enclosed) {
 }
 
 TEST(what_cannot_be_proved_gets_no_enclosure) {
-    static const char *const cases[][3] = {
+    const char *const cases[][3] = {
         {"drift: -1\nnoise: 0.5", "em-fsl", "quadrature"},
         {"drift: -1\nnoise: 0.5", "em:clip=3", "quadrature"},
         {"drift: -eye(30)", "em", "past the limit"},
         {"drift: 1", "theta-maruyama", "infinite"},
         {"mass: [[1, 0], [0, 0]]\ndrift: [[-1, 1], [1, -2]]", "em", "singular 'mass'"},
+        {"drift: {function: x1*(1 - x1)}\nequilibrium: 0.9999999", "em", "only to some digits"},
+        {FORMAT("matrices: {A: %s}\ndrift: A",
+                temporary_text(
+                    "a.mtx",
+                    "%%MatrixMarket matrix coordinate real general\n1 1 2\n1 1 -16.4\n1 1 14.4\n")),
+         "em", "repeated entries"},
         {"drift: {function: [2 - x1^2]}\nequilibrium: {near: [1]}", "em", "solved for"}};
     for (size_t k = 0; k < COUNT(cases); k++) {
         const mss_table *table = proved(cases[k][0], cases[k][1]);

@@ -78,7 +78,8 @@ static mss_status expand(Graph *graph, Node node, size_t n, Entries *done, mss_e
         case OP_DATA:
             out[k] = data_entry(cell.data, k) == 0
                          ? ZERO
-                         : graph_double(graph, data_entry(cell.data, k), IS_STORED);
+                         : graph_double(graph, data_entry(cell.data, k),
+                                        cell.data->computed ? IS_ROUNDED : IS_STORED);
             break;
         default: return BAD_INPUT(error, "this matrix must be a sum of products");
         }

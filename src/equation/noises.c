@@ -74,7 +74,10 @@ static Node factorise(Graph *g, Entries c, Node shift, Entries lower) {
             if (i == k) {
                 left = graph_add(g, left, shift);
                 regular = graph_subtract(g, left, graph_constant(g, g->exact ? 0 : NO_PIVOT));
-                root = graph_function(g, OP_SQRT, graph_apply(g, OP_SELECT, regular, left, ONE));
+                /* In balls, a pivot that may be zero must leave a root that is small. */
+                root = graph_function(g, OP_SQRT,
+                                      g->exact ? graph_function(g, OP_ABS, left)
+                                               : graph_apply(g, OP_SELECT, regular, left, ONE));
             }
             if (!is_constant(g, regular) || creal(node_value(g, regular)) <= 0)
                 fits =

@@ -14,6 +14,9 @@
  * would add at their natural sizes, as a solver leaves 1e-17 for a zero. */
 static const double OF_CANCELLING_TERMS = 1e-6, OF_NATURAL_SIZES = 1e-14;
 
+/* An equilibrium that is off by less was given with all its digits. */
+static const double OF_ALL_DIGITS = 1e-15;
+
 /* Of a state: a step that rounding does not swallow, and one so much longer that whatever is
  * continuous changes more over it. A state that has no size is moved as if it had a tiny one. */
 static const double SHORT_STEP = 1e-13, LONG_STEP = 1e-9, NO_SIZE = 1e-70;
@@ -114,7 +117,7 @@ static mss_status find_leeway(const Equation *equation, bool affine, double **le
 
 /* The first component of a term at the equilibrium that is not just cancellation; else 0. */
 static mss_status residual_of(const Neighbourhood *near, const double *leeway, size_t m,
-                              double *residual, size_t *component, mss_error *error) {
+                              double *residual, size_t *component, bool *rough, mss_error *error) {
     const Equation *equation = near->equation;
     const Graph *graph = equation->graph;
     const size_t d = equation->dimension;
@@ -135,6 +138,8 @@ static mss_status residual_of(const Neighbourhood *near, const double *leeway, s
             allowed[i] += leeway[j] > 0 ? cabs(entry) * leeway[j] : 0;
         }
         *residual = cabs(sum) > allowed[i] + 4 * node_rounding(graph, value) ? cabs(sum) : 0;
+        *rough |= m == 0 && cabs(sum) > OF_ALL_DIGITS / OF_CANCELLING_TERMS * allowed[i] +
+                                            4 * node_rounding(graph, value);
         *component = i;
     }
     return MSS_OK;
@@ -218,7 +223,7 @@ static mss_status check_residuals(const Neighbourhood *near, const double *leewa
     for (size_t m = 0; m < near->equation->term_count; m++) {
         double residual = 0;
         size_t component = 0;
-        TRY(residual_of(near, leeway, m, &residual, &component, error));
+        TRY(residual_of(near, leeway, m, &residual, &component, &linearity->rough, error));
         const bool moves = m == 0 && residual > 0 && !linearity->affine;
         linearity->forced = moves && near->time > 0;
         if (linearity->forced)

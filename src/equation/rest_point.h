@@ -9,6 +9,7 @@ typedef struct Linearity {
     bool closed; /* see closure.h */
     bool noise_left_out; /* a noise does not vanish at the equilibrium */
     bool jump_left_out;  /* and it is a jump */
+    bool rough;          /* the drift vanishes there only to some digits */
     /* After a failure: */
     bool forced;     /* the linearisation depends on t */
     bool absent;     /* there is no such equation or rest point at this place */

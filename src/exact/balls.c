@@ -35,9 +35,9 @@ static void choose(acb_t out, const arb_t test, const acb_t positive, const acb_
 
 static void apply_function(acb_t out, Op op, const acb_t a, slong precision) {
     void (*const general[OP_ZERO_MATRIX])(acb_ptr, acb_srcptr, slong) = {
-        [OP_SQRT] = fl.acb_sqrt, [OP_EXP] = fl.acb_exp,   [OP_LOG] = fl.acb_log,
-        [OP_SIN] = fl.acb_sin,   [OP_COS] = fl.acb_cos,   [OP_TAN] = fl.acb_tan,
-        [OP_SINH] = fl.acb_sinh, [OP_COSH] = fl.acb_cosh, [OP_TANH] = fl.acb_tanh};
+        [OP_EXP] = fl.acb_exp,   [OP_LOG] = fl.acb_log,  [OP_SIN] = fl.acb_sin,
+        [OP_COS] = fl.acb_cos,   [OP_TAN] = fl.acb_tan,  [OP_SINH] = fl.acb_sinh,
+        [OP_COSH] = fl.acb_cosh, [OP_TANH] = fl.acb_tanh};
     /* On their branch cuts, C and Arb take different sides. */
     void (*const real[OP_ZERO_MATRIX])(arb_ptr, arb_srcptr, slong) = {[OP_ASIN] = fl.arb_asin,
                                                                       [OP_ACOS] = fl.arb_acos,
@@ -53,7 +53,7 @@ static void apply_function(acb_t out, Op op, const acb_t a, slong precision) {
 
 static void evaluate_number(Balls *balls, const Cell *cell, acb_t out) {
     const slong precision = balls->precision;
-    const Op op = cell->op == OP_CONSTANT ? (Op)cell->index : cell->op;
+    const Op op = exact_op(cell);
     if (op == OP_CONSTANT) {
         fl.acb_set_d_d(out, creal(cell->value), cimag(cell->value));
         return;
@@ -76,6 +76,12 @@ static void evaluate_number(Balls *balls, const Cell *cell, acb_t out) {
     case OP_POWER: fl.acb_pow(out, a, b, precision); break;
     case OP_NEGATE: fl.acb_neg(out, a); break;
     case OP_ABS: fl.acb_abs(acb_realref(out), a, precision); break;
+    case OP_SQRT: /* a modulus that is near 0 has a ball that reaches below it */
+        if (exact_op(&balls->graph->cells[cell->operand[0]]) == OP_ABS)
+            fl.arb_sqrtpos(acb_realref(out), acb_realref(a), precision);
+        else
+            fl.acb_sqrt(out, a, precision);
+        break;
     case OP_REAL: fl.arb_set(acb_realref(out), acb_realref(a)); break;
     case OP_IMAGINARY: fl.arb_set(acb_realref(out), acb_imagref(a)); break;
     case OP_SELECT:
@@ -133,13 +139,13 @@ static void evaluate_matrix(Balls *balls, const Cell *cell, acb_mat_t out) {
         if (invert(out, a, precision))
             return;
         break;
-    default: break;
+    default: balls->met_rounded |= cell->op == OP_DATA && cell->data->computed;
     }
     for (slong k = 0; k < n * n; k++) {
         acb_ptr entry = acb_mat_entry(out, k / n, k % n);
         if (cell->op == OP_ENTRIES)
             fl.acb_set(entry, balls_number(balls, cell->entries[k]));
-        else if (cell->op == OP_DATA)
+        else if (cell->op == OP_DATA && !cell->data->computed)
             set_stored_complex(balls, entry, data_entry(cell->data, (size_t)k));
         else
             fl.acb_indeterminate(entry);

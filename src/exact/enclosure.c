@@ -120,7 +120,8 @@ mss_status enclose_radius(const Analysis *analysis, double estimate, Enclosure *
         enclosure->obstacle =
             b.prover.met_rounded
                 ? "it rests on a number that was computed in floating point: a rest point that was "
-                  "solved for, a norm, or a C function's Jacobian"
+                  "solved for, a norm, a C function's Jacobian, or a matrix file's repeated "
+                  "entries or factor"
                 : "a matrix to invert, or a function's argument, cannot be told from a singular "
                   "one";
     prover_clear(&b.prover);

@@ -22,9 +22,9 @@ typedef struct Enclosure {
 mss_status enclose_radius(const Analysis *analysis, double estimate, Enclosure *enclosure,
                           mss_error *error);
 
-/* On dX = lambda X dt + mu X dW with h = 1, the axes are lambda in the scheme's calculus, mu, a
- * part of the drift that is `rest`, and the options that stay symbols. */
-enum { LAMBDA_AXIS, MU_AXIS, REST_AXIS, FIRST_SYMBOL_AXIS };
+/* On dX = lambda X dt + mu X dW, the axes are lambda in the scheme's calculus, mu, a part of the
+ * drift that is `rest`, h where that is not 1, and the options that stay symbols. */
+enum { LAMBDA_AXIS, MU_AXIS, REST_AXIS, STEP_AXIS, FIRST_SYMBOL_AXIS };
 
 typedef struct Inquiry {
     Graph *graph; /* exact; it has the scheme's options, and its arena takes the answers */

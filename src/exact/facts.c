@@ -1,5 +1,6 @@
 /* All that `analyse` says of one scheme. */
 #include "exact/a_stability.h"
+#include "exact/dimension.h"
 #include "exact/length.h"
 #include "exact/notation.h"
 #include "scheme/formulas.h"
@@ -8,8 +9,8 @@
 #include <math.h>
 #include <string.h>
 
-static mss_status analyse_test_equation(const Inquiry *inquiry, bool with_rest, Analysis *analysis,
-                                        mss_error *error) {
+static mss_status analyse_with_step(const Inquiry *inquiry, bool with_rest, Node step,
+                                    Analysis *analysis, mss_error *error) {
     Graph *g = inquiry->graph;
     const Definition *definition = inquiry->scheme->definition;
     Term terms[2];
@@ -30,10 +31,22 @@ static mss_status analyse_test_equation(const Inquiry *inquiry, bool with_rest, 
                                 .term_count = COUNT(terms),
                                 .terms = terms,
                                 .calculus = definition ? definition->calculus : ITO,
-                                .step = ONE},
+                                .step = step},
                     &(Place){0}, &copy, error));
     copy.original = NULL;
     return analysis_build(&copy, inquiry->scheme, LATER_STEP, analysis, error);
+}
+
+/* With h = 1, unless the scheme has h in it otherwise than by x and y. */
+static mss_status analyse_test_equation(const Inquiry *inquiry, bool with_rest, Analysis *analysis,
+                                        mss_error *error) {
+    const Node h = graph_variable(inquiry->graph, VAR_AXIS, STEP_AXIS);
+    if (inquiry->scheme->definition) {
+        TRY(analyse_with_step(inquiry, with_rest, h, analysis, error));
+        if (!is_free_of_step(analysis))
+            return MSS_OK;
+    }
+    return analyse_with_step(inquiry, with_rest, ONE, analysis, error);
 }
 
 static bool has_huge_number(const char *text) {
@@ -138,8 +151,11 @@ static mss_status decide_complex(const Subject *s, Decision *decision, mss_error
 
 static mss_status decide_all(const Subject *s, Algebra *a, Recursion recursion, Fact *facts,
                              mss_error *error) {
-    Decision real = {.answer = {UNDECIDED, "an option has no value"}};
-    bool has_symbols = false;
+    bool has_symbols = s->analysis.equation.step != ONE;
+    Decision real = {
+        .answer = {UNDECIDED, has_symbols
+                                  ? "the scheme depends on h itself, and not only on x and y"
+                                  : "an option has no value"}};
     for (size_t k = 0; k < MAX_SCHEME_OPTIONS; k++)
         has_symbols |= s->symbols[k] != NULL;
     if (!has_symbols)

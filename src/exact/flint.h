@@ -40,10 +40,10 @@
     X(arb_is_positive) X(arb_is_zero) X(arb_mat_approx_lu) X(arb_mat_approx_solve_lu_precomp) \
     X(arb_mat_clear) X(arb_mat_get_mid) X(arb_mat_init) X(arb_mat_mul) X(arb_mat_neg) \
     X(arb_mul_2exp_si) X(arb_mul_si) X(arb_one) X(arb_set) X(arb_set_d) X(arb_set_fmpq) \
-    X(arb_set_str) X(arb_swap) X(arb_union) X(arf_abs_bound_lt_2exp_si) X(arf_clear) \
-    X(arf_cmpabs_2exp_si) X(arf_get_d) X(arf_get_fmpq) X(arf_init) X(arf_set_d) X(flint_calloc) \
-    X(flint_cleanup) X(flint_free) X(fmpq_add) X(fmpq_addmul) X(fmpq_canonicalise) X(fmpq_clear) \
-    X(fmpq_div_2exp) X(fmpq_get_d) X(fmpq_get_str) X(fmpq_init) X(fmpq_mpoly_add) \
+    X(arb_set_str) X(arb_sqrtpos) X(arb_swap) X(arb_union) X(arf_abs_bound_lt_2exp_si) \
+    X(arf_clear) X(arf_cmpabs_2exp_si) X(arf_get_d) X(arf_get_fmpq) X(arf_init) X(arf_set_d) \
+    X(flint_calloc) X(flint_cleanup) X(flint_free) X(fmpq_add) X(fmpq_addmul) X(fmpq_canonicalise) \
+    X(fmpq_clear) X(fmpq_div_2exp) X(fmpq_get_d) X(fmpq_get_str) X(fmpq_init) X(fmpq_mpoly_add) \
     X(fmpq_mpoly_clear) X(fmpq_mpoly_ctx_clear) X(fmpq_mpoly_ctx_init) X(fmpq_mpoly_degree_si) \
     X(fmpq_mpoly_divides) X(fmpq_mpoly_equal) X(fmpq_mpoly_factor_clear) X(fmpq_mpoly_factor_init) \
     X(fmpq_mpoly_factor_squarefree) X(fmpq_mpoly_gcd) X(fmpq_mpoly_gen) \

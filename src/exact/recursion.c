@@ -5,6 +5,8 @@
 /* The algebra of a characteristic polynomial grows like the fourth power of its degree. */
 enum { HIGHEST_DEGREE = 16 };
 
+static const char STEP_NAME[] = "h";
+
 static Ratio complex_of(Algebra *a, slong real, slong imaginary, slong sign) {
     return ratio_add(a, ratio_generator(a, real),
                      ratio_times(a, sign,
@@ -16,13 +18,17 @@ static Ratio complex_of(Algebra *a, slong real, slong imaginary, slong sign) {
 static const Expression *factors_of(Algebra *a, const Analysis *analysis,
                                     const char *const *symbols, slong sign) {
     Expression axes[FIRST_SYMBOL_AXIS + MAX_SCHEME_OPTIONS] = {0};
-    const Ratio mu = complex_of(a, Y, Y_IMAGINARY, sign),
+    const Ratio y = complex_of(a, Y, Y_IMAGINARY, sign),
                 correction = ratio_fraction(a, analysis->equation.calculus == ITO ? 0 : -1, 2);
-    axes[LAMBDA_AXIS] =
-        expression_of(a, ratio_add(a, complex_of(a, X, X_IMAGINARY, sign),
-                                   ratio_multiply(a, correction, ratio_multiply(a, mu, mu))));
-    axes[MU_AXIS] = expression_of(a, mu);
-    axes[REST_AXIS] = expression_of(a, ratio_generator(a, U));
+    const Ratio h = analysis->equation.step == ONE
+                        ? a->one
+                        : ratio_adjoin(a, (Generator){.name = STEP_NAME}),
+                x = ratio_add(a, complex_of(a, X, X_IMAGINARY, sign),
+                              ratio_multiply(a, correction, ratio_multiply(a, y, y)));
+    axes[LAMBDA_AXIS] = expression_of(a, ratio_divide(a, x, h));
+    axes[MU_AXIS] = expression_of(a, ratio_divide(a, y, ratio_root(a, h, 2)));
+    axes[REST_AXIS] = expression_of(a, ratio_divide(a, ratio_generator(a, U), h));
+    axes[STEP_AXIS] = expression_of(a, h);
     for (size_t k = 0; k < MAX_SCHEME_OPTIONS; k++)
         if (symbols[k])
             axes[FIRST_SYMBOL_AXIS + k] =
@@ -111,6 +117,8 @@ Recursion recursion_of(Algebra *a, const Analysis *analysis, const char *const *
     const size_t w = analysis->width, n = is_complex ? w * w : w * (w + 1) / 2;
     if (analysis->method.clipped)
         algebra_give_up(a, "clipped increments have no exact moments here");
+    if (analysis->kind == BY_QUADRATURE && analysis->equation.step != ONE)
+        algebra_give_up(a, "its step is no polynomial in the increments");
     if (n > HIGHEST_DEGREE)
         algebra_give_up(a, TOO_LARGE);
     if (a->obstacle)

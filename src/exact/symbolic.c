@@ -120,7 +120,7 @@ static Expression translate(const Translation *t, const Cell *cell) {
     Algebra *a = t->a;
     const Expression p = t->values[cell->operand[0]], q = t->values[cell->operand[1]];
     const Ratio minus_one = ratio_fraction(a, -1, 1);
-    const Op op = cell->op == OP_CONSTANT ? (Op)cell->index : cell->op;
+    const Op op = exact_op(cell);
     switch (op) {
     case OP_CONSTANT: return expression_of(a, exact_double(a, cell->value));
     case OP_VARIABLE: return variable_value(t, cell);

@@ -18,7 +18,8 @@ static Complex reflected_entry(const DataMatrix *data, size_t cell, Reflection h
 
 static bool is_reflection(const DataMatrix *known, const DataMatrix *data, Reflection how) {
     const size_t count = data->rows * data->columns;
-    bool same = !known->row_start && known->rows == (how.transpose ? data->columns : data->rows) &&
+    bool same = !known->row_start && known->computed == data->computed &&
+                known->rows == (how.transpose ? data->columns : data->rows) &&
                 known->rows * known->columns == count;
     for (size_t cell = 0; same && cell < count; cell++)
         same = data_entry(known, cell) == reflected_entry(data, cell, how);
@@ -58,6 +59,7 @@ static Node reflect_data(Graph *graph, const DataMatrix *data, Reflection how) {
         return ZERO_MATRIX;
     *copy = (DataMatrix){.rows = how.transpose ? data->columns : data->rows,
                          .columns = how.transpose ? data->rows : data->columns,
+                         .computed = data->computed,
                          .real = parts,
                          .imaginary = data->imaginary ? parts + count : NULL};
     for (size_t cell = 0; cell < count; cell++) {

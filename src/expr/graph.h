@@ -97,6 +97,10 @@ typedef struct Cell {
     unsigned uses;
 } Cell;
 
+static inline Op exact_op(const Cell *cell) {
+    return cell->op == OP_CONSTANT ? (Op)cell->index : cell->op;
+}
+
 /* Running out of memory only sets `failed`; check it before using the nodes. */
 typedef struct Graph {
     Arena *arena;

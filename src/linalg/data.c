@@ -57,8 +57,10 @@ static void store_sorted(const Entry *entries, const size_t *order, size_t count
             const uint32_t column = entries[order[k]].column;
             Complex sum = 0;
             for (; k < count && entries[order[k]].row == row && entries[order[k]].column == column;
-                 k++)
+                 k++) {
+                matrix->computed |= sum != 0;
                 sum += entries[order[k]].value;
+            }
             matrix->column_of[stored] = column;
             matrix->real[stored] = creal(sum);
             if (matrix->imaginary)

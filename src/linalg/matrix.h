@@ -12,6 +12,7 @@ typedef struct DataMatrix {
     double *real, *imaginary;
     size_t *row_start;
     uint32_t *column_of;
+    bool computed; /* some entries are sums or multiples of the given ones, and so rounded again */
 } DataMatrix;
 
 /* entries * 2^exponent: growth over one step can pass the range of a double. */

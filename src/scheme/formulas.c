@@ -300,7 +300,9 @@ static mss_status write_all(Writer *w) {
         return NO_MEMORY(w->error);
     for (size_t k = 0; k < w->step->width; k++)
         step_add_stage(w->step);
+    w->requiring = true;
     TRY(check_required(w));
+    w->requiring = false;
     const Formula *result = first_defining(w->definition, false, "Y", true);
     if (!result)
         return locate(w, formulas->list,

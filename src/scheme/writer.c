@@ -20,28 +20,33 @@ mss_status writer_evaluate(Writer *w, const char *text, Node *node) {
     return status;
 }
 
-static mss_status fixed_number(Writer *w, const char *text, double *value) {
-    Node node = ZERO;
-    TRY(writer_evaluate(w, text, &node));
-    *value = creal(node_value(w->step->graph, node));
-    if (!is_constant(w->step->graph, node) || node_uses(w->step->graph, node, USES_COMPLEX))
-        return BAD_INPUT(
-            w->error,
-            "'%.60s' shapes the scheme, so it must be a real number that is not random; it can "
-            "vary by panel, but not along an axis",
-            text);
-    return MSS_OK;
+static mss_status check_fixed(const Writer *w, const char *text, Node node) {
+    const Graph *g = w->step->graph;
+    if (is_constant(g, node) && !node_uses(g, node, USES_COMPLEX))
+        return MSS_OK;
+    return BAD_INPUT(
+        w->error, "'%.60s' shapes the scheme, so it must be a real number that is not random; %s",
+        text, g->exact ? "it cannot stay a symbol" : "it can vary by panel, but not along an axis");
 }
 
 mss_status writer_index(Writer *w, const char *text, long *index) {
-    double value = 0;
-    TRY(fixed_number(w, text, &value));
+    Node node = ZERO;
+    TRY(writer_evaluate(w, text, &node));
+    TRY(check_fixed(w, text, node));
+    const double value = creal(node_value(w->step->graph, node));
     if (value != floor(value) || fabs(value) > MAX_SCHEME_PARTS)
         return BAD_INPUT(w->error,
                          "'%.60s' is %g, but must be a whole number up to the limit of %d", text,
                          value, MAX_SCHEME_PARTS);
     *index = (long)value;
     return MSS_OK;
+}
+
+/* For an exact graph, whose numbers may be in another order than their doubles. */
+static bool are_too_close(const Graph *g, Node a, Node b) {
+    const double rounding = 1e-12;
+    return g->exact && a != b && (g->cells[a].index != IS_EXACT || g->cells[b].index != IS_EXACT) &&
+           cabs(node_value(g, a) - node_value(g, b)) <= rounding * cabs(node_value(g, a));
 }
 
 static mss_status compare(Writer *w, const char *text, bool *holds) {
@@ -56,9 +61,21 @@ static mss_status compare(Writer *w, const char *text, bool *holds) {
         if (!at)
             continue;
         const char *left = trimmed_copy(w->scratch, text, at);
-        double a = 0, b = 0;
-        TRY(left ? fixed_number(w, left, &a) : NO_MEMORY(w->error));
-        TRY(fixed_number(w, at + strlen(relations[k].sign), &b));
+        const char *right = at + strlen(relations[k].sign);
+        const Graph *g = w->step->graph;
+        Node sides[2] = {ZERO, ZERO};
+        TRY(left ? writer_evaluate(w, left, &sides[0]) : NO_MEMORY(w->error));
+        TRY(writer_evaluate(w, right, &sides[1]));
+        /* A symbol is taken to meet what the scheme requires. */
+        if (w->requiring && g->exact &&
+            (node_uses(g, sides[0], USES_AXIS) || node_uses(g, sides[1], USES_AXIS)))
+            return MSS_OK;
+        TRY(check_fixed(w, left, sides[0]));
+        TRY(check_fixed(w, right, sides[1]));
+        if (!w->requiring && are_too_close(g, sides[0], sides[1]))
+            return BAD_INPUT(w->error,
+                             "rounding would decide '%.60s'; move its bound off that value", text);
+        const double a = creal(node_value(g, sides[0])), b = creal(node_value(g, sides[1]));
         *holds = a < b ? relations[k].less : a == b ? relations[k].equal : relations[k].more;
         return MSS_OK;
     }

@@ -44,7 +44,8 @@ typedef struct Writer {
     const Binding *bindings;
     Known **known;
     size_t depth, evaluations;
-    bool located; /* the failure has its line already */
+    bool requiring; /* the condition in hand is one that must hold */
+    bool located;   /* the failure has its line already */
     mss_error *error;
 } Writer;
 

@@ -7,6 +7,9 @@
  * square of its degree. */
 static const double TINY_STEP = 1e-24, SMALL_RATE = 1e-7, TOLERANCE = 1e-4, ROUNDING = 2e-8;
 
+/* At the tiny step, a coefficient such as 1 - exp(-h) cancels to nothing. */
+static const double SMALL_STEP = 1e-10;
+
 /* The logarithms of the growth in a step, of the mean's square and of the mean square. */
 typedef struct Growths {
     double mean, square;
@@ -19,9 +22,15 @@ typedef struct TestEquation {
     bool only_written; /* to find the mistakes that the analysis of one noise would not see */
 } TestEquation;
 
-static mss_status analyse(Arena *arena, const Definition *definition, const double *options,
-                          TestEquation test, WhichStep which, Analysis *analysis,
-                          mss_error *error) {
+typedef struct Candidate {
+    const Definition *definition;
+    const double *options;
+    double step;
+} Candidate;
+
+static mss_status analyse(Arena *arena, const Candidate *candidate, TestEquation test,
+                          WhichStep which, Analysis *analysis, mss_error *error) {
+    const Definition *definition = candidate->definition;
     Graph *g = NULL;
     TRY(graph_create(arena, &g, error));
     Scheme *scheme = NEW(arena, Scheme, 1);
@@ -30,20 +39,20 @@ static mss_status analyse(Arena *arena, const Definition *definition, const doub
         return NO_MEMORY(error);
     *scheme = (Scheme){.name = definition->name, .definition = definition};
     for (size_t i = 0; i < MAX_SCHEME_OPTIONS; i++)
-        scheme->options[i] = graph_constant(g, options[i]);
+        scheme->options[i] = graph_constant(g, candidate->options[i]);
     for (size_t m = 0; m <= test.noises; m++)
         terms[m] = (Term){
             .linear = graph_times(g,
-                                  m == 0 ? test.linear / TINY_STEP
-                                         : test.noise / sqrt(TINY_STEP * (double)test.noises),
+                                  m == 0 ? test.linear / candidate->step
+                                         : test.noise / sqrt(candidate->step * (double)test.noises),
                                   IDENTITY),
-            .rest = graph_times(g, m == 0 ? test.rest / TINY_STEP : 0, IDENTITY)};
+            .rest = graph_times(g, m == 0 ? test.rest / candidate->step : 0, IDENTITY)};
     const Equation equation = {.graph = g,
                                .dimension = 1,
                                .term_count = test.noises + 1,
                                .terms = terms,
                                .calculus = definition->calculus,
-                               .step = graph_constant(g, TINY_STEP)};
+                               .step = graph_constant(g, candidate->step)};
     Equation copy;
     TRY(equation_at(arena, &equation, &(Place){0}, &copy, error));
     if (test.only_written)
@@ -51,12 +60,12 @@ static mss_status analyse(Arena *arena, const Definition *definition, const doub
     return analysis_build(&copy, scheme, which, analysis, error);
 }
 
-static mss_status growths_on(Arena *arena, const Definition *definition, const double *options,
-                             TestEquation test, Growths *growths, mss_error *error) {
+static mss_status growths_on(Arena *arena, const Candidate *candidate, TestEquation test,
+                             Growths *growths, mss_error *error) {
     Analysis analysis;
     FactorList list;
     Stability stability;
-    TRY(analyse(arena, definition, options, test, LATER_STEP, &analysis, error));
+    TRY(analyse(arena, candidate, test, LATER_STEP, &analysis, error));
     analysis.rough = true;
     growths->degree = analysis.drift_degree;
     for (int only_mean = 0; only_mean < 2; only_mean++) {
@@ -74,11 +83,11 @@ static bool is_off(double found, double wanted, double tolerance) {
 
 /* The variance and the correction, with the noise spread evenly over some processes. With abs(dW)
  * in the scheme, the error goes like mu, which two values of that take out. */
-static mss_status measure_noise(Arena *arena, const Definition *definition, const double *options,
-                                size_t noises, Consistency *c, mss_error *error) {
+static mss_status measure_noise(Arena *arena, const Candidate *candidate, size_t noises,
+                                Consistency *c, mss_error *error) {
     Growths at[2];
     for (size_t k = 0; k < 2; k++)
-        TRY(growths_on(arena, definition, options,
+        TRY(growths_on(arena, candidate,
                        (TestEquation){.noise = (k ? 2 : 1) * sqrt(SMALL_RATE), .noises = noises},
                        &at[k], error));
     const double mean = (2 * at[0].mean - at[1].mean / 4) / SMALL_RATE,
@@ -89,15 +98,14 @@ static mss_status measure_noise(Arena *arena, const Definition *definition, cons
 }
 
 /* On dX = 0, Y must stay as it is until all that `start` carries has been used. */
-static mss_status check_start(Arena *arena, const Definition *definition, const double *options,
-                              mss_error *error) {
+static mss_status check_start(Arena *arena, const Candidate *candidate, mss_error *error) {
     double state[MAX_CARRIED + 1] = {0}, next[MAX_CARRIED + 1] = {0};
     Analysis analysis;
     FactorList list;
     for (size_t step = 0, n = 1; step < 2 * n; step++) {
         if (step < 2) {
-            TRY(analyse(arena, definition, options, (TestEquation){0},
-                        step == 0 ? FIRST_STEP : LATER_STEP, &analysis, error));
+            TRY(analyse(arena, candidate, (TestEquation){0}, step == 0 ? FIRST_STEP : LATER_STEP,
+                        &analysis, error));
             TRY(assemble_whole(arena, &analysis, false, &list, error));
         }
         n = list.op.n;
@@ -116,8 +124,9 @@ static mss_status check_start(Arena *arena, const Definition *definition, const 
     return MSS_OK;
 }
 
-static mss_status measure(Arena *arena, const Definition *definition, const double *options,
-                          Consistency *c, mss_error *error) {
+static mss_status measure(Arena *arena, const Candidate *candidate, Consistency *c,
+                          mss_error *error) {
+    const Definition *definition = candidate->definition;
     const size_t noises = definition->noises == NO_NOISE    ? 0
                           : definition->noises == ONE_NOISE ? 1
                                                             : 2;
@@ -125,13 +134,12 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
     Analysis analysis;
     Growths at[2];
     for (WhichStep which = LATER_STEP; which <= FIRST_STEP && definition->step.text; which++)
-        TRY(analyse(arena, definition, options,
-                    (TestEquation){.noises = noises, .only_written = true}, which, &analysis,
-                    error));
+        TRY(analyse(arena, candidate, (TestEquation){.noises = noises, .only_written = true}, which,
+                    &analysis, error));
     *c = (Consistency){.drift = 1, .variance = 1, .correction = wanted};
     /* The equation grows, so that the parasitic roots of a weakly stable scheme do not lead. */
     for (size_t k = 0; k < 2; k++)
-        TRY(growths_on(arena, definition, options,
+        TRY(growths_on(arena, candidate,
                        (TestEquation){.linear = k ? 0 : SMALL_RATE, .rest = k ? SMALL_RATE : 0},
                        &at[k], error));
     const double tolerance = TOLERANCE + ROUNDING * (double)(at->degree * at->degree);
@@ -140,14 +148,14 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
         c->drift_is_off = is_off(c->drift, 1, tolerance);
     }
     if (definition->start.text && !c->drift_is_off)
-        TRY(check_start(arena, definition, options, error));
+        TRY(check_start(arena, candidate, error));
     if (noises == 0 || c->drift_is_off)
         return MSS_OK;
-    TRY(measure_noise(arena, definition, options, 1, c, error));
+    TRY(measure_noise(arena, candidate, 1, c, error));
     Consistency two = *c;
     /* Not every step with two noises has exact moments. */
     if (noises > 1 && definition->step.text && !is_off(c->variance, 1, tolerance) &&
-        measure_noise(arena, definition, options, 2, &two, NULL) == MSS_OK &&
+        measure_noise(arena, candidate, 2, &two, NULL) == MSS_OK &&
         is_off(two.variance, 1, tolerance))
         return BAD_INPUT(error,
                          "with two noises, %s has %.6g times their variance; sum over all noises, "
@@ -158,10 +166,20 @@ static mss_status measure(Arena *arena, const Definition *definition, const doub
     return MSS_OK;
 }
 
+static bool is_anything_off(const Consistency *c) {
+    return c->drift_is_off || c->variance_is_off || c->correction_is_off;
+}
+
 mss_status measure_consistency(const Definition *definition, const double *options,
                                Consistency *consistency, mss_error *error) {
     Arena arena = {0};
-    const mss_status status = measure(&arena, definition, options, consistency, error);
+    Consistency again;
+    const mss_status status =
+        measure(&arena, &(Candidate){definition, options, TINY_STEP}, consistency, error);
+    if (status == MSS_OK && is_anything_off(consistency) &&
+        measure(&arena, &(Candidate){definition, options, SMALL_STEP}, &again, NULL) == MSS_OK &&
+        !is_anything_off(&again))
+        *consistency = again;
     arena_free(&arena);
     return status;
 }

@@ -225,6 +225,7 @@ static mss_status read_rows(TextTable *table, size_t order, size_t names) {
                 return BAD_LINE(table->source, "'%s' in column %zu is not a finite number%s", cell,
                                 j + names + 1, *cell ? "" : "; fill empty cells with 0");
             TRY(add_entry(table->source, i, j, factor * value));
+            table->source->matrix->computed |= factor != 1;
         }
     }
     return MSS_OK;

@@ -26,6 +26,7 @@ static mss_status add_to_dense(const MatrixSource *source, Entry entry) {
         return NO_MEMORY(source->error);
     if (!is_finite(entry.value + stored_entry(matrix, k)))
         return not_finite(source, entry);
+    matrix->computed |= entry.value != 0 && stored_entry(matrix, k) != 0;
     matrix->real[k] += creal(entry.value);
     if (matrix->imaginary)
         matrix->imaginary[k] += cimag(entry.value);
