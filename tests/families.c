@@ -261,3 +261,13 @@ TEST(the_balanced_scheme_takes_sixteen_noises) {
                         "0.4, 0.4, 0.4, 0.4, 0.4, 0.4, 0.4, 0.4]";
     ASSERT_CLOSE(radius_of(study, "balanced"), 0.7808304663594111, 1e-13);
 }
+
+/* On (U, Y), with M = 1/(1 - 2x/3), BDF2 has R = [0 -(1 + y xi)/3; M M (4/3 + y xi)]. */
+TEST(the_matrix_of_a_two_step_scheme_covers_what_it_carries) {
+    const mss_table *table = run(mss_matrix, "drift: -1\nnoise: 0.5\nstep: 0.5", SCHEMES("bdf2"));
+    const double m = 0.75, y2 = 0.125;
+    ck_assert_uint_eq(rows_of(table), 4);
+    ASSERT_CLOSE(mss_table_number(table, 0, 3), (1 + y2) / 9, 1e-14);
+    ASSERT_CLOSE(mss_table_number(table, 3, 0), m * m, 1e-14);
+    ASSERT_CLOSE(mss_table_number(table, 3, 3), m * m * (16.0 / 9 + y2), 1e-14);
+}
