@@ -56,7 +56,8 @@ void lagged_push(LaggedLaw *law, const LaggedTerm *terms, size_t count, const do
         if (!term->matrix)
             continue;
         matrix_product(n, n, size, 1, view(term->matrix, n),
-                       view(law->covariance + (size_t)(from - law->mean) * size, size), 1, row, size);
+                       view(law->covariance + (size_t)(from - law->mean) * size, size), 1, row,
+                       size);
         for (size_t i = 0; i < n; i++)
             mean[i] += vector_dot(n, term->matrix + i * n, from);
     }

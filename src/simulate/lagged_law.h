@@ -23,7 +23,8 @@ typedef struct LaggedLaw {
     double exponent; /* the values are 2^this times those that are held */
 } LaggedLaw;
 
-/* All values are `initial`, for certain. For NULL they are independent, of mean 0 and variance 1. */
+/* All values are `initial`, for certain. For NULL they are independent, of mean 0 and variance 1.
+ */
 mss_status lagged_law_create(Arena *arena, size_t n, size_t slots, const double *initial,
                              LaggedLaw *law, mss_error *error);
 
