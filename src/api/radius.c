@@ -3,6 +3,7 @@
 #include "api/prove.h"
 #include "operator/kronecker.h"
 #include "operator/period.h"
+#include "report/caveats.h"
 #include "report/findings.h"
 #include "report/wording.h"
 #include "spectrum/chooser.h"
@@ -66,6 +67,8 @@ static mss_status list_radii(JobContext *job, const Problem *typed) {
         }
         if (stability->log_radius == INFINITY)
             note_infinite(job, scheme);
+        else if (isinf(stability->unresolved))
+            warn_of_fast_delay(job->table, scheme->name, "its rate");
         else if (stability->unresolved > 0)
             table_note(
                 job->table, MSS_WARNING,

@@ -9,6 +9,10 @@ static const double PANEL_TOLERANCE = 1e-9;
 static const Point PROBES[] = {
     {0.37, 0.61}, {0.83, 0.13}, {0.07, 0.93}, {0.03, 0.04}, {0.96, 0.97}};
 
+/* Where a period is surveyed. A pulse is narrowest at an edge, or just inside if it ends there. */
+static const Point SURVEYED[] = {{0, 0},         {0, 1},         {1, 0},      {1, 1},
+                                 {0.002, 0.998}, {0.998, 0.002}, {0.37, 0.61}};
+
 /* A nonlinear equation must have its equilibrium all over the window, unless that is followed. If
  * all probes miss it, the study's own point stands for the rest. */
 static mss_status check_panel(JobContext *job, size_t panel) {
@@ -63,6 +67,9 @@ mss_status region_sweep(JobContext *job, size_t index, Neutrality neutrality, Sw
     TRY_AT(sweep_prepare(job->arena, &problem->equation, &place, scheme, neutrality, sweep,
                          job->error),
            job->error, "%s", scheme->name);
+    const Window *window = &problem->region.window;
+    for (const Point *p = SURVEYED; p < SURVEYED + COUNT(SURVEYED); p++)
+        sweep_survey(sweep, axis_value(&window->x, p->u, 1), axis_value(&window->y, p->v, 1));
     return MSS_OK;
 }
 

@@ -116,7 +116,9 @@ static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *r
                    "the equation's own rate is ill-conditioned: rounding may have changed it by "
                    "%.0e of itself",
                    exact->uncertainty / fabs(exact->log_radius));
-    if (exact->unresolved > 0)
+    if (isinf(exact->unresolved))
+        warn_of_fast_delay(job->table, "exact", "the equation's own rate");
+    else if (exact->unresolved > 0)
         table_note(job->table, MSS_WARNING,
                    "exact could not refine its mesh far enough: the equation's own rate may be off "
                    "by %.0e of itself",
@@ -125,10 +127,13 @@ static mss_status plan_searches(JobContext *job, StepsPlan *plan, StepsResult *r
     TRY(timescales_of(job->arena, &here, exact->rate, &plan->scales, job->error));
     TRY(sweep_prepare(job->arena, equation, &along_the_step, &plan->equation_itself,
                       plan->neutrality, &plan->exact, job->error));
-    for (size_t k = 0; k < list->count; k++)
+    sweep_survey(&plan->exact, creal(node_value(here.equation.graph, here.equation.step)), 0);
+    for (size_t k = 0; k < list->count; k++) {
         TRY_AT(sweep_prepare(job->arena, equation, &along_the_step, &list->schemes[k],
                              plan->neutrality, &plan->sweeps[k], job->error),
                job->error, "%s", list->schemes[k].name);
+        plan->sweeps[k].effort = plan->exact.effort;
+    }
     plan->span = span_of(&plan->exact.analysis);
     plan->finest = plan->span > 0 ? finest_divisor(&here, &plan->scales) : 0;
     complete_range(job, plan, &result->range);

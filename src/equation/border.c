@@ -2,6 +2,7 @@
 
 #include "equation/entries.h"
 #include "equation/linearise.h"
+#include "equation/recurrence.h"
 #include "equation/survey.h"
 #include "equation/timing.h"
 
@@ -26,7 +27,7 @@ mss_status equation_border(Equation *equation, bool *done, mss_error *error) {
     Arena *arena = equation->graph->arena;
     Derivatives derivatives;
     *done = false;
-    if (functions_use(equation, USES_CALL | (equation->period == ZERO ? USES_TIME : 0)))
+    if (functions_use(equation, USES_CALL) || functions_lack_period(equation))
         return MSS_OK;
     TRY(equation_differentiate(equation, &derivatives, error));
     TRY(equation_is_affine(equation, &derivatives, done, error));

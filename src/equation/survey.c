@@ -7,6 +7,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* Of its own swing, and of its size: how far an entry may differ a period later. The first lets a
  * period be typed to seven digits. */
@@ -15,8 +16,19 @@ static const double OF_SWING = 1e-6, OF_SIZE = 1e-11;
 /* Its multiples fill a period evenly, and hit no time at which anyone puts a jump. */
 static const double GOLDEN_SECTION = 0.6180339887498949;
 
-/* By effort: the times at which the period is checked, and between which switches are sought. */
-static const size_t COMPARISONS[] = {4, 512}, SWITCH_SCAN[] = {256, 16384};
+/* The times at which the period is checked: in a quick survey, and in any other. */
+static const size_t COMPARISONS[] = {4, 512};
+
+/* A pulse is narrower than the period over the first, and a piece holds so many of its widths. Away
+ * from it, pieces are as long as so many times their distance. */
+static const double LEAST_SHARPNESS = 64, WIDTHS_IN_A_PIECE = 8, GRADING = 2;
+
+/* Sums and products of waves have no pulse unless a wave is fast, which fewer times show. It is a
+ * prime, so that no round frequency passes for a slow one. */
+enum { SCAN_OF_WAVES = 1021 };
+
+/* Of the period: breaks this close are one. A scan hits a piece between others so many times. */
+static const double ONE_BREAK = 1e-9, HITS = 4;
 
 enum { MOST_BREAKS = 4096, PARTS = 3 };
 
@@ -102,8 +114,7 @@ static mss_status bisect_switches(Sampler *s, Sides from, Sides to, mss_error *e
     return MSS_OK;
 }
 
-static mss_status find_breaks(Sampler *s, SurveyEffort effort, mss_error *error) {
-    const size_t cells = SWITCH_SCAN[effort];
+static mss_status find_breaks(Sampler *s, size_t cells, mss_error *error) {
     bool any = false;
     for (size_t k = 0; k < s->evaluator.scalar_count; k++)
         any |= is_switch(s->evaluator.graph, s->evaluator.scalar_nodes[k]);
@@ -144,6 +155,114 @@ static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
     return MSS_OK;
 }
 
+static double size_of(Complex value) {
+    return fabs(creal(value)) + fabs(cimag(value));
+}
+
+static bool has_only_waves(const Evaluator *e) {
+    for (size_t k = 0; k < e->scalar_count; k++) {
+        const Cell *cell = &e->graph->cells[e->scalar_nodes[k]];
+        const bool mild =
+            cell->op <= OP_MULTIPLY || cell->op == OP_NEGATE || cell->op == OP_SIN ||
+            cell->op == OP_COS || is_switch(e->graph, e->scalar_nodes[k]) ||
+            (cell->op == OP_DIVIDE && !node_uses(e->graph, cell->operand[1], USES_TIME));
+        if ((cell->uses & USES_TIME) && !mild)
+            return false;
+    }
+    return true;
+}
+
+typedef struct Trace {
+    Complex older, newer;
+    double swing;
+} Trace;
+
+static double time_of_cell(const Sampler *s, size_t cell, size_t cells) {
+    return s->period * (((double)cell + GOLDEN_SECTION) / (double)cells);
+}
+
+/* By cell: the largest second difference of any part of a coefficient, over that part's own swing.
+ * So a pulse shows however low it is, and even if only its far tail is hit. */
+static void find_bends(Sampler *s, size_t cells, Trace *traces, double *bends) {
+    const Evaluator *e = &s->evaluator;
+    for (size_t k = 0; k < cells; k++) {
+        const Complex *values = scalars_at(s, time_of_cell(s, k, cells));
+        for (size_t i = 0; i < e->scalar_count; i++) {
+            const Complex value = values[e->scalar_nodes[i]];
+            Trace *t = &traces[i];
+            t->older = k == 0 ? value : t->older;
+            t->swing = fmax(t->swing, size_of(value - t->older));
+        }
+    }
+    uint64_t hash = 0;
+    for (size_t k = 0, smooth = 0; k < cells + 2; k++) {
+        const uint64_t sides = sides_at(s, time_of_cell(s, k, cells)).hash;
+        smooth = k > 0 && sides == hash ? smooth + 1 : 0;
+        hash = sides;
+        for (size_t i = 0; i < e->scalar_count; i++) {
+            const Complex value = e->scalars[e->scalar_nodes[i]];
+            Trace *t = &traces[i];
+            const double bend = size_of(value - 2 * t->newer + t->older) - OF_SIZE * size_of(value);
+            if (smooth >= 2 && t->swing > 0 && bend > t->swing * bends[(k - 1) % cells])
+                bends[(k - 1) % cells] = fmin(1, bend / t->swing);
+            *t = (Trace){.older = t->newer, .newer = value, .swing = t->swing};
+        }
+    }
+}
+
+static int compare_times(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static mss_status add_cut(const Sampler *s, double time, mss_error *error) {
+    if (!GROW(s->arena, double, s->survey->cuts, s->survey->cut_count))
+        return NO_MEMORY(error);
+    s->survey->cuts[s->survey->cut_count++] = time;
+    return MSS_OK;
+}
+
+/* `room` is by cell: the cells that a piece which holds it may have. */
+static mss_status cut_by_room(const Sampler *s, size_t cells, double *room, mss_error *error) {
+    for (size_t k = 1; k < 2 * cells; k++)
+        room[k % cells] = fmin(room[k % cells], room[(k - 1) % cells] + GRADING);
+    for (size_t k = 2 * cells; k-- > 1;)
+        room[(k - 1) % cells] = fmin(room[(k - 1) % cells], room[k % cells] + GRADING);
+    double least = INFINITY;
+    for (size_t k = 0, start = 0; k < cells; k++) {
+        least = fmin(least, room[k]);
+        if ((double)(k + 1 - start) <= least)
+            continue;
+        TRY(add_cut(s, s->period * (double)k / (double)cells, error));
+        start = k;
+        least = room[k];
+    }
+    for (size_t k = 0; k < s->survey->break_count; k++)
+        TRY(add_cut(s, s->survey->breaks[k], error));
+    if (s->survey->cuts)
+        qsort(s->survey->cuts, s->survey->cut_count, sizeof(double), compare_times);
+    return MSS_OK;
+}
+
+static mss_status find_pulses(Arena *own, Sampler *s, SurveyEffort effort, mss_error *error) {
+    const size_t cells = has_only_waves(&s->evaluator) ? SCAN_OF_WAVES : effort;
+    Trace *traces = NEW(own, Trace, s->evaluator.scalar_count);
+    double *bends = NEW(own, double, 2 * cells), *room = bends + cells;
+    if (!traces || !bends)
+        return NO_MEMORY(error);
+    find_bends(s, cells, traces, bends);
+    for (size_t k = 0; k < cells; k++) {
+        const double sharpness = sqrt(bends[k]) * (double)cells;
+        room[k] = INFINITY;
+        if (sharpness <= LEAST_SHARPNESS)
+            continue;
+        room[k] = 1 + WIDTHS_IN_A_PIECE * ((double)cells / sharpness - 1);
+        s->survey->sharpness = fmax(s->survey->sharpness, sharpness);
+        if (bends[k] >= fmax(bends[(k + 1) % cells], bends[(k + cells - 1) % cells]))
+            TRY(note_magnitudes(s, time_of_cell(s, k, cells), error));
+    }
+    return s->survey->sharpness > 0 ? cut_by_room(s, cells, room, error) : MSS_OK;
+}
+
 static mss_status survey_with(Arena *arena, Arena *own, const Equation *equation,
                               const double *axes, SurveyEffort effort, TermSurvey *survey,
                               mss_error *error) {
@@ -161,6 +280,12 @@ static mss_status survey_with(Arena *arena, Arena *own, const Equation *equation
     if (!survey->magnitudes[0].real || !survey->magnitudes[1].real || !survey->delayed)
         return NO_MEMORY(error);
     TRY(find_breaks(&s, effort, error));
+    if (s.period > 0 && effort > QUICK_SURVEY)
+        TRY(find_pulses(own, &s, effort, error));
+    if (!survey->cuts) {
+        survey->cuts = survey->breaks;
+        survey->cut_count = survey->break_count;
+    }
     const size_t times = s.period == 0 ? 1 : effort == CLOSE_SURVEY ? PHASES * PHASES : PHASES;
     for (size_t k = 0; k < times; k++)
         TRY(note_magnitudes(&s, s.period * fmod((double)(k + 1) * GOLDEN_SECTION, 1), error));
@@ -179,6 +304,17 @@ mss_status survey_terms(Arena *arena, const Equation *equation, const double *ax
     const mss_status status = survey_with(arena, &own, equation, axes, effort, survey, error);
     arena_free(&own);
     return status;
+}
+
+SurveyEffort effort_needed(const TermSurvey *survey) {
+    double times = QUICK_SURVEY + survey->sharpness;
+    for (size_t k = 0, count = survey->break_count; k < count; k++) {
+        const double share =
+            (survey->breaks[(k + 1) % count] - survey->breaks[k]) / survey->period +
+            (k + 1 == count);
+        times = share > ONE_BREAK ? fmax(times, HITS / share) : times;
+    }
+    return (SurveyEffort)fmin(times, CLOSE_SURVEY);
 }
 
 /* One of the numbers that the matrices are made of. */
@@ -203,10 +339,6 @@ static mss_status list_coefficients(Sampler *s, Coefficient **list, size_t *coun
         }
     }
     return MSS_OK;
-}
-
-static double size_of(Complex value) {
-    return fabs(creal(value)) + fabs(cimag(value));
 }
 
 static mss_status compare_periods(Sampler *s, size_t times, mss_error *error) {
@@ -250,8 +382,8 @@ mss_status check_period(Arena *scratch, const Equation *equation, const double *
     Sampler s;
     mss_status status = sampler_create(scratch, &own, equation, axes, &s, error);
     /* A few times can miss most of the swing, so only a close look refuses. */
-    if (status == MSS_OK && compare_periods(&s, COMPARISONS[effort], NULL) != MSS_OK)
-        status = compare_periods(&s, COMPARISONS[CLOSE_SURVEY], error);
+    if (status == MSS_OK && compare_periods(&s, COMPARISONS[effort > QUICK_SURVEY], NULL) != MSS_OK)
+        status = compare_periods(&s, COMPARISONS[1], error);
     arena_release(scratch, mark);
     arena_free(&own);
     return status;

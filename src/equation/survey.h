@@ -13,16 +13,25 @@ typedef struct TermSurvey {
     /* The rising times within the period at which a coefficient jumps or has a kink. */
     double *breaks;
     size_t break_count;
+    /* The same with times that close in on each pulse, so that no piece between two hides one. */
+    double *cuts;
+    size_t cut_count;
+    double sharpness; /* the period over the width of the narrowest pulse, or 0 */
 } TermSurvey;
 
 /* Whether the node can make a coefficient jump, or give it a kink, as time goes on. */
 bool is_switch(const Graph *graph, Node node);
 
-typedef enum SurveyEffort { QUICK_SURVEY, CLOSE_SURVEY } SurveyEffort;
+/* The times in a period at which jumps are sought, and pulses too if that is more than quick. */
+typedef size_t SurveyEffort;
+enum { QUICK_SURVEY = 256, CLOSE_SURVEY = 16384 };
 
 /* At the values of the axes (NULL if there are none). Functions are left out. */
 mss_status survey_terms(Arena *arena, const Equation *equation, const double *axes,
                         SurveyEffort effort, TermSurvey *survey, mss_error *error);
+
+/* What it takes to find all that this survey has found. */
+SurveyEffort effort_needed(const TermSurvey *survey);
 
 /* Fails unless the matrices have the stated period there. */
 mss_status check_period(Arena *scratch, const Equation *equation, const double *axes,

@@ -1,6 +1,7 @@
 #include "operator/cycle.h"
 
 #include "base/limits.h"
+#include "base/text.h"
 #include "operator/steady.h"
 
 #include <float.h>
@@ -289,12 +290,18 @@ static const OperatorKind STEADY_CYCLE = {.positive = true,
                                           .respond = steady_response};
 
 static mss_status check_history(const Cycle *p, int limit, mss_error *error) {
-    return p->op.n <= (size_t)limit
-               ? MSS_OK
-               : BAD_INPUT(error,
-                           "the delay takes %zu steps, which make %zu values to remember, past the "
-                           "limit of %d; take a larger step",
-                           p->depth, p->op.n, limit);
+    if (p->op.n <= (size_t)limit)
+        return MSS_OK;
+    char cause[160] = "take a larger step";
+    if (is_generator(p->legs->map))
+        format_into(cause, sizeof cause,
+                    "exact takes steps of its own, whatever 'step' is, and the delay is too long "
+                    "beside the %s",
+                    p->leg_count > 1 ? "period and the changes within it" : "number of states");
+    return BAD_INPUT(error,
+                     "the delay takes %zu steps, which make %zu values to remember, past the limit "
+                     "of %d; %s",
+                     p->depth, p->op.n, limit, cause);
 }
 
 mss_status cycle_complete(Arena *arena, Cycle *p, double period, mss_error *error) {

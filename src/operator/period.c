@@ -94,8 +94,8 @@ static mss_status cover_period(Period *p, bool closely, mss_error *error) {
                            .matrix = matrix_at,
                            .context = p,
                            .end = survey->period,
-                           .breaks = survey->breaks,
-                           .break_count = survey->break_count,
+                           .breaks = survey->cuts,
+                           .break_count = survey->cut_count,
                            .tolerance = TOLERANCES[closely],
                            .longest_step = survey->period / FEWEST_STEPS[closely]};
     TRY(monodromy(p->arena, &ode, &p->matrix, &p->rounding, error));

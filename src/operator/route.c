@@ -70,16 +70,14 @@ mss_status route_create(Arena *arena, Assembler *assembler, const Blocks *blocks
                               block->states[i / parts] * parts + i % parts;
         }
     }
-    const bool folds = blocks->survey.delay == 0 && analysis->kind == BY_GENERATOR;
     *route = (Route){.assembler = assembler,
                      .survey = &blocks->survey,
                      .step = step,
                      .rate = block->rate,
-                     .folded = folds ? remembered : 0,
                      .noisy = is_noisy(analysis, &blocks->survey),
                      .shape = {.op = {.step = step},
                                .head = carried * n,
-                               .tap_count = remembered > 0 && !folds ? analysis->tap_count : 0,
+                               .tap_count = remembered > 0 ? analysis->tap_count : 0,
                                .remembered = remembered,
                                .sources = sources},
                      .inputs = inputs};
@@ -94,8 +92,6 @@ static void select_inputs(const Route *route, size_t n, size_t count, const doub
             const double *from = whole + route->inputs[row] * n;
             for (size_t column = 0; column < p; column++)
                 out[column] = from[route->inputs[column]];
-            for (size_t v = 0; v < route->folded; v++)
-                out[route->shape.sources[v]] += from[route->inputs[p + v]];
         }
     }
 }
@@ -134,10 +130,28 @@ static mss_status start_cycle(Arena *arena, const Route *route, double legs, Cyc
         legs * p * p * (double)(route->assembler->analysis->factor_count + 2) > LARGEST_ROUTE)
         return BAD_INPUT(error,
                          "a period takes %.0f steps, past the limit of %d, or of 2 GB for their "
-                         "matrices; take a larger step",
-                         legs, MAX_PERIOD_STEPS);
+                         "matrices; %s",
+                         legs, MAX_PERIOD_STEPS,
+                         route->assembler->analysis->kind == BY_GENERATOR
+                             ? "exact takes steps of its own, several in each delay and between "
+                               "any two jumps, so try a scheme"
+                             : "take a larger step");
     cycle->legs = NEW(arena, Leg, (size_t)legs);
     return cycle->legs ? MSS_OK : NO_MEMORY(error);
+}
+
+/* By Bendixson, no frequency is above the norm of the skew part. */
+static void note_drift(Route *route, const double *drift) {
+    const size_t n = route->shape.head, p = cycle_inputs(&route->shape);
+    for (size_t i = 0; i < n; i++) {
+        double skew = 0, delayed = 0;
+        for (size_t j = 0; j < n; j++)
+            skew += fabs(drift[i * p + j] - drift[j * p + i]) / 2;
+        for (size_t j = n; j < p; j++)
+            delayed += fabs(drift[i * p + j]);
+        route->frequency = fmax(route->frequency, skew);
+        route->feedback = fmax(route->feedback, delayed);
+    }
 }
 
 static mss_status add_leg(Arena *arena, Route *route, double time, double span, const Stencil *taps,
@@ -149,6 +163,8 @@ static mss_status add_leg(Arena *arena, Route *route, double time, double span, 
     cycle->op.infinite |= list->op.infinite;
     if (cycle->op.infinite)
         return MSS_OK;
+    if (is_generator(list))
+        note_drift(route, list->factors);
     Leg *leg = &cycle->legs[cycle->leg_count++];
     cycle->rounding += list->op.kind->rounding(&list->op).total;
     TRY(leg_create(arena, cycle->head, list, span, leg, error));
@@ -196,6 +212,10 @@ double mesh_step(const Route *route, Mesh mesh) {
                                      : route->survey->delay / (steps + 0.5);
 }
 
+double mesh_legs(const Route *route, Mesh mesh) {
+    return (double)(mesh.factor * larger(mesh.steps, FEWEST_IN_A_PIECE * route->survey->cut_count));
+}
+
 /* A part of the period in which the coefficients are smooth, with steps of one length. */
 typedef struct Piece {
     double start, step;
@@ -210,12 +230,12 @@ typedef struct Pieces {
 static mss_status cut_period(Arena *arena, const Route *route, Mesh mesh, Pieces *pieces,
                              mss_error *error) {
     const TermSurvey *survey = route->survey;
-    *pieces = (Pieces){.list = NEW(arena, Piece, survey->break_count + 1)};
+    *pieces = (Pieces){.list = NEW(arena, Piece, survey->cut_count + 1)};
     if (!pieces->list)
         return NO_MEMORY(error);
     double start = 0;
-    for (size_t k = 0; k <= survey->break_count; k++) {
-        const double end = k < survey->break_count ? survey->breaks[k] : survey->period,
+    for (size_t k = 0; k <= survey->cut_count; k++) {
+        const double end = k < survey->cut_count ? survey->cuts[k] : survey->period,
                      share = (end - start) / survey->period;
         if (share < NO_TIME)
             continue;
@@ -257,8 +277,8 @@ static Stencil stencil_of(const TermSurvey *survey, const Pieces *pieces, size_t
         piece++;
     const double most = (double)step - periods * (double)pieces->steps - (double)piece->first,
                  back = most - (phase - piece->start) / piece->step;
-    return survey->break_count > 0 ? stencil_at(back, fmax(0, most - (double)piece->steps), most)
-                                   : stencil_at(back, 0, INFINITY);
+    return survey->cut_count > 0 ? stencil_at(back, fmax(0, most - (double)piece->steps), most)
+                                 : stencil_at(back, 0, INFINITY);
 }
 
 static mss_status flow_over_period(Arena *arena, Route *route, Mesh mesh, Cycle *cycle,

@@ -13,8 +13,9 @@ typedef struct Route {
     bool noisy, careful, started;
     Cycle shape;    /* the head and the taps */
     size_t *inputs; /* where the whole equation's factors have each */
-    size_t folded; /* delayed values that `exact` takes from the head, where an axis makes the delay
-                      0 */
+    /* Over the legs that `exact` has made: bounds on the drift's frequencies, and on the rate at
+     * which it reads delayed values. */
+    double frequency, feedback;
 } Route;
 
 /* Surveys the equation, checks its period, and gives the assembler its units. */
@@ -40,6 +41,9 @@ typedef struct Mesh {
 
 /* The length of the longest step. */
 double mesh_step(const Route *route, Mesh mesh);
+
+/* Roughly, how many there are in a period. */
+double mesh_legs(const Route *route, Mesh mesh);
 
 /* An operator for `exact` whose error is a series in the square of the legs' length. Each leg is
  * the flow with the coefficients and the delayed value that hold at its middle. */

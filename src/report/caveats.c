@@ -73,7 +73,9 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
                    "it by %.0e of itself; 'radius' gives a verdict that allows for that",
                    name, expm1(uncertainty));
     const double unresolved = cluster_largest(*sweep->unresolved);
-    if (unresolved > 0)
+    if (isinf(unresolved))
+        warn_of_fast_delay(table, name, "at some points its radius");
+    else if (unresolved > 0)
         table_note(table, MSS_WARNING,
                    "%s could not refine its mesh far enough at some points: its radius may be off "
                    "by %.0e of itself; 'radius' refines further",
@@ -128,4 +130,12 @@ void warn_of_long_history(mss_table *table, const char *scheme) {
                "%s has no prediction: the steps in a delay times the values in each are past the "
                "limit of %d; take a larger step",
                scheme, LARGEST_LAGGED_ORDER);
+}
+
+void warn_of_fast_delay(mss_table *table, const char *scheme, const char *what) {
+    table_note(
+        table, MSS_WARNING,
+        "%s could not refine its mesh down to the equation's fastest time, which is too short "
+        "beside the delay: %s may be wholly wrong, even about stability",
+        scheme, what);
 }

@@ -29,4 +29,7 @@ void warn_of_long_history(mss_table *table, const char *scheme);
 /* What to add to a warning that paths blew up; often empty. */
 const char *loss_hint(const Equation *equation);
 
+/* For a Stability whose `unresolved` is infinite. */
+void warn_of_fast_delay(mss_table *table, const char *scheme, const char *what);
+
 #endif

@@ -90,6 +90,13 @@ static void explain(mss_table *table, const Scheme *scheme, size_t count, bool m
                    "would settle it",
                    subject);
         break;
+    case COARSE_MESH:
+        table_note(
+            table, MSS_WARNING,
+            "%s: within the limit of work, the meshes in time do not tell the radius from 1; "
+            "a scheme with a small step can stand in for it",
+            subject);
+        break;
     case NO_EXACT_PATHS:
     case MAY_BE_INFINITE:
     case NO_PREDICTION: explain_other_moment(table, scheme, subject, hardest); break;

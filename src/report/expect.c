@@ -280,7 +280,8 @@ static void warn_of_predictions(mss_table *table, const ExpectResult *result, si
     const Scheme *scheme = &result->problem->schemes.schemes[index];
     Flawed flawed;
     if (!scheme->definition)
-        warn_of_exact(table, e->predicted != NULL, e->too_large, e->doubt, e->confinement);
+        warn_of_exact(table, &result->problem->equation, e->predicted != NULL, e->too_large,
+                      e->doubt, e->confinement);
     else if (e->too_large)
         warn_of_long_history(table, scheme->name);
     if (e->predicted && find_flawed(result, index, is_left_out, &flawed))

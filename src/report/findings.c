@@ -33,6 +33,9 @@ static void describe_equation(mss_table *table, const Baseline *baseline) {
                    baseline->linearity.closed ? "stay bounded, and their quadratic part decays"
                                               : "decay",
                    -exact->rate);
+    else if (exact->unresolved > 0)
+        table_note(table, MSS_FINDING, "The mesh of exact is too coarse to tell the %s's %s.",
+                   subject_of(baseline), words.stability);
     else
         table_note(table, MSS_FINDING, "The %s is on the edge of %s, as far as rounding can tell.",
                    subject_of(baseline), words.stability);

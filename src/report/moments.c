@@ -1,5 +1,6 @@
 #include "report/moments.h"
 
+#include "equation/recurrence.h"
 #include "report/paths.h"
 
 static double decades(Wide number) {
@@ -71,8 +72,8 @@ mss_status draw_moments(const void *subject, Figure *figure, mss_error *error) {
     return MSS_OK;
 }
 
-void warn_of_exact(mss_table *table, bool predicted, bool too_large, double doubt,
-                   Confinement confinement) {
+void warn_of_exact(mss_table *table, const Equation *equation, bool predicted, bool too_large,
+                   double doubt, Confinement confinement) {
     const double worth_a_warning = 1e-6;
     if (doubt > worth_a_warning)
         table_note(table, MSS_WARNING,
@@ -92,6 +93,10 @@ void warn_of_exact(mss_table *table, bool predicted, bool too_large, double doub
         table_note(table, MSS_WARNING,
                    "the moments of exact hold as far as what is under the roots stays above zero; "
                    "nothing shows that it must, so compare them with a scheme's at a small step");
+    else if (!predicted && functions_lack_period(equation))
+        table_note(table, MSS_WARNING,
+                   "exact was left out: a function depends on t, and a moment ODE needs constant "
+                   "coefficients, or a 'period' that they all have, a forcing too");
     else if (!predicted)
         table_note(table, MSS_WARNING,
                    "exact was left out: a moment ODE needs an affine drift and a covariance that "
@@ -104,8 +109,8 @@ void warn_of_moments(mss_table *table, const Equation *equation, const Timeline 
                      const Scheme *scheme, const Moments *moments, bool resampled, bool linear) {
     const MomentEstimate *estimate = &moments->estimate;
     if (!scheme->definition) {
-        warn_of_exact(table, moments->predicted != NULL, moments->too_large, moments->doubt,
-                      moments->confinement);
+        warn_of_exact(table, equation, moments->predicted != NULL, moments->too_large,
+                      moments->doubt, moments->confinement);
         return;
     }
     if (moments->too_large)

@@ -14,8 +14,8 @@ typedef struct MomentsResult {
 
 mss_status draw_moments(const void *subject, Figure *figure, mss_error *error);
 
-void warn_of_exact(mss_table *table, bool predicted, bool too_large, double doubt,
-                   Confinement confinement);
+void warn_of_exact(mss_table *table, const Equation *equation, bool predicted, bool too_large,
+                   double doubt, Confinement confinement);
 
 void warn_of_moments(mss_table *table, const Equation *equation, const Timeline *timeline,
                      const Scheme *scheme, const Moments *moments, bool resampled, bool linear);

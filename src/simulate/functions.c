@@ -108,6 +108,7 @@ mss_status plan_functions(const Equation *equation, double *const *feedbacks, do
         TRY(real_form(plan, equation->terms[m].function, plan->dimension, &flat, error));
         for (size_t i = 0; i < n; i++)
             function[i] = flat[i / parts].part[i % parts];
+        TRY(supply_periodic_parts(plan, function, error));
         plan->terms[m].function = function;
         if (m == 0)
             continue;

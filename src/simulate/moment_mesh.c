@@ -70,10 +70,11 @@ static double middle_of(const Piece *piece) {
     return piece->end - piece->share * piece->length / 2;
 }
 
-static mss_status measure_stiffness(MeshEquation *e, mss_error *error) {
-    for (size_t sample = 0; sample < (e->period > 0 ? STEPS_IN_A_PERIOD : 1); sample++) {
-        for (Piece piece =
-                 pieces_of(sample, (e->period > 0 ? e->period : e->cell) / STEPS_IN_A_PERIOD);
+/* A pulse takes a step for each of its widths, and one that the survey only glimpsed has none. */
+static mss_status measure_stiffness(MeshEquation *e, double sharpness, mss_error *error) {
+    const double steps = fmax(STEPS_IN_A_PERIOD, ceil(sharpness));
+    for (size_t sample = 0; sample < (e->period > 0 ? (size_t)steps : 1); sample++) {
+        for (Piece piece = pieces_of(sample, (e->period > 0 ? e->period : e->cell) / steps);
              next_piece(e, &piece);) {
             double sum = 0;
             TRY(evaluate_at(e, middle_of(&piece), error));
@@ -83,7 +84,9 @@ static mss_status measure_stiffness(MeshEquation *e, mss_error *error) {
         }
     }
     const double division =
-        e->cell * fmax(e->stiffness, e->period > 0 ? STEPS_IN_A_PERIOD / e->period : 0);
+        sharpness >= CLOSE_SURVEY
+            ? MAX_STEPS
+            : e->cell * fmax(e->stiffness, e->period > 0 ? steps / e->period : 0);
     e->least_division = (size_t)fmin(MAX_STEPS, fmax(LEAST_DIVISION, whole_steps(division, 1)));
     return MSS_OK;
 }
@@ -144,7 +147,7 @@ mss_status mesh_equation_create(Arena *arena, Arena *scratch, const Equation *eq
     TRY(evaluator_create(&e->evaluator, arena, scratch, g, equation->dimension, e->nodes, count,
                          error));
     e->evaluator.force_complex = force_complex;
-    TRY(measure_stiffness(e, error));
+    TRY(measure_stiffness(e, survey.sharpness, error));
     fit_to_switches(e);
     return MSS_OK;
 }

@@ -49,7 +49,7 @@ typedef struct StepPlan {
     size_t dimension, order, noises;
     size_t state_order;    /* with what is carried, which follows Y, and then the history */
     size_t history;        /* so many values before Y are kept, Y[k] at place k modulo that */
-    uint64_t period_steps; /* 0 unless a matrix depends on t */
+    uint64_t period_steps; /* 0 unless something has the period */
     Node *coefficients;    /* the entries that do */
     size_t coefficient_count;
     Tap *taps;              /* by stage; NULL without a delay */

@@ -120,8 +120,10 @@ static mss_status take_step(Stepper *stepper, RandomRow name, mss_error *error) 
         kernels()->combine(stepper->time, t, NULL, 0);
     if ((plan->taps || plan->period_steps > 0) &&
         !supply_step(&recorded->supply, plan, name.step, stepper->state))
-        return BAD_INPUT(
-            error, "in the step from t = %g, an entry of a matrix is not a finite real number", t);
+        return BAD_INPUT(error,
+                         "in the step from t = %g, an entry of a matrix, or a periodic part of a "
+                         "function, is not a finite real number",
+                         t);
     increment_rows_reshape(&recorded->increments, plan->h, plan->clip);
     increment_rows_draw_own(&recorded->increments, name);
     tape_run(&recorded->tape);

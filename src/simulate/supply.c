@@ -1,6 +1,10 @@
 #include "simulate/supply.h"
 
 #include "equation/entries.h"
+#include "equation/recurrence.h"
+
+/* Of their number: what rounding leaves of steps that fill a period. */
+static const double WHOLE_STEPS = 1e-9;
 
 static size_t parts_of(const StepPlan *plan) {
     return plan->order / plan->dimension;
@@ -68,6 +72,52 @@ mss_status add_supplied_term(StepPlan *plan, Node now, Node delayed, Node *sum, 
         TRY(add_supplied_image(plan, past ? delayed : now, vector, sum, error));
     }
     return MSS_OK;
+}
+
+/* Whether the steps fill the period, and each stage has a fixed time in it. */
+static bool follows_period(const StepPlan *plan, double steps) {
+    const Step *step = &plan->method.step;
+    for (size_t i = 0; i < step->count; i++)
+        if (!is_constant(step->graph, step->stages[i].time[0]))
+            return false;
+    return steps >= 1 && steps <= MAX_STEPS && fabs(steps - round(steps)) <= WHOLE_STEPS * steps;
+}
+
+mss_status supply_periodic_parts(StepPlan *plan, Node *function, mss_error *error) {
+    Graph *g = plan->method.graph;
+    const double steps = creal(node_value(g, plan->equation.period)) / plan->h;
+    if (!plan->uses_time || !follows_period(plan, steps))
+        return MSS_OK;
+    const Node count = (Node)g->count;
+    const Complex *gains = gains_in_a_period(g->arena, &plan->equation);
+    bool *needed = NEW(g->arena, bool, count);
+    Node *moved = NEW(g->arena, Node, count);
+    size_t *places = NEW(g->arena, size_t, count);
+    if (!gains || !needed || !moved || !places)
+        return NO_MEMORY(error);
+    for (size_t i = 0; i < plan->order; i++)
+        needed[function[i]] = true;
+    for (Node node = count; node-- > 0;) {
+        const Cell cell = g->cells[node];
+        Node parts[2] = {node, ZERO};
+        if (needed[node] && cell.uses == USES_TIME && gains[node] == 0) {
+            TRY(entry_parts(plan, node, places, parts, error));
+            plan->period_steps = (uint64_t)round(steps);
+        }
+        moved[node] = parts[0];
+        needed[node] &= moved[node] == node && (cell.uses & USES_TIME) && cell.op != OP_VARIABLE;
+        for (size_t k = 0; needed[node] && k < COUNT(cell.operand); k++)
+            needed[cell.operand[k]] = true;
+    }
+    for (Node node = 0; node < count; node++) {
+        const Cell cell = g->cells[node];
+        if (needed[node])
+            moved[node] = graph_apply(g, cell.op, moved[cell.operand[0]], moved[cell.operand[1]],
+                                      moved[cell.operand[2]]);
+    }
+    for (size_t i = 0; i < plan->order; i++)
+        function[i] = moved[function[i]];
+    return graph_status(g, error);
 }
 
 /* The largest over the period, in natural units. */

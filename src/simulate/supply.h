@@ -21,6 +21,10 @@ mss_status add_supplied_image(StepPlan *plan, Node matrix, const Node *vector, N
 /* sum += what a term's matrices give, but for `now` if that is constant. */
 mss_status add_supplied_term(StepPlan *plan, Node now, Node delayed, Node *sum, mss_error *error);
 
+/* Has the parts of a function in real form that have the period supplied, as entries are. They then
+ * get the time within the period, and a forcing without it keeps the whole time. */
+mss_status supply_periodic_parts(StepPlan *plan, Node *function, mss_error *error);
+
 /* Sets the plan's history, taps and period, and the terms' supplied norms. */
 mss_status plan_supply(StepPlan *plan, mss_error *error);
 

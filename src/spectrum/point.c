@@ -126,7 +126,8 @@ mss_status find_neutrality(const Analysis *analysis, Neutrality *neutrality, Sta
     PointQuery query = {.cut = WITHOUT_NEUTRAL_MODES, .with_verdict = true, .counts_modes = true};
     TRY(query_once(analysis, &query, stability, error));
     *neutrality =
-        (Neutrality){.modes = query.neutral_modes, .marginal = stability->verdict == MARGINAL};
+        (Neutrality){.modes = query.neutral_modes,
+                     .marginal = stability->verdict == MARGINAL && isfinite(stability->unresolved)};
     return MSS_OK;
 }
 

@@ -10,8 +10,9 @@ typedef struct PointQuery {
     Cut cut;
     const Blocks *blocks; /* if it has them already */
     bool with_verdict;
-    bool for_sign;     /* a radius far from 1 need only be roughly right */
-    bool counts_modes; /* the neutral ones, also where others grow */
+    bool for_sign;       /* a radius far from 1 need only be roughly right */
+    bool counts_modes;   /* the neutral ones, also where others grow */
+    SurveyEffort effort; /* of a period, without a verdict */
 
     size_t neutral_modes;
     bool undefined; /* after a failure: the operator cannot be formed at this point */

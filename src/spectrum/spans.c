@@ -90,10 +90,11 @@ static Mesh mesh_of(const Route *route, size_t level) {
 
 /* Whether it takes no more than some seconds. */
 static bool is_affordable(const Route *route, Mesh mesh, bool closely) {
-    const double steps =
-                     route->shape.tap_count > 0 ? route->survey->delay / mesh_step(route, mesh) : 0,
-                 inputs = (double)cycle_inputs(&route->shape),
-                 legs = route->survey->period > 0 ? (double)(mesh.steps * mesh.factor) : 1;
+    const TermSurvey *survey = route->survey;
+    const double legs = survey->period > 0 ? mesh_legs(route, mesh) : 1,
+                 span = survey->period > 0 ? survey->period : mesh_step(route, mesh),
+                 steps = route->shape.tap_count > 0 ? survey->delay / span * legs : 0,
+                 inputs = (double)cycle_inputs(&route->shape);
     const bool steady = route->survey->period == 0 && inputs <= MOST_PACKED_INPUTS;
     return steps * (double)route->shape.remembered / (steady ? STEADY_ADVANTAGE : 1) <=
                (closely ? LONGEST_CLOSE_HISTORY : LONGEST_SWEPT_HISTORY) &&
@@ -120,8 +121,20 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, bool cl
     return MSS_OK;
 }
 
+/* A leg holds the delayed value still. If the drift passes on what changes within a leg, such as
+ * noise or a fast mode, coarse meshes agree with each other on the rate of another equation. One
+ * state without noise has nothing of the kind that outlasts its slow modes. */
+static bool is_resolved(const Route *route, const Refinement *r) {
+    if (route->feedback == 0 || (route->shape.head == 1 && !route->noisy))
+        return true;
+    const double older = exp(fmax(0, -r->rate * route->survey->delay / 2)),
+                 pace = fmin(route->rate, route->frequency + route->feedback * older);
+    return sqrt(r->squares[r->count - 1]) * pace <= COARSEST_STEP;
+}
+
 static Stability conclude(const Route *route, const Refinement *r, double allowed, bool for_sign) {
-    const double h = route->step, doubt = fmax(r->doubt, r->rounding),
+    const double h = route->step,
+                 doubt = is_resolved(route, r) ? fmax(r->doubt, r->rounding) : INFINITY,
                  rounding = ROUNDING * fmax(route->rate, 1 / longest_span(route)),
                  bound = (doubt > allowed ? UNRESOLVED_MARGIN : 1) * doubt + rounding;
     /* A search need come no closer to zero. */
@@ -155,7 +168,7 @@ static mss_status refine(Arena *arena, Route *route, const PointQuery *query, St
         TRY(status);
         allowed = fmax(tolerance * fmax(fabs(r.rate), least),
                        query->for_sign ? FOR_THE_SIGN * fabs(r.rate) : 0);
-        if (r.count >= FEWEST_MESHES &&
+        if (r.count >= FEWEST_MESHES && is_resolved(route, &r) &&
             r.doubt <= fmax(r.rounding, (closely           ? AIM
                                          : query->for_sign ? 1
                                                            : sqrt(AIM)) *
@@ -202,7 +215,8 @@ static mss_status blocks_stability(Arena *arena, Assembler *assembler, double st
                                    PointQuery *query, Stability *stability, mss_error *error) {
     Blocks blocks;
     TRY(route_blocks(assembler, step, INTO_BLOCKS,
-                     query->with_verdict ? CLOSE_SURVEY : QUICK_SURVEY, &blocks, error));
+                     query->with_verdict ? CLOSE_SURVEY : larger(QUICK_SURVEY, query->effort),
+                     &blocks, error));
     for (size_t k = 0; k < blocks.count; k++) {
         Route route;
         Stability part;

@@ -1,11 +1,32 @@
 #include "spectrum/sweep.h"
 
 #include "base/threads.h"
+#include "equation/timing.h"
 
 #include <stdatomic.h>
 
 /* A recurrence of s stages, as Chebyshev's, has s^2 times the rounding of a short scheme. */
 enum { FEW_STAGES = 10 };
+
+/* Lanes take `exact` at times 1/128 of a period apart, and can miss a pulse that needs more. */
+enum { MOST_EFFORT_IN_LANES = 3 * QUICK_SURVEY };
+
+static bool keep_all(const void *context, Graph *target, const Cell *cell, Node *replacement) {
+    (void)context, (void)target, (void)cell;
+    *replacement = ZERO;
+    return false;
+}
+
+static mss_status prepare_undelayed(Arena *arena, Sweep *sweep, mss_error *error) {
+    Equation source = sweep->analysis.equation, copy;
+    if (!equation_is_delayed(&source) || !node_uses(source.graph, source.delay, USES_AXIS))
+        return MSS_OK;
+    if (!(sweep->undelayed = NEW(arena, Analysis, 1)))
+        return NO_MEMORY(error);
+    source.delay = ZERO;
+    TRY(equation_copy(arena, &source, keep_all, NULL, &copy, error));
+    return analysis_build(&copy, sweep->analysis.scheme, LATER_STEP, sweep->undelayed, error);
+}
 
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
@@ -18,6 +39,7 @@ mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *plac
     sweep->unresolved = sweep->uncertainty + 1;
     Analysis *analysis = &sweep->analysis;
     TRY(analysis_at(arena, source, place, scheme, analysis, error));
+    TRY(prepare_undelayed(arena, sweep, error));
     const size_t stages = analysis->drift_degree;
     sweep->negligible = MARGINAL_LOG * (double)(stages > FEW_STAGES ? stages * stages : 1);
     bool moving = analysis->equation.cross_count > 0 || analysis->spans_steps ||
@@ -72,15 +94,16 @@ static mss_status start_sweeper(Sweeper *sweeper, mss_error *error) {
     if (sweeper->variables)
         return MSS_OK;
     double *variables = NEW(&sweeper->arena, double, equation_variables(equation));
-    Node *nodes = NEW(&sweeper->arena, Node, equation->requirement_count);
+    Node *nodes = NEW(&sweeper->arena, Node, equation->requirement_count + 1);
     if (!variables || !nodes)
         return NO_MEMORY(error);
     for (size_t k = 0; k < equation->requirement_count; k++)
         nodes[k] = equation->requirements[k].met;
-    if (equation->requirement_count > 0)
+    nodes[equation->requirement_count] = equation->delay;
+    if (equation->requirement_count > 0 || sweeper->sweep->undelayed)
         TRY(evaluator_create(&sweeper->requirements, &sweeper->arena, &sweeper->scratch,
                              equation->graph, equation->dimension, nodes,
-                             equation->requirement_count, error));
+                             equation->requirement_count + 1, error));
     if (equation->track)
         TRY(follower_create(&sweeper->arena, equation->track, &sweeper->follower, error));
     sweeper->requirements.variables[VAR_AXIS] = sweeper->variables = variables;
@@ -92,7 +115,7 @@ static mss_status visit(Sweeper *sweeper, double x, double y, mss_error *error) 
     const Equation *equation = &sweeper->sweep->analysis.equation;
     sweeper->variables[0] = x;
     sweeper->variables[1] = y;
-    if (equation->requirement_count > 0)
+    if (sweeper->requirements.graph)
         evaluator_run_scalars(&sweeper->requirements);
     for (size_t k = 0; k < equation->requirement_count; k++)
         if (!(creal(sweeper->requirements.scalars[equation->requirements[k].met]) > 0))
@@ -100,22 +123,44 @@ static mss_status visit(Sweeper *sweeper, double x, double y, mss_error *error) 
     return equation->track ? follower_run(&sweeper->follower, sweeper->variables, error) : MSS_OK;
 }
 
+void sweep_survey(Sweep *sweep, double x, double y) {
+    const Equation *equation = &sweep->analysis.equation;
+    if (!equation_is_periodic(equation) || sweep->effort == CLOSE_SURVEY)
+        return;
+    Sweeper sweeper = {.sweep = sweep};
+    TermSurvey survey;
+    if (start_sweeper(&sweeper, NULL) == MSS_OK && visit(&sweeper, x, y, NULL) == MSS_OK &&
+        survey_terms(&sweeper.arena, equation, sweeper.variables, CLOSE_SURVEY, &survey, NULL) ==
+            MSS_OK)
+        sweep->effort = larger(sweep->effort, effort_needed(&survey));
+    if (sweep->effort > MOST_EFFORT_IN_LANES && sweep->analysis.kind == BY_GENERATOR)
+        sweep->lanes.method = NO_LANES;
+    sweeper_free(&sweeper);
+}
+
 /* `*undefined` tells a failure of the point from one of the whole sweep. */
 static mss_status run_point(Sweeper *sweeper, double x, double y, Stability *stability,
                             bool *undefined, mss_error *error) {
     *undefined = false;
     TRY(start_sweeper(sweeper, error));
-    if (!sweeper->has_assembler)
-        TRY(assembler_create(&sweeper->assembler, &sweeper->arena, &sweeper->scratch,
-                             &sweeper->sweep->analysis, error));
-    sweeper->has_assembler = true;
-    sweeper->assembler.evaluator.variables[VAR_AXIS] = sweeper->variables;
     *undefined = true;
     TRY(visit(sweeper, x, y, error));
-    arena_release(&sweeper->scratch, NULL);
+    *undefined = false;
     const Sweep *sweep = sweeper->sweep;
-    PointQuery query = {.cut = sweep->cut, .blocks = sweep->blocks, .for_sign = sweep->for_sign};
-    const mss_status status = point_stability(&sweeper->assembler, &query, stability, error);
+    const bool undelayed =
+        sweep->undelayed && sweeper->requirements.scalars[sweep->analysis.equation.delay] == 0;
+    Assembler *assembler = &sweeper->assemblers[undelayed];
+    if (!sweeper->has_assembler[undelayed])
+        TRY(assembler_create(assembler, &sweeper->arena, &sweeper->scratch,
+                             undelayed ? sweep->undelayed : &sweep->analysis, error));
+    sweeper->has_assembler[undelayed] = true;
+    assembler->evaluator.variables[VAR_AXIS] = sweeper->variables;
+    arena_release(&sweeper->scratch, NULL);
+    PointQuery query = {.cut = sweep->cut,
+                        .blocks = sweep->blocks,
+                        .for_sign = sweep->for_sign,
+                        .effort = sweep->effort};
+    const mss_status status = point_stability(assembler, &query, stability, error);
     *undefined = query.undefined;
     if (sweep->marginal && fabs(stability->log_radius) <= 8 * stability->uncertainty)
         *stability = (Stability){.radius = 1};

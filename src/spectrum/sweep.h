@@ -10,6 +10,8 @@
 /* An analysis with axes, ready to be swept by any number of threads. */
 typedef struct Sweep {
     Analysis analysis;
+    Analysis *undelayed; /* for the points where an axis makes the delay 0, or NULL */
+    SurveyEffort effort;
     LanePlan lanes;
     Cut cut;
     Blocks *blocks;              /* if they are the same at all points */
@@ -24,6 +26,9 @@ typedef struct Sweep {
 mss_status sweep_prepare(Arena *arena, const Equation *source, const Place *place,
                          const Scheme *scheme, Neutrality neutrality, Sweep *sweep,
                          mss_error *error);
+
+/* Looks closely at the period at one point. All points then look for pulses as narrow as it has. */
+void sweep_survey(Sweep *sweep, double x, double y);
 
 /* How many points make a task that is worth handing out. */
 size_t sweep_chunk(const Sweep *sweep);
@@ -41,11 +46,11 @@ bool sweep_is_wide(const Sweep *sweep);
 typedef struct Sweeper {
     const Sweep *sweep;
     Arena arena, scratch;
-    bool has_lanes, has_assembler;
+    bool has_lanes, has_assembler[2];
     LaneRunner lanes;
-    Assembler assembler;
-    double *variables; /* of the point in hand; see equation_variables */
-    Evaluator requirements;
+    Assembler assemblers[2]; /* the second is for `undelayed` */
+    double *variables;       /* of the point in hand; see equation_variables */
+    Evaluator requirements;  /* and the delay */
     Follower follower;
 } Sweeper;
 

@@ -179,8 +179,11 @@ static mss_status solve_ode(Arena *arena, const Checklist *list, const Equation 
     if (isnan(result->estimate.value))
         return MSS_OK;
     result->judgement = judge(&result->stability, &result->estimate, list->count);
-    result->judgement.obstacle =
-        result->judgement.outcome == INCONCLUSIVE ? RADIUS_OF_ONE : NO_OBSTACLE;
+    const bool coarse = equation_spans_steps(equation) &&
+                        (result->stability.verdict != MARGINAL || result->stability.unresolved > 0);
+    result->judgement.obstacle = result->judgement.outcome != INCONCLUSIVE ? NO_OBSTACLE
+                                 : coarse                                  ? COARSE_MESH
+                                                                           : RADIUS_OF_ONE;
     return MSS_OK;
 }
 

@@ -22,6 +22,7 @@ typedef enum Obstacle {
     NO_PREDICTION,   /* the moment is only estimated */
     NO_EXACT_PATHS,  /* which alone could check the equation's other moments */
     MAY_BE_INFINITE, /* a moment below the second, which is infinite */
+    COARSE_MESH,     /* of the simulator or of the radius, with a period or a delay */
     OBSTACLES
 } Obstacle;
 
