@@ -248,6 +248,8 @@ TEST(what_does_not_apply_is_refused) {
          "act on a constraint"},
         {"delay: 1\nstep: 1e-9\ndrift: {delayed: -1}", "em", "past the limit"},
         {"period: 1\ndelay: 0.1\ndrift: {delayed: -1}", "theta-maruyama", "at most the delay"},
+        {"period: 1e-3\ndelay: 1\ndrift: {linear: cos(2000*pi*t), delayed: -1}", "exact",
+         "too long beside the period"},
         {SCALAR_DELAY, "milstein", "take exact, em, em-dsl, theta-maruyama"},
         {SCALAR_DELAY, "em-fsl", "only at a step's start"}};
     for (size_t k = 0; k < COUNT(cases); k++)
@@ -385,4 +387,52 @@ TEST(the_chart_without_noise_has_the_closed_form_lobes) {
         ASSERT_NEAR(miss, 0, 1e-7);
     }
     ck_assert_double_eq(last_number(t, "curve"), 2);
+}
+
+static const char *with_region(const char *study) {
+    return FORMAT("%s\nparameters: {a: 1, b: 1}\nregion:\n  x: {parameter: a, range: [0, 1]}\n"
+                  "  y: {parameter: b, range: [1, 2]}",
+                  study);
+}
+
+/* The rate is -0.0675, and all meshes within reach agree on +0.0488. */
+TEST(meshes_that_miss_the_fastest_time_give_no_verdict) {
+    const char *study =
+        "delay: 1\ndrift: {linear: -1e6, delayed: 5e5}\nnoise: {delayed: sqrt(1.6e6)}";
+    const mss_table *t = run(mss_radius, study, SCHEMES("exact"));
+    ck_assert_str_eq(word(t, 0, "verdict"), "marginal");
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "wholly wrong");
+    t = run(mss_grid, with_region(study),
+            OPTIONS(.schemes = LIST("exact"), .grid_x = 2, .grid_y = 2));
+    ASSERT_CONTAINS(notes(t, MSS_WARNING), "wholly wrong");
+    ASSERT_CLOSE(
+        rate_of("delay: 1\ndrift: {linear: [-1 1e-3; 1e-3 -1e9], delayed: [0.5 0; 0 0]}", "exact"),
+        2 * real_root(-1, 0.5, 1), 1e-6);
+}
+
+/* Each has the area 1, so the rate is 2 (a - b). */
+TEST_EACH(a_chart_finds_narrow_pulses, 2) {
+    const char *pulse = item ? "500*(1 + sign(cos(2*pi*(t - 0.3*b)) - cos(pi/1000)))"
+                             : "sqrt(2e6*pi)/(1 + 1/8e6)*exp(1e6*(cos(2*pi*(t - 0.3*b)) - 1))";
+    const mss_table *t = run(mss_grid, with_region(FORMAT("period: 1\ndrift: -b + a*%s", pulse)),
+                             OPTIONS(.schemes = LIST("exact"), .grid_x = 2, .grid_y = 3));
+    for (size_t k = 0; k < rows_of(t); k++)
+        ASSERT_NEAR(log(number(t, k, "radius")), 2 * (number(t, k, "a") - number(t, k, "b")), 1e-8);
+}
+
+/* With the delay for its period, only the mean of a scalar's delayed part counts. */
+TEST(a_mesh_finds_a_narrow_pulse) {
+    const mss_table *t = run(mss_radius,
+                             "period: 1\ndelay: 1\ndrift:\n  linear: -1\n"
+                             "  delayed: 2*sqrt(2e6*pi)*exp(1e6*(cos(2*pi*(t - 0.3)) - 1))",
+                             SCHEMES("exact"));
+    ASSERT_CLOSE(number(t, 0, "rate"), 2 * real_root(-1, 2, 1), 1e-5);
+}
+
+TEST(an_implicit_scheme_has_a_radius_where_an_axis_makes_the_delay_zero) {
+    const mss_table *t =
+        run(mss_grid, with_region("delay: a\nstep: 0.1\ndrift: {linear: -3, delayed: b}"),
+            OPTIONS(.schemes = LIST("theta-maruyama"), .grid_x = 2, .grid_y = 2));
+    ASSERT_CLOSE(number(t, 0, "radius"), 1 / (1.2 * 1.2), 1e-14);
+    ck_assert_str_eq(notes(t, MSS_WARNING), "");
 }

@@ -171,3 +171,30 @@ TEST(limits_are_named) {
     ASSERT_CONTAINS(failure(mss_simulate, study, SCHEMES("em"), MSS_BAD_INPUT), "past the limit");
     ASSERT_CONTAINS(notes(run(mss_moments, study, SCHEMES("exact")), MSS_WARNING), "limit of work");
 }
+
+/* The pulse has the area 1, to 1e-6. */
+TEST(the_moment_equation_finds_a_narrow_pulse) {
+    const mss_table *t = run(mss_moments,
+                             "period: 1\nstep: 1\nsimulation: {time: 1}\n"
+                             "drift: -2 + sqrt(2e5*pi)*exp(1e5*(cos(2*pi*(t - 0.3)) - 1))",
+                             SCHEMES("exact"));
+    ASSERT_CLOSE(last_number(t, "predicted"), exp(-2), 1e-5);
+}
+
+/* The wave switches just at the steps' times. The kick comes once, in the fourth period. */
+TEST_EACH(periodic_parts_of_a_function_get_the_time_within_the_period, 2) {
+    const char *wave = item ? "sign(sin(pi*t)*cos(pi*t))" : "sign(sin(2*pi*t))",
+               *study = "period: 1\nstep: 0.1\nsimulation: {time: 10, paths: 2}\n"
+                        "drift: {function: \"(-1 + 3*%s)*x1 + %d*exp(-1e4*(t - 3.2)^2)\"}";
+    const mss_table *t = run(mss_moments, FORMAT(study, wave, item), SCHEMES("em"));
+    double y = 1;
+    for (int k = 0; k < 100; k++)
+        y += 0.1 * ((k % 10 == 0 ? -1 : k % 10 <= 5 ? 2 : -4) * y + (item && k == 32));
+    ASSERT_CLOSE(last_number(t, "estimate"), y * y, 1e-12);
+    if (item)
+        ASSERT_CONTAINS(
+            notes(run(mss_moments, FORMAT(study, wave, 1), SCHEMES("exact", "em")), MSS_WARNING),
+            "a function depends on t");
+    else
+        ASSERT_CLOSE(last_number(t, "predicted"), y * y, 1e-12);
+}

@@ -126,7 +126,7 @@ mss_status region_find(JobContext *job, const Farm *farm, RegionResult *result) 
     }
     size_t cells = SIZE_MAX;
     for (size_t k = 0; k < count; k++)
-        cells = smaller(cells, default_resolution(&result->boundaries[k].sweep.analysis));
+        cells = smaller(cells, default_resolution(&result->boundaries[k].sweep));
     cells = job->options.resolution > 0 ? larger(2, job->options.resolution) : cells;
     const mss_status status = boundaries_find(farm, &problem->region.window, cells,
                                               result->boundaries, count, job->error);

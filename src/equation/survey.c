@@ -30,6 +30,9 @@ enum { SCAN_OF_WAVES = 1021 };
 /* Of the period: breaks this close are one. A scan hits a piece between others so many times. */
 static const double ONE_BREAK = 1e-9, HITS = 4;
 
+/* The first is of the period. A second difference has four errors, and they were only sampled. */
+static const double INSTANT = 1e-12, ROUNDINGS_IN_A_BEND = 8;
+
 enum { MOST_BREAKS = 4096, PARTS = 3 };
 
 typedef struct Sampler {
@@ -172,28 +175,39 @@ static bool has_only_waves(const Evaluator *e) {
     return true;
 }
 
+/* Of one part of a coefficient. */
 typedef struct Trace {
-    Complex older, newer;
-    double swing;
+    Complex first, older, newer;
+    double swing, rounding;
 } Trace;
 
 static double time_of_cell(const Sampler *s, size_t cell, size_t cells) {
     return s->period * (((double)cell + GOLDEN_SECTION) / (double)cells);
 }
 
+/* What changes in an instant is rounding, which is all that is left where two waves cancel. */
+static void measure_swings(Sampler *s, size_t cells, Trace *traces) {
+    const Evaluator *e = &s->evaluator;
+    for (size_t k = 0; k < 2 * cells; k++) {
+        const Complex *values =
+            scalars_at(s, time_of_cell(s, k / 2, cells) + (k % 2 ? INSTANT * s->period : 0));
+        for (size_t i = 0; i < e->scalar_count; i++) {
+            const Complex value = values[e->scalar_nodes[i]];
+            Trace *t = &traces[i];
+            t->first = k == 0 ? value : t->first;
+            const double swing = size_of(value - t->first),
+                         rounding = k % 2 ? size_of(value - t->newer) : OF_SIZE * size_of(value);
+            t->swing = swing > t->swing ? swing : t->swing;
+            t->rounding = rounding > t->rounding ? rounding : t->rounding;
+            t->newer = value;
+        }
+    }
+}
+
 /* By cell: the largest second difference of any part of a coefficient, over that part's own swing.
  * So a pulse shows however low it is, and even if only its far tail is hit. */
 static void find_bends(Sampler *s, size_t cells, Trace *traces, double *bends) {
     const Evaluator *e = &s->evaluator;
-    for (size_t k = 0; k < cells; k++) {
-        const Complex *values = scalars_at(s, time_of_cell(s, k, cells));
-        for (size_t i = 0; i < e->scalar_count; i++) {
-            const Complex value = values[e->scalar_nodes[i]];
-            Trace *t = &traces[i];
-            t->older = k == 0 ? value : t->older;
-            t->swing = fmax(t->swing, size_of(value - t->older));
-        }
-    }
     uint64_t hash = 0;
     for (size_t k = 0, smooth = 0; k < cells + 2; k++) {
         const uint64_t sides = sides_at(s, time_of_cell(s, k, cells)).hash;
@@ -202,10 +216,12 @@ static void find_bends(Sampler *s, size_t cells, Trace *traces, double *bends) {
         for (size_t i = 0; i < e->scalar_count; i++) {
             const Complex value = e->scalars[e->scalar_nodes[i]];
             Trace *t = &traces[i];
-            const double bend = size_of(value - 2 * t->newer + t->older) - OF_SIZE * size_of(value);
+            const double bend =
+                size_of(value - 2 * t->newer + t->older) - ROUNDINGS_IN_A_BEND * t->rounding;
             if (smooth >= 2 && t->swing > 0 && bend > t->swing * bends[(k - 1) % cells])
                 bends[(k - 1) % cells] = fmin(1, bend / t->swing);
-            *t = (Trace){.older = t->newer, .newer = value, .swing = t->swing};
+            t->older = t->newer;
+            t->newer = value;
         }
     }
 }
@@ -249,6 +265,7 @@ static mss_status find_pulses(Arena *own, Sampler *s, SurveyEffort effort, mss_e
     double *bends = NEW(own, double, 2 * cells), *room = bends + cells;
     if (!traces || !bends)
         return NO_MEMORY(error);
+    measure_swings(s, cells, traces);
     find_bends(s, cells, traces, bends);
     for (size_t k = 0; k < cells; k++) {
         const double sharpness = sqrt(bends[k]) * (double)cells;

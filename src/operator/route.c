@@ -141,16 +141,20 @@ static mss_status start_cycle(Arena *arena, const Route *route, double legs, Cyc
 }
 
 /* By Bendixson, no frequency is above the norm of the skew part. */
-static void note_drift(Route *route, const double *drift) {
-    const size_t n = route->shape.head, p = cycle_inputs(&route->shape);
+static void note_rates(Route *route, const FactorList *list) {
+    const size_t n = route->shape.head, p = list->op.n;
+    const double *drift = list->factors;
     for (size_t i = 0; i < n; i++) {
-        double skew = 0, delayed = 0;
-        for (size_t j = 0; j < n; j++)
-            skew += fabs(drift[i * p + j] - drift[j * p + i]) / 2;
-        for (size_t j = n; j < p; j++)
-            delayed += fabs(drift[i * p + j]);
+        double skew = 0, delayed = 0, noise = 0;
+        for (size_t j = 0; j < p; j++) {
+            skew += j < n ? fabs(drift[i * p + j] - drift[j * p + i]) / 2 : 0;
+            delayed += j < n ? 0 : fabs(drift[i * p + j]);
+        }
+        for (size_t m = 1; m < list->count; m++)
+            noise += vector_dot(p, list_factor(list, m) + i * p, list_factor(list, m) + i * p);
         route->frequency = fmax(route->frequency, skew);
         route->feedback = fmax(route->feedback, delayed);
+        route->noise = fmax(route->noise, noise);
     }
 }
 
@@ -164,7 +168,7 @@ static mss_status add_leg(Arena *arena, Route *route, double time, double span, 
     if (cycle->op.infinite)
         return MSS_OK;
     if (is_generator(list))
-        note_drift(route, list->factors);
+        note_rates(route, list);
     Leg *leg = &cycle->legs[cycle->leg_count++];
     cycle->rounding += list->op.kind->rounding(&list->op).total;
     TRY(leg_create(arena, cycle->head, list, span, leg, error));

@@ -13,9 +13,9 @@ typedef struct Route {
     bool noisy, careful, started;
     Cycle shape;    /* the head and the taps */
     size_t *inputs; /* where the whole equation's factors have each */
-    /* Over the legs that `exact` has made: bounds on the drift's frequencies, and on the rate at
-     * which it reads delayed values. */
-    double frequency, feedback;
+    /* Over the legs that `exact` has made: the largest frequency of the drift, its rate on delayed
+     * values, and the rate of the noise. */
+    double frequency, feedback, noise;
 } Route;
 
 /* Surveys the equation, checks its period, and gives the assembler its units. */

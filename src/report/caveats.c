@@ -73,7 +73,7 @@ mss_status report_sweep(mss_table *table, const Sweep *sweep, const Gaps *gaps, 
                    "it by %.0e of itself; 'radius' gives a verdict that allows for that",
                    name, expm1(uncertainty));
     const double unresolved = cluster_largest(*sweep->unresolved);
-    if (isinf(unresolved))
+    if (isinf(expm1(unresolved)))
         warn_of_fast_delay(table, name, "at some points its radius");
     else if (unresolved > 0)
         table_note(table, MSS_WARNING,

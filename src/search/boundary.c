@@ -14,9 +14,11 @@ enum {
     MOST_FAST_POINTS = 1 << 19
 };
 
-size_t default_resolution(const Analysis *analysis) {
+size_t default_resolution(const Sweep *sweep) {
+    const Analysis *analysis = &sweep->analysis;
     const Equation *equation = &analysis->equation;
     const bool costly = equation_is_delayed(equation) ||
+                        (sweep->effort > QUICK_SURVEY && sweep->lanes.method == NO_LANES) ||
                         (equation->period != ZERO && equation->dimension > LARGEST_CLOSED_FORM);
     return smaller(default_boundary_cells(moment_like_states(analysis)),
                    costly ? MOST_CYCLE_CELLS : SIZE_MAX);

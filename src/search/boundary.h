@@ -14,7 +14,7 @@ typedef struct Boundary {
 } Boundary;
 
 /* The cells along each axis that the scan takes unless told otherwise. */
-size_t default_resolution(const Analysis *analysis);
+size_t default_resolution(const Sweep *sweep);
 
 mss_status boundaries_find(const Farm *farm, const Window *window, size_t cells,
                            Boundary *boundaries, size_t count, mss_error *error);

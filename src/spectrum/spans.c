@@ -123,12 +123,14 @@ static mss_status rate_on_mesh(Arena *arena, Route *route, size_t level, bool cl
 
 /* A leg holds the delayed value still. If the drift passes on what changes within a leg, such as
  * noise or a fast mode, coarse meshes agree with each other on the rate of another equation. One
- * state without noise has nothing of the kind that outlasts its slow modes. */
+ * state without noise has nothing of the kind that outlasts its slow modes, and a mode that only
+ * decays fast does no harm. */
 static bool is_resolved(const Route *route, const Refinement *r) {
     if (route->feedback == 0 || (route->shape.head == 1 && !route->noisy))
         return true;
     const double older = exp(fmax(0, -r->rate * route->survey->delay / 2)),
-                 pace = fmin(route->rate, route->frequency + route->feedback * older);
+                 pace = fmin(route->rate,
+                             route->frequency + (route->feedback + route->noise * older) * older);
     return sqrt(r->squares[r->count - 1]) * pace <= COARSEST_STEP;
 }
 
