@@ -3,7 +3,7 @@
 
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c docs/*.c)
 TYPED_PYTHON := $(wildcard tests/bench/*.py regions/*/*.py bindings/python/*/*.py) setup.py
-SANITIZERS := -O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZERS := -O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 180
 # A fifth of the default depth, which keeps the whole of .ci/run under ten minutes.
 ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=45000
@@ -35,19 +35,21 @@ SYSTEM_SUITES := $(patsubst tests/system/test_%.py,%,$(wildcard tests/system/tes
 check-suites: $(SUITES:%=check-suite-%)
 system-suites: $(SYSTEM_SUITES:%=system-suite-%)
 
+# Forking for each test would double the time; CK_FORK=yes tells which one crashes.
+CK_FORK ?= no
 check-suite-%: $(BUILD)/check
-	@CK_RUN_SUITE=tests/$*.c $(EMULATOR) $(BUILD)/check
+	@CK_FORK=$(CK_FORK) CK_RUN_SUITE=tests/$*.c $(EMULATOR) $(BUILD)/check
 
 system-suite-%: all
 	@MSSTAB_BUILD=$(abspath $(BUILD)) MAKEFLAGS= python3 -B -m unittest discover -s tests/system -p test_$*.py
 
-# Forking for each test would double the time. The fuzz targets run once on each kept input.
+# The fuzz targets run once on each kept input.
 sanitize: sanitize-clang
 	$(MAKE) BUILD=$(BUILD)/sanitize-clang CC=clang CFLAGS='$(SANITIZERS)' $(BUILD)/sanitize-clang/fuzzer
 	$(BUILD)/sanitize-clang/fuzzer -verbosity=0 tests/fuzz/corpus/*/* tests/matrices/*
 
 sanitize-%: | $(AFTER_DEPS)
-	CK_FORK=no $(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' check-suites
+	$(MAKE) BUILD=$(BUILD)/$@ CC=$* CFLAGS='$(SANITIZERS)' check-suites
 
 test-mpi: $(BUILD)/msstab
 	MSSTAB_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests/system python3 -B -m unittest discover -s tests/mpi
@@ -67,7 +69,7 @@ $(ARM_ROOT)/.done: tools/arm-root.sh tools/deps.sh | $(AFTER_DEPS)
 	@touch $@
 
 test-arm: $(ARM_ROOT)/.done
-	CK_FORK=no PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) PKG_CONFIG_LIBDIR=$(ARM_LIB)/pkgconfig:$(ARM_LIB)/openblas-pthread/pkgconfig \
+	PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) PKG_CONFIG_LIBDIR=$(ARM_LIB)/pkgconfig:$(ARM_LIB)/openblas-pthread/pkgconfig \
 	    $(MAKE) BUILD=$(BUILD)/arm CC=aarch64-linux-gnu-gcc MPI= CPPFLAGS='-isystem $(ARM_ROOT)/usr/include' \
 	    LDFLAGS='-L$(ARM_LIB) -Wl,-rpath-link,$(ARM_PATH)' \
 	    EMULATOR='qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(ARM_PATH)' $(ARM_SUITES:%=check-suite-%)
@@ -82,7 +84,7 @@ coverage: $(BUILD)/msstab
 # Of the Check tests alone: the system tests link programs of their own, without gcov's runtime.
 line-coverage: | $(AFTER_DEPS)
 	rm -f $(BUILD)/$@/src/*/*.gcda $(BUILD)/$@/tests/*.gcda
-	CK_FORK=no $(MAKE) BUILD=$(BUILD)/$@ CC=gcc CFLAGS='-O1 --coverage' check-suites
+	$(MAKE) BUILD=$(BUILD)/$@ CC=gcc CFLAGS='-O1 --coverage' check-suites
 	@sh tools/line-coverage.sh $(BUILD)/$@
 
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/target.o $(LIBRARY)
