@@ -131,7 +131,7 @@ static mss_status find_breaks(Sampler *s, size_t cells, mss_error *error) {
     return MSS_OK;
 }
 
-static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
+static mss_status note_weighted(Sampler *s, double time, double weight, mss_error *error) {
     const Evaluator *e = &s->evaluator;
     TermSurvey *survey = s->survey;
     const size_t d = e->dimension;
@@ -142,7 +142,7 @@ static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
         if (is_zero(s->nodes[k]))
             continue;
         const ScaledMatrix matrix = evaluator_matrix(e, s->nodes[k]);
-        const double scale = times_power_of_two(1, matrix.exponent);
+        const double scale = times_power_of_two(weight, matrix.exponent);
         const size_t parts = e->order / d;
         double *largest = survey->magnitudes[k >= PARTS].real;
         for (size_t i = 0; i < d; i++) {
@@ -156,6 +156,10 @@ static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
         }
     }
     return MSS_OK;
+}
+
+static mss_status note_magnitudes(Sampler *s, double time, mss_error *error) {
+    return note_weighted(s, time, 1, error);
 }
 
 static double size_of(Complex value) {
@@ -274,8 +278,9 @@ static mss_status find_pulses(Arena *own, Sampler *s, SurveyEffort effort, mss_e
             continue;
         room[k] = 1 + WIDTHS_IN_A_PIECE * ((double)cells / sharpness - 1);
         s->survey->sharpness = fmax(s->survey->sharpness, sharpness);
+        /* By its area, since its height would set units that suit no other time. */
         if (bends[k] >= fmax(bends[(k + 1) % cells], bends[(k + cells - 1) % cells]))
-            TRY(note_magnitudes(s, time_of_cell(s, k, cells), error));
+            TRY(note_weighted(s, time_of_cell(s, k, cells), 1 / sharpness, error));
     }
     return s->survey->sharpness > 0 ? cut_by_room(s, cells, room, error) : MSS_OK;
 }
