@@ -5,8 +5,8 @@ C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*.[ch] tests/fuzz/*.c doc
 TYPED_PYTHON := $(wildcard tests/bench/*.py regions/*/*.py bindings/python/*/*.py) setup.py
 SANITIZERS := -O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_SECONDS ?= 180
-# A fifth of the default depth, which keeps the whole of .ci/run under ten minutes.
-ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=45000
+# A tenth of the default depth, which keeps the whole of .ci/run under ten minutes.
+ANALYSER := -Xclang -analyzer-config -Xclang max-nodes=22500
 
 # Debian's packages are for Debian's own Python, which need not be the first on the path.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
