@@ -93,10 +93,12 @@ $(BUILD)/src/%.o: src/%.c $(BUILD)/settings
 	@mkdir -p $(@D)
 	$(call brief,CC)$(COMPILE) -Wconversion $(EXTRA) -c $(SOURCE) -o $@
 
+# UBSan keeps loops scalar, and sees the same source in the portable kernels.
+VARIANT_FLAGS = $(if $(findstring -fsanitize,$(CFLAGS)),-fno-sanitize=undefined)
 define variant_rule
 $$(BUILD)/src/%.$(1).o: src/%.c $$(BUILD)/settings
 	@mkdir -p $$(@D)
-	$$(call brief,CC)$$(COMPILE) -Wconversion $$(EXTRA) $$(FLAGS_$(1)) -DKERNELS_FOR_$(1) -c $$< -o $$@
+	$$(call brief,CC)$$(COMPILE) -Wconversion $$(EXTRA) $$(VARIANT_FLAGS) $$(FLAGS_$(1)) -DKERNELS_FOR_$(1) -c $$< -o $$@
 endef
 $(foreach variant,$(VARIANTS),$(eval $(call variant_rule,$(variant))))
 

@@ -5,6 +5,9 @@
 
 static SRunner *runner;
 
+/* The long loops are over the schemes' three forms, so a stride of 4 meets each form. */
+enum { LONG_LOOP = 60, SAMPLING_STRIDE = 4 };
+
 void register_test(const char *file, const TTest *test, size_t count) {
     static Suite *suite;
     static const char *suite_file;
@@ -21,7 +24,9 @@ void register_test(const char *file, const TTest *test, size_t count) {
     TCase *tcase = tcase_create(test->name);
     tcase_set_timeout(tcase, 300);
     tcase_add_checked_fixture(tcase, blas_enter, clean_up);
-    tcase_add_loop_test(tcase, test, 0, (int)count);
+    const size_t stride = count > LONG_LOOP && getenv("SAMPLE_LONG_LOOPS") ? SAMPLING_STRIDE : 1;
+    for (size_t item = 0; item < count; item += stride)
+        tcase_add_loop_test(tcase, test, (int)item, (int)item + 1);
     suite_add_tcase(suite, tcase);
 }
 
