@@ -3,12 +3,13 @@
 # After --list it only prints them.
 set -eu
 
-# From FLINT 3 on, Arb is part of it.
+# These releases have FLINT 2, with Arb apart. From FLINT 3 on, Arb is part of it.
 flint() {
-    case $(apt-cache policy libflint-dev 2>/dev/null | sed -n 's/ *Candidate: //p') in
-    [3-9].*) echo libflint-dev ;;
-    *) echo libflint-arb-dev ;;
-    esac
+    if grep -qsE 'CODENAME=(bullseye|bookworm|focal|jammy)' /etc/os-release; then
+        echo libflint-arb-dev
+    else
+        echo libflint-dev
+    fi
 }
 
 packages() {
