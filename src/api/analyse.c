@@ -6,7 +6,6 @@
 #include "report/facts.h"
 #include "report/outputs.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Where Z3 decides a built-in scheme at all, it takes a tenth of this. */
@@ -112,6 +111,7 @@ static mss_status check_files(Arena *arena, const mss_options *o, mss_error *err
 static mss_status analyse_all(const mss_study *study, Agenda *agenda, mss_table *table,
                               mss_error *error) {
     const mss_options *o = agenda->options;
+    TRY(refuse_moments(o, error));
     if (!(o->time_limit >= 0))
         return BAD_INPUT(error, "the time limit cannot be %g", o->time_limit);
     if (o->settings && *o->settings)
@@ -143,14 +143,8 @@ static mss_status analyse_all(const mss_study *study, Agenda *agenda, mss_table 
 mss_status mss_analyse(const mss_study *study, const mss_options *given, mss_table **table,
                        mss_error *error) {
     mss_options options = MSS_OPTIONS;
-    if (!table)
-        return BAD_INPUT(error, "the place for the table is NULL");
-    *table = NULL;
-    TRY(copy_options(given, &options, error));
-    TRY(refuse_moments(&options, error));
-    mss_table *result = calloc(1, sizeof *result);
-    if (!result)
-        return NO_MEMORY(error);
+    mss_table *result = NULL;
+    TRY(table_begin(given, &options, table, &result, error));
     Agenda agenda = {.options = &options};
     Watch watch, *outer_watch = watch_current();
     watch_start(&watch, options.progress, options.progress_context);

@@ -170,6 +170,16 @@ mss_status job_run_for_moments(mss_status (*body)(JobContext *job), MomentsTaken
     return table_hand_over(status, result, table, error);
 }
 
+mss_status table_begin(const mss_options *given, mss_options *options, mss_table **table,
+                       mss_table **result, mss_error *error) {
+    if (!table)
+        return BAD_INPUT(error, "the place for the table is NULL");
+    *table = NULL;
+    TRY(copy_options(given, options, error));
+    *result = calloc(1, sizeof **result);
+    return *result ? MSS_OK : NO_MEMORY(error);
+}
+
 mss_status table_hand_over(mss_status status, mss_table *result, mss_table **table,
                            mss_error *error) {
     if (status == MSS_OK && result->failed)

@@ -35,6 +35,10 @@ mss_status job_run_for_moments(mss_status (*body)(JobContext *job), MomentsTaken
 /* `given` may be NULL, and `options` starts as zeros. */
 mss_status copy_options(const mss_options *given, mss_options *options, mss_error *error);
 
+/* How a job without a study starts: with the options copied, and an empty `result` to hand over. */
+mss_status table_begin(const mss_options *given, mss_options *options, mss_table **table,
+                       mss_table **result, mss_error *error);
+
 /* Gives `result` to the caller, or frees it after a failure. */
 mss_status table_hand_over(mss_status status, mss_table *result, mss_table **table,
                            mss_error *error);

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Relative to the radius, if that is above 1. */
+/* Either as it is, or relative to the radius. */
 static const double WANTED_WIDTH = 1e-12;
 
 mss_status begin_proofs(JobContext *job, Problem *exact) {

@@ -4,7 +4,6 @@
 #include "report/table.h"
 #include "study/problem.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static mss_status load_files(Arena *arena, const mss_options *options, UserSchemes *user_schemes,
@@ -83,13 +82,8 @@ static mss_status put_scheme_file(const char *name, const mss_options *options, 
 mss_status mss_schemes(const char *name, const mss_options *given, mss_table **table,
                        mss_error *error) {
     mss_options options = MSS_OPTIONS;
-    if (!table)
-        return BAD_INPUT(error, "the place for the table is NULL");
-    *table = NULL;
-    TRY(copy_options(given, &options, error));
-    mss_table *result = calloc(1, sizeof *result);
-    if (!result)
-        return NO_MEMORY(error);
+    mss_table *result = NULL;
+    TRY(table_begin(given, &options, table, &result, error));
     const mss_status status = name ? put_scheme_file(name, &options, result, error)
                                    : list_schemes(&options, result, error);
     return table_hand_over(status, result, table, error);
